@@ -1,0 +1,1 @@
+"""Schedule microgrids and price their flexibility."""
