@@ -1,0 +1,163 @@
+"""One microgrid, whole."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, Self, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from pymgs.case.component import Component
+from pymgs.case.demand_response import DemandResponse
+from pymgs.case.editing import with_key
+from pymgs.case.feeder import Feeder
+from pymgs.case.fields import Entries, Name
+from pymgs.case.flexible_loads import FlexibleLoad
+from pymgs.case.generators import Generator
+from pymgs.case.grid import Grid
+from pymgs.case.islanding import Islanding
+from pymgs.case.layout import Slot, map_series
+from pymgs.case.loads import Load
+from pymgs.case.market import Market
+from pymgs.case.messages import translate
+from pymgs.case.neighbour import Neighbour
+from pymgs.case.network import Network
+from pymgs.case.problems import KeyPath, refuse
+from pymgs.case.ramping import Ramping
+from pymgs.case.renewables import Renewable
+from pymgs.case.reserves import Reserves
+from pymgs.case.resolving import Resolver
+from pymgs.case.risk import Risk
+from pymgs.case.rules import case_problems, placed_components
+from pymgs.case.section import Section
+from pymgs.case.storage import Storage
+from pymgs.case.time import Time
+from pymgs.case.uncertainty import Uncertainty
+from pymgs.case.values import Values, as_array
+
+
+class Case(Section):
+    """One microgrid. Each optional section adds one piece to the model."""
+
+    name: Name | None = Field(default=None, description="A label for the results.")
+    currency: Name | None = Field(default=None, description="A label for money, such as `EUR`.")
+    power_unit: Literal["MW", "kW"] = Field(
+        default="MW", description="The unit of every power. Energies are this × hours, and prices are per such energy."
+    )
+    time: Time = Field(default_factory=Time, description="The horizon and its steps.")
+    grid: Grid = Field(description="The connection to the utility, with its `price` and `import_limit`.")
+    loads: Entries[Load] = Field(default=(), description="Demands that cannot be moved in time.")
+    renewables: Entries[Renewable] = Field(default=(), description="Sources that the weather sets.")
+    generators: Entries[Generator] = Field(default=(), description="Units that are started and stopped.")
+    storage: Entries[Storage] = Field(default=(), description="Batteries and other stores.")
+    flexible_loads: Entries[FlexibleLoad] = Field(default=(), description="Loads that can move within a window.")
+    demand_response: Entries[DemandResponse] = Field(default=(), description="Offers to reduce a load.")
+    ramping: Ramping | None = Field(default=None, description="Power held for the utility to call.")
+    reserves: Reserves | None = Field(default=None, description="Reserve against errors and outages.")
+    uncertainty: Uncertainty | None = Field(default=None, description="Scenarios, or models of the errors.")
+    islanding: Islanding | None = Field(default=None, description="An outage that comes without warning.")
+    risk: Risk | None = Field(default=None, description="Aversion to the costliest scenarios.")
+    feeder: Feeder | None = Field(default=None, description="A limit on the ramps of the shared feeder.")
+    market: Market | None = Field(default=None, description="Power that a distribution market assigns.")
+    neighbour: Neighbour | None = Field(default=None, description="A microgrid that sells in an outage.")
+    network: Network | None = Field(default=None, description="Lines, buses, voltages and losses.")
+
+    _series_notes: tuple[str, ...] = PrivateAttr(default=())
+
+    @classmethod
+    def _context(cls, context: Any) -> Any:
+        return {"folder": Path(), **(context or {})}
+
+    @field_validator("time", mode="before")
+    @classmethod
+    def _empty_time(cls, time: Any) -> Any:
+        return {} if time is None else time
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _resolve(cls, data: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        if not isinstance(data, Mapping):
+            return handler(data)
+        # A web framework validates with no folder, so a request cannot make the server read its files.
+        folder = info.context.get("folder") if isinstance(info.context, Mapping) else None
+        resolver = Resolver(cls, None if folder is None else Path(folder))
+        resolved = resolver.resolve(data)
+        try:
+            case = handler(resolved)
+        except ValidationError as error:
+            refuse([*resolver.problems, *translate(error, cls)])
+            raise
+        refuse([*resolver.problems, *case_problems(case)])
+        case._series_notes = tuple(resolver.notes)
+        return case
+
+    @property
+    def _horizon(self) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta]:
+        return cast(tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta], (self.time.start, self.time.end, self.time.step))
+
+    @cached_property
+    def index(self) -> pd.DatetimeIndex:
+        """The start of each step, in the case's zone."""
+        start, _, step = self._horizon
+        # Counted in UTC, where a step of a day is 24 hours even when the clocks change.
+        steps = pd.date_range(start.tz_convert("UTC"), periods=self.steps, freq=step, name="time")
+        return steps.tz_convert(start.tz)
+
+    @cached_property
+    def steps(self) -> int:
+        """The number of steps."""
+        start, end, step = self._horizon
+        return int((end - start) // step)
+
+    @property
+    def step_hours(self) -> float:
+        """The length of a step in hours."""
+        return self._horizon[2].total_seconds() / 3600
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the series to align them, and warnings of likely slips."""
+        return self._series_notes
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """Everything that has a name: the six lists in the order of the keys, then the capacitors."""
+        return tuple(component for _, component in placed_components(self))
+
+    def array(self, series: float | tuple[float, ...]) -> NDArray[np.float64]:
+        """One of the case's series as a new array with a value for each step."""
+        if series is None:
+            raise TypeError("This key was not given, so it has no values.")
+        return np.broadcast_to(as_array(series), self.steps).copy()
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A checked copy with dotted keys set, as in `{"ramping.power": 3, "generators.G1.start_cost": 50}`.
+
+        An entry of a list is picked by its name or its position. None removes an entry or a section, and
+        gives a key its default. A change of `time` crops or resamples the series.
+        """
+        retimed = any(str(key).split(".")[0] == "time" for key in changes)
+        data = map_series(self, Slot("one", type(self)), self._dated if retimed else lambda path, series: series)
+        for key, value in changes.items():
+            data = with_key(data, type(self), key, value)
+        case = self.model_validate(data)
+        case._series_notes = tuple(dict.fromkeys([*self._series_notes, *case._series_notes]))
+        return case
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with some keys changed. Unlike pydantic's own, it is checked again."""
+        return self.replace(update) if update else super().model_copy(deep=deep)
+
+    def _dated(self, path: KeyPath, series: Any) -> Any:
+        return pd.Series(series.array, self.index) if isinstance(series, Values) else series

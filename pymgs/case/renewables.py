@@ -1,0 +1,17 @@
+"""Wind, solar and other sources that the weather sets."""
+
+from pydantic import Field
+
+from pymgs.case.component import Component
+from pymgs.case.fields import PositiveShare
+from pymgs.case.series import NonNegativeSeries
+
+
+class Renewable(Component):
+    """A source whose power is free and set by the weather."""
+
+    available: NonNegativeSeries = Field(description="The power that it can give.")
+    curtailable: bool = Field(default=True, description="Whether it may give less than is available.")
+    power_factor: PositiveShare | None = Field(
+        default=None, description="Its power factor in a `network`. Absent: 1."
+    )

@@ -1,0 +1,154 @@
+"""Reading a case's series and putting them on its steps, before the rest of it is checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from pymgs import limits
+from pymgs.case.layout import Slot, map_series
+from pymgs.case.problems import InvalidCaseError, KeyPath, Problem, place
+from pymgs.case.series import UNREAD, SeriesSource, caught, has_times, is_listed, parse_series
+from pymgs.case.time import Time
+from pymgs.case.values import Values, to_array
+from pymgs.errors import CaseError
+from pymgs.series import Aligned, SeriesError, Source, align, load_series
+
+
+@dataclass
+class Resolver:
+    """One pass over a case's data. It gathers problems, so that they can be reported with all the others."""
+
+    model: type[BaseModel]
+    folder: Path | None
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _files: dict[Any, Any] = field(default_factory=dict)
+
+    def resolve(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        """A copy of the data in which `time` is complete and each series is a number or has a value a step."""
+        whole = Slot("one", self.model)
+        series: dict[KeyPath, Any] = {}
+        data = map_series(data, whole, series.setdefault)
+        parsed = {path: self._parse(path, value) for path, value in series.items() if _varies(value)}
+        # Lists stay in, even if they cannot be aligned, so that their values are still checked.
+        resolved = {path: value if isinstance(value, Values) else UNREAD for path, value in parsed.items()}
+        changes = {}
+        if (time := _time_of(data)) is not None:
+            sources = self._open_all(parsed, data, time.zone)
+            if (aligned := self._align(sources, time)) is not None:
+                changes["time"] = _complete_time(aligned)
+                self.notes = aligned.notes
+                for path, values in zip(sources, aligned.values, strict=True):
+                    resolved[path] = self._scale(path, parsed[path], values, aligned.index)
+        return map_series(data, whole, resolved.get) | changes
+
+    def _report(self, path: KeyPath, problems: list[Problem]) -> None:
+        self.problems += [Problem((*path, *inner), message) for inner, message in problems]
+
+    def _parse(self, path: KeyPath, value: Any) -> Any:
+        try:
+            return parse_series(value)
+        except ValueError as error:
+            self._report(path, caught(error))
+            return UNREAD
+
+    def _open_all(self, parsed: dict[KeyPath, Any], data: Any, zone: str | None) -> dict[KeyPath, Source]:
+        sources, size = {}, 0
+        for path, series in parsed.items():
+            if series is UNREAD:
+                continue
+            try:
+                sources[path] = self._open(place(path, data), series, zone)
+                size += len(sources[path].values)
+            except CaseError as error:
+                self.problems.append(Problem(path, str(error)))
+            except ValueError as error:
+                self._report((*path, "values"), caught(error))
+            if size > limits.SERIES_VALUES:
+                self.problems.append(Problem(path, _too_many(size)))
+                return {}
+        return sources
+
+    def _open(self, label: str, series: Values | SeriesSource, zone: str | None) -> Source:
+        if isinstance(series, Values):
+            return Source(label, series.array)
+        if series.file is None:
+            if not is_listed(series.values):
+                raise ValueError("must be a list, an array or a pandas.Series.")
+            values = series.values if has_times(series.values) else to_array(series.values, allow_gaps=True)
+            return Source(label, values, energy=series.energy, fill=series.fill)
+        if self.folder is None:
+            raise CaseError("files are not read here. Give the values as a list.")
+        file = self.folder / _portable(series.file)
+        read = load_series(file, series.column, default_zone=zone, cache=self._files, **series.reading_options)
+        return Source(label, read, energy=series.energy)
+
+    def _align(self, sources: dict[KeyPath, Source], time: Time) -> Aligned | None:
+        if (size := len(sources) * _most_steps(sources, time)) > limits.SERIES_VALUES:
+            self.problems.append(Problem(("time",), _too_many(size)))
+            return None
+        try:
+            return align(list(sources.values()), zone=time.zone, start=time.start, end=time.end, step=time.step)
+        except SeriesError as error:
+            paths = {source.place: path for path, source in sources.items()}
+            # A series that could not be read may be the very one that sets the horizon.
+            found = [(label, text) for label, text in error.problems if label in paths or not self.problems]
+            self.problems += [Problem(paths.get(label, ("time",)), text) for label, text in found]
+            return None
+
+    def _scale(self, path: KeyPath, series: Any, values: np.ndarray, index: pd.DatetimeIndex) -> Any:
+        scale = series.scale if isinstance(series, SeriesSource) else 1.0
+        try:
+            return Values(to_array(values * scale), index)
+        except ValueError as error:
+            self._report(path, caught(error))
+            return UNREAD
+
+
+def _varies(value: Any) -> bool:
+    return isinstance(value, Mapping | SeriesSource) or is_listed(value)
+
+
+def _time_of(data: Mapping[str, Any]) -> Time | None:
+    """The time section, or None if it is faulty, which the validation of the whole case then reports."""
+    try:
+        return Time() if data.get("time") is None else Time.model_validate(data["time"])
+    except InvalidCaseError:
+        return None
+
+
+def _complete_time(aligned: Aligned) -> dict[str, Any]:
+    index = aligned.index
+    return {"zone": str(index.tz), "start": index[0], "end": index[-1] + aligned.step, "step": aligned.step}
+
+
+def _most_steps(sources: dict[KeyPath, Source], time: Time) -> int:
+    """About how many steps alignment will make, without making them."""
+    dated = [source.values.index for source in sources.values() if isinstance(source.values, pd.Series)]
+    dated = [index for index in dated if isinstance(index, pd.DatetimeIndex) and len(index.dropna()) > 1]
+    if not dated:
+        return 0
+    spans = [(index.max() - index.min()).total_seconds() for index in dated]
+    finest = min(span / (len(index) - 1) for span, index in zip(spans, dated, strict=True))
+    if time.start is not None and time.end is not None:
+        spans = [time.end.timestamp() - time.start.timestamp()]
+    steps = int(min(spans) / max(finest if time.step is None else time.step.total_seconds(), 1))
+    return steps if steps <= limits.STEPS else 0
+
+
+def _too_many(size: int) -> str:
+    return (
+        f"the series hold {size:,} values or more, and the limit is {limits.SERIES_VALUES:,}. "
+        "Use a longer step, a shorter horizon or fewer series."
+    )
+
+
+def _portable(file: str) -> Path:
+    """A path that works here even if the case was written on Windows."""
+    path = Path(file.replace("\\", "/"))
+    return Path.home().joinpath(*path.parts[1:]) if path.parts[:1] == ("~",) else path
