@@ -33,7 +33,7 @@ from pymgs.case.market import Market
 from pymgs.case.messages import translate
 from pymgs.case.neighbour import Neighbour
 from pymgs.case.network import Network
-from pymgs.case.problems import KeyPath, refuse
+from pymgs.case.problems import KeyPath, Problem, refuse
 from pymgs.case.ramping import Ramping
 from pymgs.case.renewables import Renewable
 from pymgs.case.reserves import Reserves
@@ -41,6 +41,7 @@ from pymgs.case.resolving import Resolver
 from pymgs.case.risk import Risk
 from pymgs.case.rules import case_problems, placed_components
 from pymgs.case.section import Section
+from pymgs.case.slips import likely_slips
 from pymgs.case.storage import Storage
 from pymgs.case.time import Time
 from pymgs.case.uncertainty import Uncertainty
@@ -53,7 +54,8 @@ class Case(Section):
     name: Name | None = Field(default=None, description="A label for the results.")
     currency: Name | None = Field(default=None, description="A label for money, such as `EUR`.")
     power_unit: Literal["MW", "kW"] = Field(
-        default="MW", description="The unit of every power. Energies are this × hours, and prices are per such energy."
+        default="MW",
+        description="The unit of every power. Energies are this × hours, and prices are per such energy.",
     )
     time: Time = Field(default_factory=Time, description="The horizon and its steps.")
     grid: Grid = Field(description="The connection to the utility, with its `price` and `import_limit`.")
@@ -61,7 +63,9 @@ class Case(Section):
     renewables: Entries[Renewable] = Field(default=(), description="Sources that the weather sets.")
     generators: Entries[Generator] = Field(default=(), description="Units that are started and stopped.")
     storage: Entries[Storage] = Field(default=(), description="Batteries and other stores.")
-    flexible_loads: Entries[FlexibleLoad] = Field(default=(), description="Loads that can move within a window.")
+    flexible_loads: Entries[FlexibleLoad] = Field(
+        default=(), description="Loads that can move within a window."
+    )
     demand_response: Entries[DemandResponse] = Field(default=(), description="Offers to reduce a load.")
     ramping: Ramping | None = Field(default=None, description="Power held for the utility to call.")
     reserves: Reserves | None = Field(default=None, description="Reserve against errors and outages.")
@@ -73,7 +77,7 @@ class Case(Section):
     neighbour: Neighbour | None = Field(default=None, description="A microgrid that sells in an outage.")
     network: Network | None = Field(default=None, description="Lines, buses, voltages and losses.")
 
-    _series_notes: tuple[str, ...] = PrivateAttr(default=())
+    _input_notes: tuple[str, ...] = PrivateAttr(default=())
 
     @classmethod
     def _context(cls, context: Any) -> Any:
@@ -90,21 +94,36 @@ class Case(Section):
         if not isinstance(data, Mapping):
             return handler(data)
         # A web framework validates with no folder, so a request cannot make the server read its files.
-        folder = info.context.get("folder") if isinstance(info.context, Mapping) else None
-        resolver = Resolver(cls, None if folder is None else Path(folder))
+        context = info.context if isinstance(info.context, Mapping) else {}
+        resolver = Resolver(cls, None if context.get("folder") is None else Path(context["folder"]))
         resolved = resolver.resolve(data)
         try:
             case = handler(resolved)
         except ValidationError as error:
-            refuse([*resolver.problems, *translate(error, cls)])
+            problems = translate(error, cls)
+            refuse([*resolver.problems, *problems, *cls._problems_of_the_rest(resolved, problems, handler)])
             raise
         refuse([*resolver.problems, *case_problems(case)])
-        case._series_notes = tuple(resolver.notes)
+        case._input_notes = (*context.get("notes", ()), *resolver.notes)
         return case
+
+    @classmethod
+    def _problems_of_the_rest(
+        cls, data: dict[str, Any], problems: list[Problem], build: ModelWrapValidatorHandler[Self]
+    ) -> list[Problem]:
+        """The faults between the sound sections, so that one run reports as much as can be known."""
+        broken = {path[0] for path, _ in problems if path}
+        if not data.keys() <= cls.model_fields.keys():
+            # A misspelt key may be any section that is absent.
+            broken |= cls.model_fields.keys() - data.keys()
+        sound = {key: value for key, value in data.items() if key in cls.model_fields and key not in broken}
+        return case_problems(build(sound | {"grid": {"price": 0, "import_limit": 0}}), broken)
 
     @property
     def _horizon(self) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta]:
-        return cast(tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta], (self.time.start, self.time.end, self.time.step))
+        return cast(
+            tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta], (self.time.start, self.time.end, self.time.step)
+        )
 
     @cached_property
     def index(self) -> pd.DatetimeIndex:
@@ -125,10 +144,10 @@ class Case(Section):
         """The length of a step in hours."""
         return self._horizon[2].total_seconds() / 3600
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was done to the series to align them, and warnings of likely slips."""
-        return self._series_notes
+        return (*self._input_notes, *likely_slips(self))
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -148,11 +167,13 @@ class Case(Section):
         gives a key its default. A change of `time` crops or resamples the series.
         """
         retimed = any(str(key).split(".")[0] == "time" for key in changes)
-        data = map_series(self, Slot("one", type(self)), self._dated if retimed else lambda path, series: series)
+        data = map_series(
+            self, Slot("one", type(self)), self._dated if retimed else lambda path, series: series
+        )
         for key, value in changes.items():
             data = with_key(data, type(self), key, value)
         case = self.model_validate(data)
-        case._series_notes = tuple(dict.fromkeys([*self._series_notes, *case._series_notes]))
+        case._input_notes = tuple(dict.fromkeys([*self._input_notes, *case._input_notes]))
         return case
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

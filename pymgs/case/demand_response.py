@@ -17,7 +17,9 @@ class OfferStep(Section):
     """A slice of an offer, with its own price."""
 
     power: NonNegativeSeries | None = Field(default=None, description="The power that this step takes off.")
-    share: Share | None = Field(default=None, description="In place of `power`: a share of the load's demand.")
+    share: Share | None = Field(
+        default=None, description="In place of `power`: a share of the load's demand."
+    )
     price: Series = Field(description="What is paid for the energy. It may not fall from one to the next.")
 
     def _problems(self) -> Iterator[Problem]:
@@ -33,7 +35,8 @@ class DemandResponse(Component):
     min_power: NonNegative = Field(default=0.0, description="It takes off nothing, or at least this.")
     balancing: bool = Field(default=False, description="Whether it absorbs the errors in `reserves.robust`.")
     reserve_down: bool = Field(
-        default=False, description="Whether what it is curtailing counts as downward reserve under `reserves`."
+        default=False,
+        description="Whether what it is curtailing counts as downward reserve under `reserves`.",
     )
 
     def _problems(self) -> Iterator[Problem]:

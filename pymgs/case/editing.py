@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from pymgs.case.layout import Slot, given, slots
-from pymgs.case.problems import printable, show, suggest
+from pymgs.case.problems import name_of, printable, show, suggest
 from pymgs.errors import CaseError
 
 
@@ -40,7 +40,9 @@ def _set(data: Any, slot: Slot, keys: list[str], value: Any) -> Any:
             return {other: entry for other, entry in data.items() if other != name}
         return data | {name: _set(data.get(name), Slot("one", slot.content), rest, value)}
     if not isinstance(slot.content, type):
-        raise _NoSuchKeyError(f"there is no key {show(keys[0])} inside a value. Replace the value as a whole.")
+        raise _NoSuchKeyError(
+            f"there is no key {show(keys[0])} inside a value. Replace the value as a whole."
+        )
     return _set_field(data, slot.content, keys, value)
 
 
@@ -60,14 +62,15 @@ def _set_field(data: dict[str, Any], model: type[BaseModel], keys: list[str], va
 def _set_entry(entries: Any, slot: Slot, keys: list[str], value: Any) -> list[Any]:
     if not isinstance(entries, list | tuple):
         raise _NoSuchKeyError(f"expected a list before {show(keys[0])}, but found {show(entries)}.")
-    labels = [entry.get("name") if isinstance(entry, Mapping) else getattr(entry, "name", None) for entry in entries]
-    names = {label: position for position, label in enumerate(labels) if isinstance(label, str)}
+    names = {name: position for position, entry in enumerate(entries) if (name := name_of(entry))}
     if found := _split_name(keys, names):
         position, rest = names[found[0]], found[1]
     elif match := re.fullmatch(r"\[?([0-9]{1,9})\]?", keys[0]):
         position, rest = int(match[1]), keys[1:]
         if position >= len(entries):
-            raise _NoSuchKeyError(f"there is no entry {position}: the list has {len(entries)}, counted from 0.")
+            raise _NoSuchKeyError(
+                f"there is no entry {position}: the list has {len(entries)}, counted from 0."
+            )
     else:
         hint = suggest(keys[0], names) if names else "Give a position, counted from 0."
         raise _NoSuchKeyError(f"nothing there is named {show(keys[0])}. {hint}")

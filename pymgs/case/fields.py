@@ -45,7 +45,11 @@ def _number_hint(text: str) -> str:
 
 
 def _to_whole(value: Any) -> Any:
-    return int(value) if isinstance(value, numbers.Integral) and not isinstance(value, bool) else to_number(value)
+    return (
+        int(value)
+        if isinstance(value, numbers.Integral) and not isinstance(value, bool)
+        else to_number(value)
+    )
 
 
 def _to_share(value: Any) -> float:
@@ -56,7 +60,20 @@ def _to_share(value: Any) -> float:
     return number
 
 
+def to_spread(value: Any) -> float:
+    """An error as a share of a forecast. It may pass 1, but a figure of 2 or more is surely a percentage."""
+    number = to_number(value)
+    if number < 0:
+        raise ValueError(f"must be at least 0, but is {show(number)}.")
+    if number >= 2:
+        raise ValueError(
+            f"is a share of the forecast, but is {show(number)}. For {number:g}%, write {number / 100:g}."
+        )
+    return number
+
+
 def to_text(value: Any) -> str:
+    """A name or a label on one line. A whole number, such as a bus's, becomes text."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 1e18:
         return str(value)
     if not isinstance(value, str):
@@ -108,6 +125,7 @@ Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_to_share)]
 PositiveShare = Annotated[float, Field(gt=0, le=1), BeforeValidator(_to_share)]
 ShareBelowOne = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_to_share)]
 OpenShare = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_to_share)]
+Spread = Annotated[float, Field(ge=0, lt=2), BeforeValidator(to_spread)]
 Count = Annotated[int, Field(ge=1, le=limits.SAMPLES), BeforeValidator(_to_whole)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_to_whole)]
 Name = Annotated[str, BeforeValidator(to_text), WithJsonSchema({"type": ["string", "integer"]})]

@@ -17,16 +17,24 @@ from pymgs.case.values import not_above
 class CostBlock(Section):
     """A slice of a generator's output above `min_power`, with its own cost."""
 
-    power: NonNegative = Field(description="The block's width. The widths add up to `max_power` − `min_power`.")
-    energy_cost: Number = Field(description="The cost of energy in this block. It may not fall from block to block.")
+    power: NonNegative = Field(
+        description="The block's width. The widths add up to `max_power` − `min_power`."
+    )
+    energy_cost: Number = Field(
+        description="The cost of energy in this block. It may not fall from block to block."
+    )
 
 
 class Initial(Section):
     """A generator's state just before the first step."""
 
     running: bool = Field(description="Whether it is on.")
-    hours: NonNegative | None = Field(default=None, description="How long it has been on, or off. Absent: long.")
-    power: NonNegative | None = Field(default=None, description="Its output, if it is on. Absent: `min_power`.")
+    hours: NonNegative | None = Field(
+        default=None, description="How long it has been on, or off. Absent: long."
+    )
+    power: NonNegative | None = Field(
+        default=None, description="Its output, if it is on. Absent: `min_power`."
+    )
 
     def _problems(self) -> Iterator[Problem]:
         if self.power and not self.running:

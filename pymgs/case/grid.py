@@ -12,7 +12,9 @@ class Grid(Section):
     """The connection to the utility. It never imports and exports in one step."""
 
     price: Series = Field(description="The price of imported energy.")
-    export_price: Series | None = Field(default=None, description="What exported energy earns. Absent: `price`.")
+    export_price: Series | None = Field(
+        default=None, description="What exported energy earns. Absent: `price`."
+    )
     import_limit: NonNegativeSeries = Field(description="The most power that can be imported.")
     export_limit: NonNegativeSeries = Field(default=0.0, description="The most power that can be exported.")
     available: SwitchSeries = Field(default=1.0, description="1 while connected, 0 in a planned outage.")

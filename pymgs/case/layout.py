@@ -24,7 +24,9 @@ class Slot(NamedTuple):
 @functools.cache
 def slots(model: type[BaseModel]) -> dict[str, Slot]:
     """A section's keys, as case files spell them, and what each holds."""
-    return {field.alias or name: _slot(field.rebuild_annotation()) for name, field in model.model_fields.items()}
+    return {
+        field.alias or name: _slot(field.rebuild_annotation()) for name, field in model.model_fields.items()
+    }
 
 
 def _slot(annotation: Any) -> Slot:

@@ -6,7 +6,17 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pymgs.case.layout import slot_at, slots
-from pymgs.case.problems import MOST_SHOWN, InvalidCaseError, KeyPath, Problem, listing, nearest, place, show, suggest
+from pymgs.case.problems import (
+    MOST_SOUGHT,
+    InvalidCaseError,
+    KeyPath,
+    Places,
+    Problem,
+    listing,
+    nearest,
+    show,
+    suggest,
+)
 
 _WANTED = {
     "bool_parsing": "true or false",
@@ -45,16 +55,9 @@ _SYNONYMS = {
 def case_error(error: ValidationError, model: type[BaseModel], data: Any) -> InvalidCaseError:
     """The error that users see in place of pydantic's."""
     problems = translate(error, model)
-    prefix = "" if model.__name__ == "Case" else f"{model.__name__}."
-    return InvalidCaseError(describe(problems, data, prefix), problems)
-
-
-def describe(problems: list[Problem], data: Any, prefix: str = "") -> str:
-    """One line for each problem, each after its place."""
-    lines = [
-        f"{(prefix + place(path, data)).rstrip('.') or 'case'}: {message}" for path, message in problems[:MOST_SHOWN]
-    ]
-    return listing(lines + [""] * (len(problems) - len(lines)))
+    prefix, place = "" if model.__name__ == "Case" else f"{model.__name__}.", Places(data)
+    lines = [f"{(prefix + place(path)).rstrip('.') or 'case'}: {message}" for path, message in problems]
+    return InvalidCaseError(listing(lines), problems)
 
 
 def translate(error: ValidationError, model: type[BaseModel]) -> list[Problem]:
@@ -64,7 +67,7 @@ def translate(error: ValidationError, model: type[BaseModel]) -> list[Problem]:
     for details in error.errors(include_url=False):
         path = tuple(key for key in details["loc"] if key != "[key]")
         if details["type"] == "extra_forbidden":
-            message, meant = _unknown_key(path, model, search=len(problems) < 20 * MOST_SHOWN)
+            message, meant = _unknown_key(path, model, search=len(problems) < MOST_SOUGHT)
             misspelt.add((*path[:-1], meant))
         else:
             message = _message(details, path, model)

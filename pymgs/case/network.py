@@ -57,7 +57,9 @@ class Network(Section):
     def _problems(self) -> Iterator[Problem]:
         low, high = self.voltage_limits
         if low >= high:
-            yield Problem(("voltage_limits",), f"the lowest, {show(low)}, must be below the highest, {show(high)}.")
+            yield Problem(
+                ("voltage_limits",), f"the lowest, {show(low)}, must be below the highest, {show(high)}."
+            )
         elif not low <= self.grid_voltage <= high:
             yield Problem(
                 ("grid_voltage",),

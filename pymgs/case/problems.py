@@ -2,7 +2,8 @@
 
 import difflib
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -12,6 +13,8 @@ from pymgs.errors import CaseError
 
 KeyPath = tuple[str | int, ...]
 MOST_SHOWN = 50
+MOST_SOUGHT = 200
+"""Looking for a near name is slow, so a search for problems stops here."""
 
 
 class Problem(NamedTuple):
@@ -53,18 +56,28 @@ def listing(lines: Sequence[str]) -> str:
     return "\n".join([f"{len(lines):,} problems:", *shown])
 
 
-def place(path: KeyPath, data: Any) -> str:
-    """A path as users write it, with a component's name for its position: `generators.G1.min_power`."""
-    text = ""
-    for key in path:
-        siblings, data = data, _child(data, key)
-        if isinstance(key, str):
-            text += f".{key}"
-        elif (name := _unique_name(data, siblings)) is not None:
-            text += f".{name}"
-        else:
-            text += f"[{key}]"
-    return printable(text.removeprefix("."))[:300]
+class Places:
+    """Spells paths into some data as users do, with a name for a position: `generators.G1.min_power`."""
+
+    def __init__(self, data: Any) -> None:
+        self._data = data
+        self._name_counts: dict[int, Counter[str | None]] = {}
+
+    def __call__(self, path: KeyPath) -> str:
+        text, data = "", self._data
+        for key in path:
+            siblings, data = data, _child(data, key)
+            if isinstance(key, str):
+                text += f".{key}"
+            else:
+                name = name_of(data)
+                text += f".{name}" if name and self._count(siblings)[name] == 1 else f"[{key}]"
+        return printable(text.removeprefix(".")[:300])
+
+    def _count(self, entries: Any) -> Counter[str | None]:
+        if id(entries) not in self._name_counts:
+            self._name_counts[id(entries)] = Counter(map(name_of, entries))
+        return self._name_counts[id(entries)]
 
 
 def _child(data: Any, key: str | int) -> Any:
@@ -77,19 +90,28 @@ def _child(data: Any, key: str | int) -> Any:
     return None
 
 
-def _unique_name(entry: Any, siblings: Any) -> str | None:
+def name_of(entry: Any) -> str | None:
+    """The name of a list's entry, checked or not, if it has a usable one."""
     name = _child(entry, "name")
-    if not isinstance(name, str) or not name.strip() or not isinstance(siblings, list | tuple):
-        return None
-    names = (_child(other, "name") for other in siblings)
-    return name if sum(isinstance(other, str) and other == name for other in names) == 1 else None
+    return name if isinstance(name, str) and name.strip() else None
+
+
+def repeats(key: str, entries: Iterable[str | None], *inside: str) -> Iterator[Problem]:
+    """A problem for each entry of a list that was seen before."""
+    seen = set()
+    for position, entry in enumerate(entries):
+        if entry is not None and entry in seen:
+            yield Problem((key, position, *inside), f"{show(entry)} is used twice. Change or remove one.")
+        seen.add(entry)
 
 
 def printable(text: str) -> str:
     """Text that cannot drive a terminal: control characters are spelled out."""
     if text.isprintable():
         return text
-    return "".join(letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text)
+    return "".join(
+        letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text
+    )
 
 
 def show(value: Any) -> str:
@@ -112,6 +134,8 @@ def show(value: Any) -> str:
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that a word most likely stands for, whatever its letter case."""
     folded = {choice.casefold(): choice for choice in choices}
+    if len(folded) > 10 * MOST_SOUGHT:
+        return None
     word = word[:100].casefold().strip()
     if close := difflib.get_close_matches(word, folded, n=1, cutoff=0.7):
         return folded[close[0]]

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from pymgs.case.fields import ByName, Entries, FrozenDict, Name, NonNegative, OpenShare
-from pymgs.case.problems import Problem, show, suggest
+from pymgs.case.fields import ByName, Entries, FrozenDict, Name, NonNegative, OpenShare, Spread, to_spread
+from pymgs.case.problems import Problem, repeats, show, suggest
 from pymgs.case.ramping import Service
 from pymgs.case.section import Section
 from pymgs.case.series import NonNegativeSeries
@@ -17,12 +17,16 @@ Event = Literal["forecast", "generator_outage", "islanding"]
 class ErrorBound(Section):
     """How far a load or renewable may be from its forecast. A single share stands for both sides."""
 
-    below: NonNegative = Field(description="How far below the forecast it may be, as a share of the forecast.")
-    above: NonNegative = Field(description="How far above the forecast it may be, as a share of the forecast.")
+    below: Spread = Field(description="How far below the forecast it may be, as a share of the forecast.")
+    above: Spread = Field(description="How far above the forecast it may be, as a share of the forecast.")
 
 
 def _both_sides(value: Any) -> Any:
-    return value if isinstance(value, Mapping | ErrorBound) else {"below": value, "above": value}
+    return (
+        value
+        if isinstance(value, Mapping | ErrorBound)
+        else dict.fromkeys(("below", "above"), to_spread(value))
+    )
 
 
 Bound = Annotated[ErrorBound, BeforeValidator(_both_sides, json_schema_input_type=NonNegative | ErrorBound)]
@@ -32,8 +36,8 @@ class Sufficiency(Section):
     """Enough reserve, with a stated probability, for normal forecast errors on top of each event."""
 
     probability: OpenShare = Field(description="How likely it must be that the reserve is enough.")
-    sigma: ByName[NonNegative] = Field(
-        default=FrozenDict(),
+    sigma: ByName[Spread] = Field(
+        default_factory=FrozenDict,
         description="The standard deviations of loads and renewables, by name, as shares of their forecasts.",
     )
     events: Entries[Event] = Field(
@@ -42,11 +46,12 @@ class Sufficiency(Section):
         description="What may be lost: nothing (`forecast`), any one unit's output, or the net import.",
     )
     shortfall_cost: NonNegative | None = Field(
-        default=None, description="The penalty on each shortfall, per power per hour. Absent: none is allowed."
+        default=None,
+        description="The penalty on each shortfall, per power per hour. Absent: none is allowed.",
     )
 
     def _problems(self) -> Iterator[Problem]:
-        yield from _repeats("events", self.events)
+        yield from repeats("events", self.events)
 
 
 class Reserves(Service):
@@ -55,7 +60,7 @@ class Reserves(Service):
     up: NonNegativeSeries = Field(default=0.0, description="A fixed need for upward reserve.")
     down: NonNegativeSeries = Field(default=0.0, description="A fixed need for downward reserve.")
     error_bounds: ByName[Bound] = Field(
-        default=FrozenDict(),
+        default_factory=FrozenDict,
         description="The largest errors of loads and renewables, by name. Their sum adds to the needs.",
     )
     robust: Entries[Name] = Field(
@@ -65,16 +70,8 @@ class Reserves(Service):
     sufficiency: Sufficiency | None = Field(default=None, description="A need that is set by a probability.")
 
     def _problems(self) -> Iterator[Problem]:
-        yield from _repeats("robust", self.robust)
+        yield from repeats("robust", self.robust)
         for position, name in enumerate(self.robust):
             if name not in self.error_bounds:
                 hint = suggest(name, self.error_bounds) if self.error_bounds else "Give its bound there."
                 yield Problem(("robust", position), f"{show(name)} is not in error_bounds. {hint}")
-
-
-def _repeats(key: str, entries: tuple[str, ...]) -> Iterator[Problem]:
-    seen = set()
-    for position, entry in enumerate(entries):
-        if entry in seen:
-            yield Problem((key, position), f"{show(entry)} is listed twice. Remove one.")
-        seen.add(entry)

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from pymgs import limits
 from pymgs.case.layout import Slot, map_series
-from pymgs.case.problems import InvalidCaseError, KeyPath, Problem, place
+from pymgs.case.problems import InvalidCaseError, KeyPath, Places, Problem
 from pymgs.case.series import UNREAD, SeriesSource, caught, has_times, is_listed, parse_series
 from pymgs.case.time import Time
 from pymgs.case.values import Values, to_array
@@ -58,12 +58,12 @@ class Resolver:
             return UNREAD
 
     def _open_all(self, parsed: dict[KeyPath, Any], data: Any, zone: str | None) -> dict[KeyPath, Source]:
-        sources, size = {}, 0
+        sources, size, place = {}, 0, Places(data)
         for path, series in parsed.items():
             if series is UNREAD:
                 continue
             try:
-                sources[path] = self._open(place(path, data), series, zone)
+                sources[path] = self._open(place(path), series, zone)
                 size += len(sources[path].values)
             except CaseError as error:
                 self.problems.append(Problem(path, str(error)))
@@ -85,7 +85,9 @@ class Resolver:
         if self.folder is None:
             raise CaseError("files are not read here. Give the values as a list.")
         file = self.folder / _portable(series.file)
-        read = load_series(file, series.column, default_zone=zone, cache=self._files, **series.reading_options)
+        read = load_series(
+            file, series.column, default_zone=zone, cache=self._files, **series.reading_options
+        )
         return Source(label, read, energy=series.energy)
 
     def _align(self, sources: dict[KeyPath, Source], time: Time) -> Aligned | None:
@@ -93,7 +95,9 @@ class Resolver:
             self.problems.append(Problem(("time",), _too_many(size)))
             return None
         try:
-            return align(list(sources.values()), zone=time.zone, start=time.start, end=time.end, step=time.step)
+            return align(
+                list(sources.values()), zone=time.zone, start=time.start, end=time.end, step=time.step
+            )
         except SeriesError as error:
             paths = {source.place: path for path, source in sources.items()}
             # A series that could not be read may be the very one that sets the horizon.

@@ -1,11 +1,12 @@
 """The rules that lie between sections: the names that one uses of another, and the horizon's length."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from pymgs.case.component import Component
-from pymgs.case.problems import KeyPath, Problem, show, suggest
+from pymgs.case.problems import MOST_SOUGHT, KeyPath, Problem, show, suggest
 from pymgs.case.series import UNREAD, SeriesRule
 
 if TYPE_CHECKING:
@@ -23,10 +24,18 @@ def placed_components(case: "Case") -> Iterator[tuple[KeyPath, Component]]:
         yield ("network", "capacitors", position), capacitor
 
 
-def case_problems(case: "Case") -> Iterator[Problem]:
-    """Everything that is wrong between the sections."""
-    for rule in (_unique_names, _offers, _buses, _uncertainty, _reserves, _islanding):
-        yield from rule(case)
+def case_problems(case: "Case", broken: Set[str | int] = frozenset()) -> list[Problem]:
+    """What is wrong between the sections. A rule is passed over if it looks into one that is `broken`."""
+    needs: dict[Callable[[Case], Iterator[Problem]], set[str]] = {
+        _unique_names: set(),
+        _buses: set(),
+        _offers: {"loads"},
+        _uncertainty: {"loads", "renewables", "feeder"},
+        _reserves: {"loads", "renewables", "demand_response"},
+        _islanding: {"time"},
+    }
+    found = (problem for rule, sections in needs.items() if not sections & broken for problem in rule(case))
+    return list(islice(found, MOST_SOUGHT))
 
 
 def _unknown(path: KeyPath, name: str, known: Iterable[str], kind: str) -> Problem:
@@ -37,7 +46,9 @@ def _unique_names(case: "Case") -> Iterator[Problem]:
     first: dict[str, KeyPath] = {}
     for path, component in placed_components(case):
         if (other := first.setdefault(component.name, path)) != path:
-            yield Problem((*path, "name"), f"{show(component.name)} is already used in {other[-2]}. Rename one.")
+            yield Problem(
+                (*path, "name"), f"{show(component.name)} is already used in {other[-2]}. Rename one."
+            )
 
 
 def _offers(case: "Case") -> Iterator[Problem]:
@@ -75,13 +86,20 @@ def _uncertainty(case: "Case") -> Iterator[Problem]:
             path = ("uncertainty", "scenarios", position, "series", name)
             if name not in known:
                 yield _unknown(path, name, known, kind)
-            elif name in powers and series is not UNREAD and (fault := SeriesRule("non-negative").fault(series)):
+            elif (
+                name in powers
+                and series is not UNREAD
+                and (fault := SeriesRule("non-negative").fault(series))
+            ):
                 yield Problem(path, fault)
     for name, model in case.uncertainty.errors.items():
         if name not in known:
             yield _unknown(("uncertainty", "errors", name), name, known, kind)
         elif name in powers and model.maximum is not None and model.maximum < 0:
-            yield Problem(("uncertainty", "errors", name, "maximum"), f"must be at least 0, but is {show(model.maximum)}.")
+            yield Problem(
+                ("uncertainty", "errors", name, "maximum"),
+                f"must be at least 0, but is {show(model.maximum)}.",
+            )
 
 
 def _reserves(case: "Case") -> Iterator[Problem]:
@@ -89,7 +107,10 @@ def _reserves(case: "Case") -> Iterator[Problem]:
         return
     known = _forecast_names(case)
     paths: list[tuple[str, ...]] = [("error_bounds", name) for name in reserves.error_bounds]
-    paths += [("sufficiency", "sigma", name) for name in (reserves.sufficiency.sigma if reserves.sufficiency else ())]
+    paths += [
+        ("sufficiency", "sigma", name)
+        for name in (reserves.sufficiency.sigma if reserves.sufficiency else ())
+    ]
     for path in paths:
         if path[-1] not in known:
             yield _unknown(("reserves", *path), path[-1], known, "load or renewable")

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from pymgs.case.layout import given
 from pymgs.case.messages import case_error
-from pymgs.case.problems import Problem, refuse
+from pymgs.case.problems import MOST_SOUGHT, Problem, refuse
 
 
 class Section(BaseModel):
@@ -62,7 +63,7 @@ class Section(BaseModel):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        refuse(self._problems())
+        refuse(islice(self._problems(), MOST_SOUGHT))
         return self
 
     def __iter__(self) -> Any:

@@ -15,7 +15,9 @@ class Storage(Dispatchable):
     """A store that is charging, discharging or idle, and starts idle. Powers are at its terminals."""
 
     capacity: NonNegative = Field(description="The energy that it can hold.")
-    min_energy: NonNegativeSeries = Field(default=0.0, description="The least energy at the end of each step.")
+    min_energy: NonNegativeSeries = Field(
+        default=0.0, description="The least energy at the end of each step."
+    )
     max_energy: NonNegativeSeries | None = Field(
         default=None, description="The most energy at the end of each step. Absent: `capacity`."
     )
@@ -37,7 +39,9 @@ class Storage(Dispatchable):
     )
     min_charge_hours: NonNegative = Field(default=0.0, description="The least length of a charge.")
     min_discharge_hours: NonNegative = Field(default=0.0, description="The least length of a discharge.")
-    wear_cost: NonNegative = Field(default=0.0, description="The cost of energy charged, and of energy discharged.")
+    wear_cost: NonNegative = Field(
+        default=0.0, description="The cost of energy charged, and of energy discharged."
+    )
 
     def _problems(self) -> Iterator[Problem]:
         yield from super()._problems()

@@ -12,13 +12,13 @@ from pymgs.case.fields import (
     Count,
     FrozenDict,
     Name,
-    NonNegative,
     Number,
     PositiveShare,
     Seed,
+    Spread,
     at_most,
 )
-from pymgs.case.problems import Problem, show
+from pymgs.case.problems import Problem, repeats, show
 from pymgs.case.section import Section
 from pymgs.case.series import Series
 
@@ -31,7 +31,7 @@ class Scenario(Section):
     name: Name | None = Field(default=None, description="A label for the results.")
     probability: PositiveShare = Field(description="How likely it is. The probabilities add up to 1.")
     series: ByName[Series] = Field(
-        default=FrozenDict(),
+        default_factory=FrozenDict,
         description="Replaces the series of loads, renewables or `feeder`, by name. The others stay as forecast.",
     )
 
@@ -39,12 +39,19 @@ class Scenario(Section):
 class ErrorModel(Section):
     """A forecast's error: normal, and with coefficients an ARMA process from step to step."""
 
-    sigma: NonNegative = Field(description="The error's stationary standard deviation, as a share of the forecast.")
-    autoregressive: Coefficients = Field(
-        default=(), description="The weights of the earlier errors, the latest first. They must be stationary."
+    sigma: Spread = Field(
+        description="The error's stationary standard deviation, as a share of the forecast."
     )
-    moving_average: Coefficients = Field(default=(), description="The weights of the earlier shocks, the latest first.")
-    maximum: Number | None = Field(default=None, description="A physical cap on the samples, such as a rated power.")
+    autoregressive: Coefficients = Field(
+        default=(),
+        description="The weights of the earlier errors, the latest first. They must be stationary.",
+    )
+    moving_average: Coefficients = Field(
+        default=(), description="The weights of the earlier shocks, the latest first."
+    )
+    maximum: Number | None = Field(
+        default=None, description="A physical cap on the samples, such as a rated power."
+    )
 
     def _problems(self) -> Iterator[Problem]:
         roots = np.roots([1.0, *(-weight for weight in self.autoregressive)])
@@ -63,7 +70,7 @@ class Uncertainty(Section):
         default=(), description="The forecasts to schedule for, used as they are."
     )
     errors: ByName[ErrorModel] = Field(
-        default=FrozenDict(),
+        default_factory=FrozenDict,
         description="Error models of loads, renewables or `feeder`, by name. Scenarios are drawn from them "
         "where none are given. They also give the fresh samples of an out-of-sample test.",
     )
@@ -80,9 +87,7 @@ class Uncertainty(Section):
         if self.keep > limits.SCENARIOS:
             yield Problem(("keep",), f"is {self.keep:,}, and the limit is {limits.SCENARIOS:,} scenarios.")
         elif self.keep > self.samples and not self.scenarios:
-            yield Problem(("keep",), f"is {self.keep}, above samples ({self.samples}). Keep fewer or draw more.")
-        seen = set()
-        for position, scenario in enumerate(self.scenarios):
-            if scenario.name is not None and scenario.name in seen:
-                yield Problem(("scenarios", position, "name"), f"{show(scenario.name)} is used twice. Rename one.")
-            seen.add(scenario.name)
+            yield Problem(
+                ("keep",), f"is {self.keep}, above samples ({self.samples}). Keep fewer or draw more."
+            )
+        yield from repeats("scenarios", [scenario.name for scenario in self.scenarios], "name")
