@@ -1,0 +1,53 @@
+# The public names. Type checkers and editors read this file, and so does the lazy loader in __init__.py.
+
+from .case import Capacitor as Capacitor
+from .case import Case as Case
+from .case import CostBlock as CostBlock
+from .case import DemandResponse as DemandResponse
+from .case import ErrorBound as ErrorBound
+from .case import ErrorModel as ErrorModel
+from .case import Feeder as Feeder
+from .case import FlexibleLoad as FlexibleLoad
+from .case import Generator as Generator
+from .case import Grid as Grid
+from .case import Initial as Initial
+from .case import Islanding as Islanding
+from .case import Line as Line
+from .case import Load as Load
+from .case import Market as Market
+from .case import Neighbour as Neighbour
+from .case import Network as Network
+from .case import OfferStep as OfferStep
+from .case import Ramping as Ramping
+from .case import Renewable as Renewable
+from .case import Reserves as Reserves
+from .case import Risk as Risk
+from .case import Scenario as Scenario
+from .case import Storage as Storage
+from .case import Sufficiency as Sufficiency
+from .case import Time as Time
+from .case import Uncertainty as Uncertainty
+from .case import read_case as read_case
+from .errors import CaseError as CaseError
+from .errors import EngineError as EngineError
+from .errors import InfeasibleError as InfeasibleError
+from .errors import NoSolutionError as NoSolutionError
+from .errors import PymgsError as PymgsError
+from .example import example_case as example_case
+from .results.checker import Violation as Violation
+from .results.checker import check as check
+from .results.curve import BidCurve as BidCurve
+from .results.curve import CurvePoint as CurvePoint
+from .results.portfolio import Portfolio as Portfolio
+from .results.portfolio import Site as Site
+from .results.saving import read_result as read_result
+from .results.schedule import Schedule as Schedule
+from .results.valuation import Valuation as Valuation
+from .series import read_series as read_series
+from .studies.curve import bid_curve as bid_curve
+from .studies.portfolio import value_portfolio as value_portfolio
+from .studies.progress import Progress as Progress
+from .studies.schedule import schedule as schedule
+from .studies.value import value as value
+
+__version__: str
