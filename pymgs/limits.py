@@ -9,6 +9,12 @@ UNPACKED_BYTES = 1_000_000_000
 SERIES_ROWS = 5_000_000
 """The rows of a series file."""
 
+SERIES_COLUMNS = 20_000
+"""The columns of a series file."""
+
+SERIES_CELLS = 50_000_000
+"""The rows times the columns of a series file."""
+
 CASE_FILE_BYTES = 20_000_000
 """A case file. Long series belong in files of their own."""
 

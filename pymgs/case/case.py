@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pydantic import (
+    ConfigDict,
     Field,
     ModelWrapValidatorHandler,
-    PrivateAttr,
     ValidationError,
     ValidationInfo,
     field_validator,
@@ -22,7 +22,7 @@ from pymgs.case.component import Component
 from pymgs.case.demand_response import DemandResponse
 from pymgs.case.editing import with_key
 from pymgs.case.feeder import Feeder
-from pymgs.case.fields import Entries, Name
+from pymgs.case.fields import Entries, Name, Note
 from pymgs.case.flexible_loads import FlexibleLoad
 from pymgs.case.generators import Generator
 from pymgs.case.grid import Grid
@@ -33,23 +33,31 @@ from pymgs.case.market import Market
 from pymgs.case.messages import translate
 from pymgs.case.neighbour import Neighbour
 from pymgs.case.network import Network
-from pymgs.case.problems import KeyPath, Problem, refuse
+from pymgs.case.problems import KeyPath, Problem, printable, refuse, show
 from pymgs.case.ramping import Ramping
 from pymgs.case.renewables import Renewable
 from pymgs.case.reserves import Reserves
 from pymgs.case.resolving import Resolver
 from pymgs.case.risk import Risk
 from pymgs.case.rules import case_problems, placed_components
+from pymgs.case.salvage import hidden_problems
 from pymgs.case.section import Section
 from pymgs.case.slips import likely_slips
 from pymgs.case.storage import Storage
 from pymgs.case.time import Time
 from pymgs.case.uncertainty import Uncertainty
 from pymgs.case.values import Values, as_array
+from pymgs.errors import CaseError
+
+
+def _for_editors(schema: dict[str, Any]) -> None:
+    schema["properties"]["$schema"] = {"type": "string", "description": "Where an editor finds this schema."}
 
 
 class Case(Section):
     """One microgrid. Each optional section adds one piece to the model."""
+
+    model_config = ConfigDict(json_schema_extra=_for_editors)
 
     name: Name | None = Field(default=None, description="A label for the results.")
     currency: Name | None = Field(default=None, description="A label for money, such as `EUR`.")
@@ -76,8 +84,10 @@ class Case(Section):
     market: Market | None = Field(default=None, description="Power that a distribution market assigns.")
     neighbour: Neighbour | None = Field(default=None, description="A microgrid that sells in an outage.")
     network: Network | None = Field(default=None, description="Lines, buses, voltages and losses.")
-
-    _input_notes: tuple[str, ...] = PrivateAttr(default=())
+    reading_notes: Entries[Note] = Field(
+        default=(),
+        description="What was done to the series on their way in. pymgs fills it, so that a saved case keeps it.",
+    )
 
     @classmethod
     def _context(cls, context: Any) -> Any:
@@ -96,15 +106,21 @@ class Case(Section):
         # A web framework validates with no folder, so a request cannot make the server read its files.
         context = info.context if isinstance(info.context, Mapping) else {}
         resolver = Resolver(cls, None if context.get("folder") is None else Path(context["folder"]))
-        resolved = resolver.resolve(data)
+        resolved = resolver.resolve({key: value for key, value in data.items() if key != "$schema"})
         try:
             case = handler(resolved)
         except ValidationError as error:
             problems = translate(error, cls)
+            problems += list(hidden_problems(cls, resolved, problems))
             refuse([*resolver.problems, *problems, *cls._problems_of_the_rest(resolved, problems, handler)])
             raise
         refuse([*resolver.problems, *case_problems(case)])
-        case._input_notes = (*context.get("notes", ()), *resolver.notes)
+        if notes := [*context.get("notes", ()), *resolver.notes]:
+            # The case is frozen for everyone but its own validator.
+            case.__dict__["reading_notes"] = tuple(
+                dict.fromkeys([*case.reading_notes, *map(printable, notes)])
+            )
+            case.model_fields_set.add("reading_notes")
         return case
 
     @classmethod
@@ -147,7 +163,7 @@ class Case(Section):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was done to the series to align them, and warnings of likely slips."""
-        return (*self._input_notes, *likely_slips(self))
+        return (*self.reading_notes, *likely_slips(self))
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -166,19 +182,28 @@ class Case(Section):
         An entry of a list is picked by its name or its position. None removes an entry or a section, and
         gives a key its default. A change of `time` crops or resamples the series.
         """
+        if not isinstance(changes, Mapping):
+            raise CaseError(
+                f"replace takes a mapping, such as {{'ramping.power': 3}}, but got {show(changes)}."
+            )
         retimed = any(str(key).split(".")[0] == "time" for key in changes)
         data = map_series(
             self, Slot("one", type(self)), self._dated if retimed else lambda path, series: series
         )
         for key, value in changes.items():
             data = with_key(data, type(self), key, value)
-        case = self.model_validate(data)
-        case._input_notes = tuple(dict.fromkeys([*self._input_notes, *case._input_notes]))
-        return case
+        # A note starts with its series' place, and is no longer true once that series is replaced.
+        stale = tuple(f"{key}{sign}" for key in changes for sign in ".:[" if key != "time")
+        if self.reading_notes and "reading_notes" not in changes:
+            data["reading_notes"] = [note for note in self.reading_notes if not note.startswith(stale)]
+        return self.model_validate(data)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some keys changed. Unlike pydantic's own, it is checked again."""
         return self.replace(update) if update else super().model_copy(deep=deep)
+
+    def _compared(self) -> tuple[Any, ...]:
+        return tuple(value for key, value in self if key != "reading_notes")
 
     def _dated(self, path: KeyPath, series: Any) -> Any:
         return pd.Series(series.array, self.index) if isinstance(series, Values) else series

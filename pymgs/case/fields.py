@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from pymgs import limits
-from pymgs.case.problems import show
+from pymgs.case.problems import printable, show
 
 Entry = TypeVar("Entry")
 _LONGEST_NAME = 200
@@ -88,6 +88,13 @@ def to_text(value: Any) -> str:
     return str(value)
 
 
+def to_note(value: Any) -> str:
+    """A sentence for the results, which may come from a saved case and so must not drive a terminal."""
+    if not isinstance(value, str):
+        raise ValueError(f"must be text, but is {show(value)}.")
+    return printable(value)
+
+
 def at_most(most: int) -> Callable[[Any], Any]:
     """A check that a list is not too long, made before its entries are looked at. An empty key is an empty list."""
 
@@ -129,5 +136,6 @@ Spread = Annotated[float, Field(ge=0, lt=2), BeforeValidator(to_spread)]
 Count = Annotated[int, Field(ge=1, le=limits.SAMPLES), BeforeValidator(_to_whole)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_to_whole)]
 Name = Annotated[str, BeforeValidator(to_text), WithJsonSchema({"type": ["string", "integer"]})]
+Note = Annotated[str, BeforeValidator(to_note)]
 Entries = Annotated[tuple[Entry, ...], BeforeValidator(at_most(limits.COMPONENTS))]
 ByName = Annotated[dict[Name, Entry], AfterValidator(FrozenDict)]

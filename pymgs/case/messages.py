@@ -1,5 +1,6 @@
 """Pydantic's complaints, said in the words of a case file."""
 
+import re
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -90,6 +91,8 @@ def _unknown_key(path: KeyPath, model: type[BaseModel], search: bool) -> tuple[s
         return "unknown key.", ""
     section, key = _section_at(model, path[:-1]), str(path[-1])
     keys = slots(section)
+    if (plain := re.sub(r"[\s-]+", "_", key.strip().lower())) in keys:
+        return f"unknown key. Keys are in lower case, with _ between words. Did you mean {plain!r}?", plain
     for owner, slot in keys.items():
         if isinstance(slot.content, type) and slot.container == "one" and key in slots(slot.content):
             return f"unknown key here. Does it belong under {owner!r}?", ""

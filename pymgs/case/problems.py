@@ -66,7 +66,7 @@ class Places:
     def __call__(self, path: KeyPath) -> str:
         text, data = "", self._data
         for key in path:
-            siblings, data = data, _child(data, key)
+            siblings, data = data, child(data, key)
             if isinstance(key, str):
                 text += f".{key}"
             else:
@@ -80,7 +80,8 @@ class Places:
         return self._name_counts[id(entries)]
 
 
-def _child(data: Any, key: str | int) -> Any:
+def child(data: Any, key: str | int) -> Any:
+    """What a section or a list, checked or not, holds under a key, or None."""
     if isinstance(data, BaseModel):
         data = data.__dict__
     if isinstance(data, Mapping):
@@ -92,7 +93,7 @@ def _child(data: Any, key: str | int) -> Any:
 
 def name_of(entry: Any) -> str | None:
     """The name of a list's entry, checked or not, if it has a usable one."""
-    name = _child(entry, "name")
+    name = child(entry, "name")
     return name if isinstance(name, str) and name.strip() else None
 
 

@@ -7,12 +7,9 @@ from pathlib import Path
 from pymgs import limits
 from pymgs.case.case import Case
 from pymgs.case.document import Document, UnreadableError
-from pymgs.case.json_toml_files import parse_json, parse_toml
 from pymgs.case.problems import InvalidCaseError, Places, listing, nearest, printable, show
-from pymgs.case.yaml_files import parse_yaml
 from pymgs.errors import CaseError
 
-_PARSERS = {".json": parse_json, ".toml": parse_toml}
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,10 +33,18 @@ def read_case(path: str | os.PathLike[str]) -> Case:
     file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on a name such as ~draft.yaml)
     try:
         text, notes = _decode(_read(file))
-        document = _PARSERS.get(file.suffix.lower(), parse_yaml)(text)
+        document = _parse(text, file.suffix.lower())
     except UnreadableError as error:
         raise CaseError(_at(file, error.line, str(error))) from None
     return _build(file, document, notes)
+
+
+def _parse(text: str, suffix: str) -> Document:
+    # Imported here, so that a program that builds its cases in Python loads no parser.
+    from pymgs.case.json_toml_files import parse_json, parse_toml
+    from pymgs.case.yaml_files import parse_yaml
+
+    return {".json": parse_json, ".toml": parse_toml}.get(suffix, parse_yaml)(text)
 
 
 def _at(file: Path, line: int | None, message: str) -> str:
@@ -99,9 +104,7 @@ def _build(file: Path, document: Document, notes: list[str]) -> Case:
     if not isinstance(document.data, dict):
         found = "the file is empty" if document.data is None else "this is not a case"
         raise CaseError(_at(file, None, f"{found}. {_WHAT_IT_HOLDS}"))
-    # Editors find the JSON Schema through this key.
-    data = {key: value for key, value in document.data.items() if key != "$schema"}
-    faults = list(document.faults)
+    data, faults = document.data, list(document.faults)
     try:
         case = Case.model_validate(data, context={"folder": file.parent, "notes": notes})
     except InvalidCaseError as error:

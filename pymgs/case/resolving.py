@@ -13,7 +13,7 @@ from pymgs import limits
 from pymgs.case.layout import Slot, map_series
 from pymgs.case.problems import InvalidCaseError, KeyPath, Places, Problem
 from pymgs.case.series import UNREAD, SeriesSource, caught, has_times, is_listed, parse_series
-from pymgs.case.time import Time
+from pymgs.case.time import Time, named_zone, zone_name
 from pymgs.case.values import Values, to_array
 from pymgs.errors import CaseError
 from pymgs.series import Aligned, SeriesError, Source, align, load_series
@@ -81,6 +81,8 @@ class Resolver:
             if not is_listed(series.values):
                 raise ValueError("must be a list, an array or a pandas.Series.")
             values = series.values if has_times(series.values) else to_array(series.values, allow_gaps=True)
+            if isinstance(values, pd.Series) and (own_zone := getattr(values.index, "tz", None)) is not None:
+                values = values.tz_convert(named_zone(own_zone))
             return Source(label, values, energy=series.energy, fill=series.fill)
         if self.folder is None:
             raise CaseError("files are not read here. Give the values as a list.")
@@ -127,8 +129,8 @@ def _time_of(data: Mapping[str, Any]) -> Time | None:
 
 
 def _complete_time(aligned: Aligned) -> dict[str, Any]:
-    index = aligned.index
-    return {"zone": str(index.tz), "start": index[0], "end": index[-1] + aligned.step, "step": aligned.step}
+    start, end = aligned.index[0], aligned.index[-1] + aligned.step
+    return {"zone": zone_name(start.tz), "start": start, "end": end, "step": aligned.step}
 
 
 def _most_steps(sources: dict[KeyPath, Source], time: Time) -> int:

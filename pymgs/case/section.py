@@ -69,11 +69,14 @@ class Section(BaseModel):
     def __iter__(self) -> Any:
         return ((name, getattr(self, name)) for name in type(self).model_fields)
 
+    def _compared(self) -> tuple[Any, ...]:
+        return tuple(value for _, value in self)
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, type(self)) and list(self) == list(other)
+        return isinstance(other, type(self)) and self._compared() == other._compared()
 
     def __hash__(self) -> int:
-        return hash(tuple(self))
+        return hash(self._compared())
 
     def __repr_args__(self) -> Any:
         fields = type(self).model_fields

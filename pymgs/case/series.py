@@ -20,7 +20,7 @@ from pymgs.case.values import Values, as_array, to_array, when
 UNREAD = object()
 """Stands in for a series whose fault is reported already, so that the rest of its section is still checked."""
 
-_NUMBERS = {"type": "array", "items": {"type": "number"}, "minItems": 1}
+_NUMBERS = {"type": "array", "items": {"type": ["number", "null"]}, "minItems": 1}
 
 
 def _to_path(value: Any) -> Any:

@@ -23,11 +23,27 @@ _SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
 _YEARS = range(1900, 2200)
 
 
+def zone_name(zone: datetime.tzinfo) -> str:
+    """A name that finds this zone again. The zones of pytz and dateutil print as no such name."""
+    if (offset := zone.utcoffset(None)) is not None:
+        return str(datetime.timezone(offset))
+    # dateutil knows a zone only by its file, whose path ends in the name.
+    return str(getattr(zone, "_filename", zone)).rpartition("zoneinfo/")[2]
+
+
+def named_zone(zone: datetime.tzinfo) -> datetime.tzinfo:
+    """The standard library's equal of any library's zone."""
+    try:
+        return find_zone(zone_name(zone))
+    except CaseError as error:
+        raise ValueError(str(error)) from None
+
+
 def _to_zone(value: Any) -> str:
     if not isinstance(value, str | datetime.tzinfo):
         raise ValueError(f"must be a time zone's name, such as Europe/Berlin, but is {show(value)}.")
     try:
-        return str(find_zone(str(value)))
+        return str(find_zone(value if isinstance(value, str) else zone_name(value)))
     except CaseError as error:
         raise ValueError(str(error)) from None
 
@@ -46,7 +62,7 @@ def _to_moment(value: Any) -> pd.Timestamp:
         )
     if moment.year not in _YEARS:
         raise ValueError(f"must lie in the years {_YEARS[0]} to {_YEARS[-1]}, but is in {moment.year}.")
-    return moment
+    return moment if moment.tz is None else moment.tz_convert(named_zone(moment.tz))
 
 
 def _seconds(value: Any) -> float:
