@@ -160,7 +160,12 @@ def _choose_edges(
 
 
 def _shared_span(
-    spans: list[tuple[int, int, str]], zone: tzinfo, start: int | None, end: int | None, step: int, notes: list[str]
+    spans: list[tuple[int, int, str]],
+    zone: tzinfo,
+    start: int | None,
+    end: int | None,
+    step: int,
+    notes: list[str],
 ) -> tuple[int, int]:
     latest, earliest = max(spans), min(spans, key=lambda span: span[1])
     if latest[0] >= earliest[1]:
@@ -184,7 +189,9 @@ def _default_end(completed: _Completed, zone: tzinfo, start: int, step: int) -> 
         # The commonest length wins, so that the error points at the odd one out.
         return start + step * max(dict.fromkeys(lengths), key=lengths.count)
     if not completed:
-        raise CaseError("nothing says how long the case is. Set time.end, or give a series as a list or a file.")
+        raise CaseError(
+            "nothing says how long the case is. Set time.end, or give a series as a list or a file."
+        )
     next_year = to_index(np.array([start]), zone)[0].tz_localize(None) + pd.DateOffset(years=1)
     end = to_tick(next_year.tz_localize(zone, ambiguous=True, nonexistent="shift_forward"))
     return end - (end - start) % step

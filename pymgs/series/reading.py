@@ -1,24 +1,109 @@
 """Reading one series from a file."""
 
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any, Literal
+
 import pandas as pd
 
 from pymgs.errors import CaseError
+from pymgs.series.files import open_table
+from pymgs.series.options import Options
+from pymgs.series.regular import Fill
+from pymgs.series.sheet import Sheet
+from pymgs.series.table import quote
+from pymgs.series.wide import VALUES
 from pymgs.series.zones import find_zone
 
-
-def read_series(file, column=None, *, zone=None, **keys):
-    return load_series(file, column, default_zone=None, cache={}, zone=zone, **keys)
+File = str | os.PathLike[str]
 
 
-def load_series(file, column=None, *, default_zone, cache, zone=None, **keys):
+def read_series(
+    file: File,
+    column: str | None = None,
+    *,
+    zone: str | tzinfo | None = None,
+    where: Mapping[str, object] | None = None,
+    labels: Literal["start", "end"] | None = None,
+    fill: Fill = None,
+    time_column: str | Sequence[str] | None = None,
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> pd.Series:
+    """Read a column of a CSV, gzip, Excel or Parquet file, as a case would.
+
+    Args:
+        file: The file's path.
+        column: The column's name, or a unique part of it in any letter case. Not needed where only one fits.
+        zone: The zone of the file's times. Times that state their own zone are converted to it.
+        where: Picks the rows of a long table, as in `{"node": "WEST"}`.
+        labels: Whether the times mark the start or the end of each step.
+        fill: Fills gaps with `linear`, `previous` or a number. Without it, a gap is an error.
+        time_column: The column of times, or a list such as `["date", "hour"]`. `[]` ignores all times.
+        date_order: Settles dates such as 01/02/2024.
+        decimal: Settles numbers such as 1.234.
+        encoding: The text's encoding, where it is not UTF-8, UTF-16 or Windows-1252.
+        sheet: The name of a workbook's sheet, or its number from 1.
+
+    Returns:
+        The values, indexed by the starts of their steps. `attrs["notes"]` lists what was inferred or changed.
+
+    Raises:
+        CaseError: The file is faulty or can be read in two ways. The message names the key that settles it.
+    """
+    return load_series(
+        file,
+        column,
+        default_zone=None,
+        cache={},
+        zone=zone,
+        where=where,
+        labels=labels,
+        fill=fill,
+        time_column=time_column,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+
+
+def load_series(
+    file: File, column: str | None = None, *, default_zone: str | None, cache: dict[Any, Any], **keys: Any
+) -> pd.Series:
+    """`read_series` for a case: times without a zone are in `default_zone`, and a file is read once a `cache`."""
+    with naming(file):
+        options = Options(**keys)
+        sheet = open_sheet(file, column, options, default_zone, cache)
+        return sheet.read(sheet.choose(column), options.fill).series
+
+
+@contextmanager
+def naming(file: File) -> Iterator[None]:
+    """Put the file's name before any error."""
+    if not isinstance(file, str | os.PathLike):
+        raise CaseError(f"file is {quote(file)}, but must be a path.")
     try:
-        table = pd.read_csv(file, index_col=0)
-        series = table[column or table.columns[0]].astype(float)
-        aware = pd.Timestamp(series.index[0]).tzinfo is not None
-        series.index = pd.to_datetime(series.index, utc=aware)
-    except (OSError, KeyError, ValueError) as error:
-        raise CaseError(f"{file}: {error}") from None
-    if aware and (zone or default_zone):
-        series = series.tz_convert(find_zone(zone or default_zone))
-    series.attrs["notes"] = []
-    return series
+        yield
+    except CaseError as error:
+        raise CaseError(f"{os.fspath(file)}: {error}") from None
+
+
+def open_sheet(
+    file: File, column: str | None, options: Options, default_zone: str | None, cache: dict[Any, Any]
+) -> Sheet:
+    table_key = (os.fspath(file), options.encoding, repr(options.sheet))
+    if table_key not in cache:
+        cache[table_key] = open_table(Path(os.path.expanduser(file)), options.encoding, options.sheet)  # noqa: PTH111
+    by_step = column in (None, VALUES)
+    sheet_key = (table_key, repr(replace(options, fill=None)), default_zone, by_step)
+    if sheet_key not in cache:
+        zone = None if default_zone is None else find_zone(default_zone)
+        cache[sheet_key] = Sheet(cache[table_key], options, zone, by_step=by_step)
+    return cache[sheet_key]

@@ -43,7 +43,9 @@ def check_fill(fill: object) -> None:
     if isinstance(fill, str):
         valid = fill in ("linear", "previous")
     else:
-        valid = fill is None or (isinstance(fill, Real) and not isinstance(fill, bool) and math.isfinite(fill))
+        valid = fill is None or (
+            isinstance(fill, Real) and not isinstance(fill, bool) and math.isfinite(fill)
+        )
     if not valid:
         raise CaseError(f"fill is {fill!r}, but must be linear, previous or a number.")
 
@@ -53,6 +55,14 @@ def usual_step(ticks: np.ndarray) -> int | None:
     distances = np.diff(np.sort(ticks))
     sizes, counts = np.unique(distances[distances > 0], return_counts=True)
     return int(sizes[counts.argmax()]) if sizes.size else None
+
+
+def longer_step(ticks: np.ndarray, step: int) -> int | None:
+    """A longer step that the times keep to for a stretch, as when a market moves from hours to quarter-hours."""
+    distances = np.diff(np.unique(ticks))
+    bounds = np.flatnonzero(np.diff(distances, prepend=0, append=0))
+    sizes = distances[bounds[:-1][np.diff(bounds) >= 12]]
+    return int(sizes.max()) if sizes.size and step < sizes.max() < DAY - HOUR else None
 
 
 def place_in_zone(
@@ -160,7 +170,11 @@ def _find_edges(
     if step >= DAY - HOUR and (edges := _calendar_edges(times, zone, step)) is not None:
         return edges, None
     # A file may move to a shorter step part of the way through. The longer steps then count as gaps.
-    if distances.size and (distances == distances.min()).sum() >= 3 and not (distances % distances.min()).any():
+    if (
+        distances.size
+        and (distances == distances.min()).sum() >= 3
+        and not (distances % distances.min()).any()
+    ):
         step = min(step, int(distances.min()))
     if (uneven := np.flatnonzero(distances % step)).size:
         at = uneven[0]
@@ -209,6 +223,12 @@ def _refuse_gaps(edges: np.ndarray, slots: np.ndarray, rows: np.ndarray, zone: t
     if (jumps := np.flatnonzero(np.diff(slots) > 1)).size:
         at = jumps[0]
         starts = edges[slots[jumps] + 1]
+        if (longer := longer_step(edges[slots], int(edges[1] - edges[0]))) is not None:
+            raise CaseError(
+                f"some rows are {show_step(longer)} apart and others {show_step(int(edges[1] - edges[0]))}, as "
+                f"at row {rows[at]} ({show_time(edges[slots[at]], zone)}). If they are prices or powers, set "
+                "fill to previous, which holds each until the next."
+            )
         raise CaseError(
             f"there is a gap from {show_time(starts[0], zone)} to {show_time(edges[slots[at + 1]], zone)}, "
             f"between rows {rows[at]} and {rows[at + 1]}{_others(jumps.size)}.{_zone_hint(starts, zone)} "
@@ -217,9 +237,9 @@ def _refuse_gaps(edges: np.ndarray, slots: np.ndarray, rows: np.ndarray, zone: t
 
 
 def _zone_hint(times: np.ndarray, zone: tzinfo | None) -> str:
-    """Clocks change in the small hours of a Sunday, nearly everywhere."""
+    """Clocks change in the small hours of a Sunday, nearly everywhere. Numbered hours show it at its end."""
     first = to_index(times[:1], zone)[0]
-    if first.dayofweek != 6 or first.hour > 3 or first.month not in (3, 4, 9, 10, 11):
+    if first.dayofweek != 6 or 3 < first.hour < 23 or first.month not in (3, 4, 9, 10, 11):
         return ""
     if zone is None:
         return " That looks like a clock change: set zone to the place's zone, such as Europe/Berlin."
@@ -246,6 +266,8 @@ def _fill(
         values[holes] = values[known[np.maximum(np.searchsorted(known, holes) - 1, 0)]]
     else:
         values[holes] = fill
-    notes.append(f"Filled {holes.size:,} of {values.size:,} values (fill: {fill}), the first at {name(holes[0])}.")
+    notes.append(
+        f"Filled {holes.size:,} of {values.size:,} values (fill: {fill}), the first at {name(holes[0])}."
+    )
     bounds = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
     return [(int(start), int(stop - start)) for start, stop in bounds]

@@ -8,7 +8,15 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.clock import NO_TIME, is_typical, to_tick, to_ticks
-from pymgs.series.regular import Fill, Readings, Unbroken, check_fill, complete_list, make_unbroken, place_in_zone
+from pymgs.series.regular import (
+    Fill,
+    Readings,
+    Unbroken,
+    check_fill,
+    complete_list,
+    make_unbroken,
+    place_in_zone,
+)
 
 
 @dataclass(frozen=True)
@@ -51,8 +59,14 @@ class Track:
         step = None
         if ticks.size == 1:
             frequency = self.index.freq
-            step = lone_step if frequency is None else to_tick(self.index[0] + frequency) - to_tick(self.index[0])
-        return make_unbroken(ticks, self.zone or (zone if self.dated else None), self.readings, self.source.fill, step)
+            step = (
+                lone_step
+                if frequency is None
+                else to_tick(self.index[0] + frequency) - to_tick(self.index[0])
+            )
+        return make_unbroken(
+            ticks, self.zone or (zone if self.dated else None), self.readings, self.source.fill, step
+        )
 
 
 def open_source(source: Source) -> Track:

@@ -66,6 +66,11 @@ def standard_offset(zone: tzinfo, year: int) -> int:
     return min(offset or timedelta(0) for offset in seasons) // timedelta(microseconds=1)
 
 
+def standard_zone(zone: tzinfo) -> tzinfo:
+    """The zone's standard time all year. A typical year has no year in which to look it up, so one is set."""
+    return fixed_zone(standard_offset(zone, 2025))
+
+
 def infer_zone(instants: np.ndarray, offsets: np.ndarray) -> tzinfo | None:
     """A zone whose clocks show these offsets. Any such zone gives the same local times."""
     if offsets.min() == offsets.max():

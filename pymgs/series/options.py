@@ -1,0 +1,39 @@
+"""The keys that say how to read a series file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+
+from pymgs.errors import CaseError
+from pymgs.series.dates import DATE_ORDERS
+from pymgs.series.regular import Fill, check_fill
+from pymgs.series.table import listing, quote
+
+_CHOICES = {"labels": ("start", "end"), "date_order": DATE_ORDERS, "decimal": (".", ",")}
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `read_series`."""
+
+    zone: str | tzinfo | None = None
+    where: Mapping[str, object] | None = None
+    labels: str | None = None
+    fill: Fill = None
+    time_column: str | Sequence[str] | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+
+    def __post_init__(self) -> None:
+        check_fill(self.fill)
+        for key, choices in _CHOICES.items():
+            if (value := getattr(self, key)) is not None and value not in choices:
+                raise CaseError(f"{key} is {quote(value)}, but must be one of {listing(choices)}.")
+        if not isinstance(self.where, Mapping | None):
+            raise CaseError(
+                f"where is {quote(self.where)}, but must map columns to values: {{'node': 'WEST'}}."
+            )
+        if not isinstance(self.encoding, str | None):
+            raise CaseError(f"encoding is {quote(self.encoding)}, but must be a name such as cp1252.")

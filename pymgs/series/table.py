@@ -1,0 +1,137 @@
+"""A file's cells as text, and finding columns and rows in them by name."""
+
+import difflib
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from pymgs import limits
+from pymgs.errors import CaseError
+
+
+@dataclass
+class Table:
+    """The rows below the header. Each column is an array of `str`."""
+
+    names: list[str]
+    columns: list[np.ndarray]
+    rows: np.ndarray  # the number of each row, as a spreadsheet shows it
+    titles: list[str] = field(default_factory=list)
+    separator: str = ""
+    zone: tzinfo | None = None  # where the format itself records one
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        names = [" ".join(name.split()) for name in self.names]
+        counts = Counter(names)
+        self.headings = names
+        self.names = [
+            f"column {number}" if not name else f"{name} (column {number})" if counts[name] > 1 else name
+            for number, name in enumerate(names, 1)
+        ]
+
+    def sample(self, column: int) -> np.ndarray:
+        """Cells that are not empty, from the start of a column and from all along it."""
+        cells = self.columns[column]
+        if cells.size > 120:
+            # Golden-ratio strides do not fall into step with hours or days.
+            spread = (np.arange(1, 91) * 0.6180339887 % 1 * cells.size).astype(int)
+            cells = cells[np.union1d(np.arange(30), spread)]
+        return np.array([cell.strip() for cell in cells if cell.strip()], dtype=object)
+
+    def find(self, name: object, key: str, preferred: Sequence[int] = ()) -> int:
+        """The column with this name, or the only one with it as a part, in any letter case."""
+        if str(name) in self.names:
+            return self.names.index(str(name))
+        wanted, names = fold(str(name)), [fold(name) for name in self.names]
+        found = [at for at, name in enumerate(names) if name == wanted]
+        found = found or [at for at in preferred if wanted in names[at]]
+        found = found or [at for at, name in enumerate(names) if wanted in name]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            fits = listing(self.names[at] for at in found)
+            raise CaseError(f"{key} {quote(name)} fits {fits}. Give more of the name.")
+        near = difflib.get_close_matches(wanted[:100], names, n=1)
+        hint = f" Did you mean {quote(self.names[names.index(near[0])])}?" if near else ""
+        raise CaseError(f"{key} {quote(name)} is not among the columns: {listing(self.names)}.{hint}")
+
+    def select(self, where: Mapping[str, object]) -> "Table":
+        """The rows whose cells have these values."""
+        kept = np.arange(self.rows.size)
+        for name, wanted in where.items():
+            column = self.find(name, "where")
+            codes, cells = pd.factorize(self.columns[column][kept])
+            fits = [cell.strip() == str(wanted) for cell in cells]
+            if not any(fits):
+                fits = [_same(cell, wanted) for cell in cells]
+            if not any(fits):
+                raise CaseError(
+                    f"where finds no row with {quote(wanted)} in {quote(self.names[column])}, "
+                    f"which holds {listing(cells)}."
+                )
+            kept = kept[np.array(fits)[codes]]
+        return replace(
+            self, names=self.headings, columns=[cells[kept] for cells in self.columns], rows=self.rows[kept]
+        )
+
+    def row(self, at: int) -> list[str]:
+        return [cells[at].strip() for cells in self.columns]
+
+
+def _same(cell: str, wanted: object) -> bool:
+    if isinstance(wanted, bool):  # YAML reads an unquoted yes or no as one of these
+        return fold(cell) in (("true", "yes", "y", "on", "1") if wanted else ("false", "no", "n", "off", "0"))
+    if isinstance(wanted, int | float):
+        return bool(pd.to_numeric(cell, errors="coerce") == wanted)
+    return fold(cell) == fold(str(wanted))
+
+
+def fold(text: str) -> str:
+    """Text without letter case, accents or odd spacing, for comparing names."""
+    letters = unicodedata.normalize("NFKD", text.replace("_", " ").casefold())
+    return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
+
+
+def quote(text: object) -> str:
+    text = str(text)
+    return repr(text if len(text) <= 80 else text[:77] + "...")
+
+
+def listing(items: Iterable[object], most: int = 20) -> str:
+    items = list(items)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quote, items[:most])) + more
+
+
+def check_size(rows: int, columns: int) -> None:
+    sizes = (
+        (rows, limits.SERIES_ROWS, "rows"),
+        (columns, limits.SERIES_COLUMNS, "columns"),
+        (rows * columns, limits.SERIES_CELLS, "cells"),
+    )
+    for size, limit, what in sizes:
+        if size > limit:
+            raise CaseError(f"it has more than the limit of {limit:,} {what}. Keep only those that you need.")
+
+
+def shapes_of(cells: np.ndarray) -> tuple[str, np.ndarray, np.ndarray]:
+    """The cells joined by NUL, each cell's shape as a code, and the shapes: the text with every digit 0.
+
+    A column has few shapes, however long it is, so a pattern need only be matched once for each.
+    """
+    joined = "\0".join(cells.tolist())
+    masked = joined.encode(errors="replace").translate(_DIGITS_TO_ZERO).decode()
+    first = masked.partition("\0")[0]
+    if len(masked) + 1 == (len(first) + 1) * cells.size and masked + "\0" == (first + "\0") * cells.size:
+        return joined, np.zeros(cells.size, dtype=np.intp), np.array([first], dtype=object)
+    codes, shapes = pd.factorize(np.array(masked.split("\0")[: cells.size], dtype=object))
+    return joined, codes, shapes
+
+
+_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)

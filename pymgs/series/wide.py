@@ -1,0 +1,33 @@
+"""Tables with a row for each day and a column for each step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pymgs.series.table import Table
+from pymgs.series.vocabulary import named_edge, step_columns, step_heading, time_unit
+
+VALUES = "values"
+
+
+def lengthen(table: Table) -> Table | None:
+    """The table with a row for each step, whose last columns are the step and its value. None if it is not wide."""
+    steps = step_columns(table.headings)
+    if not steps:
+        return None
+    parts = [step_heading(table.headings[at]) or ("", "") for at in steps]
+    times = [time for _, time in parts]
+    # A heading that comes twice is the hour that the clocks repeat.
+    times = [f"{time}*" if time in times[:at] else time for at, time in enumerate(times)]
+    others = [at for at in range(len(table.columns)) if at not in steps]
+    word = parts[0][0]
+    heading = word if time_unit(word) in ("hour", "time") else "time" if ":" in times[0] else "hour"
+    if not named_edge(heading) and any(
+        named_edge(title) == "end" and time_unit(title) for title in table.titles
+    ):
+        heading += " ending"
+    columns = [np.repeat(table.columns[at], len(steps)) for at in others]
+    columns.append(np.tile(np.array(times, dtype=object), table.rows.size))
+    columns.append(np.column_stack([table.columns[at] for at in steps]).ravel())
+    names = [*(table.headings[at] for at in others), heading, VALUES]
+    return replace(table, names=names, columns=columns, rows=np.repeat(table.rows, len(steps)))
