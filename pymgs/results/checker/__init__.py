@@ -1,0 +1,28 @@
+"""Tests a result against its case's own rules. It shares no code with the model that it checks."""
+
+from pymgs.results.checker.schedules import schedule_violations
+from pymgs.results.checker.studies import curve_violations, portfolio_violations, valuation_violations
+from pymgs.results.checker.violation import Violation
+from pymgs.results.curve import BidCurve
+from pymgs.results.portfolio import Portfolio
+from pymgs.results.schedule import Schedule
+from pymgs.results.valuation import Valuation
+
+__all__ = ["Violation", "check"]
+
+
+def check(result: Schedule | Valuation | BidCurve | Portfolio) -> tuple[Violation, ...]:
+    """Every rule that a result breaks, its costs and objective included. Empty if it is sound."""
+    match result:
+        case Schedule():
+            return tuple(schedule_violations(result))
+        case Valuation():
+            return tuple(valuation_violations(result))
+        case BidCurve():
+            return tuple(curve_violations(result))
+        case Portfolio():
+            return tuple(portfolio_violations(result))
+    raise TypeError(
+        f"check takes a schedule, a valuation, a bid curve or a portfolio, not {type(result).__name__}. "
+        "For a saved result, use check(read_result(folder))."
+    )

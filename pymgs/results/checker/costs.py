@@ -1,0 +1,83 @@
+"""What each column of the dispatch costs, from the case's prices alone."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pymgs.case import Generator, Grid, Storage
+from pymgs.results.checker.generators import running
+from pymgs.results.checker.loads import offer_steps
+from pymgs.results.checker.record import Array, Record
+
+Charge = tuple[Array, Array | float]
+"""A power by scenario and step, and its price per energy."""
+
+
+def _cheapest_first(power: Array, widths: Iterable[Array | float]) -> Iterator[Array]:
+    for width in widths:
+        part = np.clip(power, 0, width)
+        yield part
+        power = power - part
+
+
+def _grid(record: Record) -> Iterator[Charge]:
+    case, flow = record.case, record.power("grid")
+    if case.market:
+        excess = np.maximum(flow - case.array(case.market.assigned_power), 0) * record.connected
+        yield excess, case.array(case.market.deviation_penalty)
+    else:
+        export_price = case.grid.price if case.grid.export_price is None else case.grid.export_price
+        yield np.maximum(flow, 0), case.array(case.grid.price)
+        yield np.minimum(flow, 0), case.array(export_price)
+
+
+def _generator(record: Record, unit: Generator) -> Iterator[Charge]:
+    output, price = record.power(unit.name), record.case.array(unit.energy_cost)
+    if not unit.cost_blocks:
+        yield output, price
+        return
+    widths = [unit.min_power, *(block.power for block in unit.cost_blocks)]
+    prices: list[Array | float] = [price, *(block.energy_cost for block in unit.cost_blocks)]
+    yield from zip(_cheapest_first(output, widths), prices, strict=True)
+
+
+def reserve_charges(record: Record, name: str, provider: Grid | Generator | Storage) -> Iterator[Charge]:
+    """The reserve that a provider holds in each direction, and its price."""
+    for table in ("reserve_up", "reserve_down"):
+        if record.case.reserves and (price := getattr(provider, f"{table}_cost")) is not None:
+            yield record.column(table, name), record.case.array(price)
+
+
+def _charges(record: Record) -> Iterator[tuple[str, list[Charge]]]:
+    case = record.case
+    yield "grid", [*_grid(record), *reserve_charges(record, "grid", case.grid)]
+    if case.neighbour:
+        yield "neighbour", [(record.power("neighbour"), case.array(case.neighbour.price))]
+    for load in case.loads:
+        yield load.name, [(record.column("shed", load.name), load.shed_cost or 0.0)]
+    for unit in case.generators:
+        yield unit.name, [*_generator(record, unit), *reserve_charges(record, unit.name, unit)]
+    for store in case.storage:
+        wear = np.abs(record.power(store.name)), store.wear_cost
+        yield store.name, [wear, *reserve_charges(record, store.name, store)]
+    for offer in case.demand_response:
+        parts = _cheapest_first(record.power(offer.name), offer_steps(record, offer))
+        yield offer.name, list(zip(parts, (case.array(step.price) for step in offer.steps), strict=True))
+    for free in (*case.renewables, *case.flexible_loads):
+        yield free.name, []
+
+
+def due_costs(record: Record) -> dict[str, tuple[Array, float]]:
+    """For each column of `costs`: the money by scenario and step, and the highest price that is in it."""
+    due = {}
+    for name, charges in _charges(record):
+        money = sum((power * price for power, price in charges), np.zeros(record.shape)) * record.hours
+        due[name] = money, max((float(np.abs(price).max()) for _, price in charges), default=0.0)
+    for unit in record.case.generators:
+        on, was_on = running(record, unit)
+        money, price = due[unit.name]
+        due[unit.name] = (
+            money + on * unit.no_load_cost * record.hours + (on & ~was_on) * unit.start_cost,
+            price,
+        )
+    return due

@@ -1,0 +1,55 @@
+"""Results that hold several schedules."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import combinations
+
+from pymgs.results.checker.objective import MONEY_TOLERANCE, beyond
+from pymgs.results.checker.record import Violations
+from pymgs.results.checker.schedules import schedule_violations
+from pymgs.results.checker.violation import Violation
+from pymgs.results.curve import BidCurve
+from pymgs.results.portfolio import Portfolio
+from pymgs.results.schedule import Schedule
+from pymgs.results.valuation import Valuation
+
+
+def _within(part: str, violations: Iterable[Violation]) -> Violations:
+    for violation in violations:
+        yield replace(violation, part=part if violation.part is None else f"{part}, {violation.part}")
+
+
+def _undercut(looser: Schedule, tighter: Schedule) -> Violations:
+    """A schedule that keeps more rules is also one that keeps fewer, so it cannot beat that one's bound."""
+    tolerance = 10 * MONEY_TOLERANCE * max(1.0, abs(looser.objective), abs(tighter.objective))
+    return beyond("result", "lower_bound undercut", looser.lower_bound - tighter.objective, tolerance)
+
+
+def valuation_violations(valuation: Valuation) -> Violations:
+    """Those of both schedules, and a lower bound that the other schedule disproves."""
+    yield from _within("base", schedule_violations(valuation.base))
+    yield from _within("with_service", schedule_violations(valuation.with_service))
+    risk = valuation.base.case.risk
+    # Paying for reserve is one more way to meet a cap on the CVaR, so there it may lower the objective.
+    capped = risk is not None and risk.max_cvar_ratio is not None
+    if valuation.service in ("ramping", "feeder") or (valuation.service == "reserves" and not capped):
+        yield from _within("base", _undercut(valuation.base, valuation.with_service))
+
+
+def curve_violations(curve: BidCurve) -> Violations:
+    """Those of each schedule, and the lower bounds that a higher level disproves."""
+    levels = [("base", curve.base)]
+    for point in sorted(curve.points, key=lambda point: point.reserve):
+        if point.valuation is not None:
+            levels.append((f"reserve {point.reserve:g}", point.valuation.with_service))
+    for part, schedule in levels:
+        yield from _within(part, schedule_violations(schedule))
+    for (part, lower), (_, higher) in combinations(levels, 2):
+        yield from _within(part, _undercut(lower, higher))
+
+
+def portfolio_violations(portfolio: Portfolio) -> Violations:
+    """Those of each site that has a valuation."""
+    for site in portfolio.sites:
+        if site.valuation is not None:
+            yield from _within(site.name, valuation_violations(site.valuation))

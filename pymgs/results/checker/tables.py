@@ -1,0 +1,121 @@
+"""Whether the tables can be read at all. Saved tables may have been edited by hand."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pymgs.case import Case
+from pymgs.results.checker.scenarios import due_scenarios
+from pymgs.results.checker.violation import Violation
+from pymgs.results.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class _Layout:
+    required: list[str] = field(default_factory=list)
+    optional: list[str] = field(default_factory=list)
+    """Columns that count as zero where they are absent."""
+    shared: bool = False
+    """Whether all scenarios have the same rows."""
+
+
+def _layouts(case: Case) -> dict[str, _Layout]:
+    def names(*lists: tuple) -> list[str]:
+        return [component.name for components in lists for component in components]
+
+    switched = names(case.generators, case.storage, case.flexible_loads)
+    powers = ["grid", *(["neighbour"] if case.neighbour else [])]
+    powers += switched + names(case.loads, case.renewables, case.demand_response)
+    holders = names(case.generators)
+    layouts = {
+        "dispatch": _Layout(powers),
+        "costs": _Layout(powers),
+        "shed": _Layout([load.name for load in case.loads if load.shed_cost is not None], names(case.loads)),
+        "commitment": _Layout(switched, shared=True),
+        "stored_energy": _Layout(names(case.storage)),
+        "planned_exchange": _Layout(["grid"] if case.grid.commitment == "day_ahead" else [], shared=True),
+        "participation": _Layout(optional=names(case.demand_response) if case.reserves else []),
+    }
+    holders += names(case.storage)
+    for direction in ("up", "down"):
+        layouts[f"ramping_{direction}"] = _Layout(optional=holders if case.ramping else [])
+        providers = ["grid", *holders, *names(case.demand_response)]
+        layouts[f"reserve_{direction}"] = _Layout(optional=providers if case.reserves else [])
+    return layouts
+
+
+def table_violations(schedule: Schedule) -> Iterator[Violation]:
+    """Tables, rows, columns and numbers that are missing or out of place."""
+    due = due_scenarios(schedule.case)
+    yield from _scenario_violations(schedule.tables.get("scenarios"), due)
+    for name, layout in _layouts(schedule.case).items():
+        table = schedule.tables.get(name)
+        if not isinstance(table, pd.DataFrame):
+            yield Violation(name, "missing table", None, 1.0)
+            continue
+        for column in layout.required:
+            if column not in table.columns:
+                yield Violation(column, f"missing from {name}", None, 1.0)
+        for column in table.columns[table.columns.duplicated()]:
+            yield Violation(str(column), f"repeated in {name}", None, 1.0)
+        if table.columns.empty:
+            continue
+        count = 1 if layout.shared else len(due)
+        if wrong := _wrong_rows(table.index, schedule.case.index, count):
+            yield Violation(name, "rows", None, float(wrong))
+        else:
+            yield from _cell_violations(name, table, layout, schedule.case.index)
+
+
+def _scenario_violations(table: pd.DataFrame | None, due: pd.DataFrame) -> Iterator[Violation]:
+    if not isinstance(table, pd.DataFrame):
+        yield Violation("scenarios", "missing table", None, 1.0)
+    elif list(table.index) != list(due.index):
+        yield Violation("scenarios", "rows", None, float(abs(len(table) - len(due)) or 1))
+    else:
+        for column in due.columns:
+            if list(table.columns).count(column) != 1:
+                yield Violation(column, "missing from scenarios", None, 1.0)
+                continue
+            error = np.abs(_numbers(table[column]) - due[column].to_numpy())
+            for row in np.flatnonzero(~(error <= 1e-9)):
+                size = float(error[row]) if np.isfinite(error[row]) else 1.0
+                yield Violation("scenarios", column, None, size, int(row) if len(due) > 1 else None)
+
+
+def _wrong_rows(index: pd.Index, steps: pd.DatetimeIndex, scenarios: int) -> int:
+    if len(index) != scenarios * len(steps):
+        return abs(len(index) - scenarios * len(steps))
+    times = index.get_level_values(-1)
+    if index.nlevels != min(scenarios, 2) or not isinstance(times, pd.DatetimeIndex) or times.tz is None:
+        return len(index)
+    wrong = times.values != np.tile(steps.values, scenarios)
+    if scenarios > 1:
+        wrong |= index.get_level_values(0) != np.repeat(np.arange(scenarios), len(steps))
+    return int(wrong.sum())
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind not in "fiub":
+        column = pd.to_numeric(column.astype(str), errors="coerce")
+    return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _cell_violations(
+    name: str, table: pd.DataFrame, layout: _Layout, steps: pd.DatetimeIndex
+) -> Iterator[Violation]:
+    known = {*layout.required, *layout.optional}
+    for column, cells in table.items():
+        values = _numbers(cells)
+        if column not in known:
+            if count := np.count_nonzero(values):
+                yield Violation(str(column), f"does not belong in {name}", None, float(count))
+            continue
+        for row in np.flatnonzero(~np.isfinite(values)):
+            scenario, step = divmod(int(row), len(steps))
+            several = len(values) > len(steps)
+            yield Violation(
+                str(column), f"not a number in {name}", steps[step], 1.0, scenario if several else None
+            )
