@@ -20,7 +20,7 @@ from pydantic import (
 
 from pymgs.case.component import Component
 from pymgs.case.demand_response import DemandResponse
-from pymgs.case.editing import with_key
+from pymgs.case.editing import replaced_series, with_key
 from pymgs.case.feeder import Feeder
 from pymgs.case.fields import Entries, Name, Note
 from pymgs.case.flexible_loads import FlexibleLoad
@@ -86,7 +86,7 @@ class Case(Section):
     network: Network | None = Field(default=None, description="Lines, buses, voltages and losses.")
     reading_notes: Entries[Note] = Field(
         default=(),
-        description="What was done to the series on their way in. pymgs fills it, so that a saved case keeps it.",
+        description="What was done to the series on their way in. pymgs fills it in, for a saved case.",
     )
 
     @classmethod
@@ -187,14 +187,14 @@ class Case(Section):
                 f"replace takes a mapping, such as {{'ramping.power': 3}}, but got {show(changes)}."
             )
         retimed = any(str(key).split(".")[0] == "time" for key in changes)
-        data = map_series(
+        data = before = map_series(
             self, Slot("one", type(self)), self._dated if retimed else lambda path, series: series
         )
         for key, value in changes.items():
             data = with_key(data, type(self), key, value)
-        # A note starts with its series' place, and is no longer true once that series is replaced.
-        stale = tuple(f"{key}{sign}" for key in changes for sign in ".:[" if key != "time")
         if self.reading_notes and "reading_notes" not in changes:
+            # A note starts with its series' place, and is no longer true once that series is gone.
+            stale = tuple(f"{place}:" for place in replaced_series(type(self), before, data))
             data["reading_notes"] = [note for note in self.reading_notes if not note.startswith(stale)]
         return self.model_validate(data)
 

@@ -22,7 +22,7 @@ def too_deep(line: int) -> UnreadableError:
     )
 
 
-def too_many(line: int) -> UnreadableError:
+def too_many(line: int | None) -> UnreadableError:
     """The error for a file with more values than the limit."""
     return UnreadableError(
         line,

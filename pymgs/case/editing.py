@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pymgs.case.layout import Slot, given, slots
-from pymgs.case.problems import name_of, printable, show, suggest
+from pymgs.case.layout import Slot, given, map_series, slots
+from pymgs.case.problems import KeyPath, Places, name_of, printable, show, suggest
 from pymgs.errors import CaseError
 
 
@@ -19,6 +19,16 @@ def with_key(data: Any, model: type[BaseModel], key: str, value: Any) -> Any:
         return _set(data, Slot("one", model), key.split("."), value)
     except _NoSuchKeyError as error:
         raise CaseError(printable(f"{key[:300]}: {error}")) from None
+
+
+def replaced_series(model: type[BaseModel], before: Any, after: Any) -> list[str]:
+    """The places of the series that an edit of the data has replaced or removed."""
+    old: dict[KeyPath, Any] = {}
+    new: dict[KeyPath, Any] = {}
+    map_series(before, Slot("one", model), old.setdefault)
+    map_series(after, Slot("one", model), new.setdefault)
+    kept, place = set(map(id, new.values())), Places(before)
+    return [place(path) for path, series in old.items() if id(series) not in kept]
 
 
 class _NoSuchKeyError(Exception):

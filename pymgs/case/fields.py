@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Annotated, Any, NoReturn, TypeVar
@@ -88,6 +89,11 @@ def to_text(value: Any) -> str:
     return str(value)
 
 
+def to_name(value: Any) -> str:
+    """Text in one spelling, so that names that look alike are alike however they were typed or pasted."""
+    return unicodedata.normalize("NFC", to_text(value)).replace("\xa0", " ").strip()
+
+
 def to_note(value: Any) -> str:
     """A sentence for the results, which may come from a saved case and so must not drive a terminal."""
     if not isinstance(value, str):
@@ -96,7 +102,7 @@ def to_note(value: Any) -> str:
 
 
 def at_most(most: int) -> Callable[[Any], Any]:
-    """A check that a list is not too long, made before its entries are looked at. An empty key is an empty list."""
+    """Checks a list's length before its entries are looked at. An empty key is an empty list."""
 
     def check(value: Any) -> Any:
         if isinstance(value, np.ndarray):
@@ -135,7 +141,9 @@ OpenShare = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_to_share)]
 Spread = Annotated[float, Field(ge=0, lt=2), BeforeValidator(to_spread)]
 Count = Annotated[int, Field(ge=1, le=limits.SAMPLES), BeforeValidator(_to_whole)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_to_whole)]
-Name = Annotated[str, BeforeValidator(to_text), WithJsonSchema({"type": ["string", "integer"]})]
+_TEXT_OR_WHOLE = WithJsonSchema({"type": ["string", "integer"]})
+Text = Annotated[str, BeforeValidator(to_text), _TEXT_OR_WHOLE]
+Name = Annotated[str, BeforeValidator(to_name), _TEXT_OR_WHOLE]
 Note = Annotated[str, BeforeValidator(to_note)]
 Entries = Annotated[tuple[Entry, ...], BeforeValidator(at_most(limits.COMPONENTS))]
 ByName = Annotated[dict[Name, Entry], AfterValidator(FrozenDict)]

@@ -42,7 +42,7 @@ class FlexibleLoad(Component):
     energy: NonNegative = Field(description="The energy that it takes in each window.")
     window: Annotated[tuple[Clock, Clock], BeforeValidator(_to_pair)] = Field(
         default=("00:00", "24:00"),
-        description="Its daily start and end on the local clock. The end is excluded, and may be past midnight.",
+        description="Its daily start and end on the local clock. The end is excluded. It may pass midnight.",
     )
     min_power: NonNegative = Field(default=0.0, description="The least power while on.")
     max_power: NonNegative = Field(description="The most power that it draws.")

@@ -75,7 +75,7 @@ class Generator(Dispatchable):
     min_down_hours: NonNegative = Field(default=0.0, description="The least time off, once stopped.")
     initial: Initial | None = Field(
         default=None,
-        description="Its state before the first step. Absent: long off, with no ramp limit in the first step.",
+        description="Its state before the first step. Absent: long off, with no ramp limit in that step.",
     )
 
     def _problems(self) -> Iterator[Problem]:
@@ -102,8 +102,8 @@ class Generator(Dispatchable):
         if self.cost_blocks and not math.isclose(total, span, abs_tol=1e-9 * self.max_power):
             yield Problem(
                 ("cost_blocks",),
-                f"the powers add up to {show(total)}, but must add up to max_power - min_power = {show(span)}. "
-                "Each is the width of one block.",
+                f"the powers add up to {show(total)}, but must add up to max_power - min_power = "
+                f"{show(span)}. Each is the width of one block.",
             )
         for position, (before, block) in enumerate(pairwise(self.cost_blocks), start=1):
             if block.energy_cost < before.energy_cost:

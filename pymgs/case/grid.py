@@ -20,7 +20,7 @@ class Grid(Section):
     available: SwitchSeries = Field(default=1.0, description="1 while connected, 0 in a planned outage.")
     commitment: Literal["real_time", "day_ahead"] = Field(
         default="real_time",
-        description="With `day_ahead`, all scenarios share one planned exchange, which flows while connected.",
+        description="With `day_ahead`, the scenarios share a planned exchange, which flows while connected.",
     )
     reserve_up_cost: NonNegativeSeries | None = Field(
         default=None, description="The cost of upward reserve, per power per hour. Absent: it offers none."

@@ -1,4 +1,4 @@
-"""JSON and TOML. The standard library gives the values; it gives no lines, so a scan of the text finds those."""
+"""JSON and TOML. The standard library gives the values but no lines, so a scan of the text finds those."""
 
 import json
 import re

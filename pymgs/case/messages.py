@@ -22,7 +22,7 @@ from pymgs.case.problems import (
 _WANTED = {
     "bool_parsing": "true or false",
     "bool_type": "true or false",
-    "dict_type": "a mapping, such as {name: value}",
+    "dict_type": "a mapping, such as {{name: value}}",
     "greater_than": "above {gt:g}",
     "greater_than_equal": "at least {ge:g}",
     "int_from_float": "a whole number",

@@ -91,5 +91,6 @@ class Network(Section):
             shown = ", ".join(map(show, cut_off[:10])) + (", ..." if len(cut_off) > 10 else "")
             yield Problem(
                 ("lines", first),
-                f"buses {shown} are cut off from the grid's bus, {show(self.grid_bus)}. Add a line that joins them.",
+                f"buses {shown} are cut off from the grid's bus, {show(self.grid_bus)}. "
+                "Add a line that joins them.",
             )

@@ -2,11 +2,12 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from pymgs import limits
 from pymgs.case.case import Case
-from pymgs.case.document import Document, UnreadableError
+from pymgs.case.document import Document, UnreadableError, too_many
 from pymgs.case.problems import InvalidCaseError, Places, listing, nearest, printable, show
 from pymgs.errors import CaseError
 
@@ -17,6 +18,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
+}
+_PASTED = {
+    "^```": "this line is a Markdown code fence. Remove it, and the one at the end.",
+    "(^|[:=,]) *\xa0": "this line holds a no-break space, as text from a web page does. Type a plain space.",
+    "(^|[:=,]) *[“”„]": "this line holds curly quotes, as text from a document does. Type straight ones.",
 }
 _WHAT_IT_HOLDS = "A case is a YAML, JSON or TOML file with keys such as 'grid' and 'loads'."
 
@@ -44,7 +50,23 @@ def _parse(text: str, suffix: str) -> Document:
     from pymgs.case.json_toml_files import parse_json, parse_toml
     from pymgs.case.yaml_files import parse_yaml
 
-    return {".json": parse_json, ".toml": parse_toml}.get(suffix, parse_yaml)(text)
+    # Parsing that many values takes many seconds, and nearly every one has its own comma or line.
+    if max(text.count(","), text.count("\n")) > limits.CASE_FILE_VALUES:
+        raise too_many(None)
+    try:
+        return {".json": parse_json, ".toml": parse_toml}.get(suffix, parse_yaml)(text)
+    except UnreadableError as error:
+        raise _from_pasting(text, error.line) or error from None
+
+
+def _from_pasting(text: str, line: int | None) -> UnreadableError | None:
+    """The cause of a syntax error, if copying from a page left one on its line or the line before."""
+    lines = text.split("\n", line or 0)[: line or 0]
+    for number, content in list(enumerate(lines, start=1))[-2:]:
+        for pattern, cause in _PASTED.items():
+            if re.search(pattern, content):
+                return UnreadableError(number, cause)
+    return None
 
 
 def _at(file: Path, line: int | None, message: str) -> str:

@@ -29,7 +29,14 @@ def _both_sides(value: Any) -> Any:
     )
 
 
-Bound = Annotated[ErrorBound, BeforeValidator(_both_sides, json_schema_input_type=NonNegative | ErrorBound)]
+class _OrShare:
+    """Tells editors that a single share will do."""
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "number", "minimum": 0}, handler(schema)]}
+
+
+Bound = Annotated[ErrorBound, BeforeValidator(_both_sides), _OrShare()]
 
 
 class Sufficiency(Section):

@@ -30,7 +30,7 @@ class Resolver:
     _files: dict[Any, Any] = field(default_factory=dict)
 
     def resolve(self, data: Mapping[str, Any]) -> dict[str, Any]:
-        """A copy of the data in which `time` is complete and each series is a number or has a value a step."""
+        """A copy of the data with `time` complete, and each series a number or a value a step."""
         whole = Slot("one", self.model)
         series: dict[KeyPath, Any] = {}
         data = map_series(data, whole, series.setdefault)
@@ -43,8 +43,10 @@ class Resolver:
             if (aligned := self._align(sources, time)) is not None:
                 changes["time"] = _complete_time(aligned)
                 self.notes = aligned.notes
-                for path, values in zip(sources, aligned.values, strict=True):
-                    resolved[path] = self._scale(path, parsed[path], values, aligned.index)
+                for (path, source), values in zip(sources.items(), aligned.values, strict=True):
+                    if isinstance(parsed[path], SeriesSource):
+                        values = self._adjust(source.place, parsed[path], values)
+                    resolved[path] = self._finish(path, values, aligned.index)
         return map_series(data, whole, resolved.get) | changes
 
     def _report(self, path: KeyPath, problems: list[Problem]) -> None:
@@ -107,10 +109,19 @@ class Resolver:
             self.problems += [Problem(paths.get(label, ("time",)), text) for label, text in found]
             return None
 
-    def _scale(self, path: KeyPath, series: Any, values: np.ndarray, index: pd.DatetimeIndex) -> Any:
-        scale = series.scale if isinstance(series, SeriesSource) else 1.0
+    def _adjust(self, label: str, series: SeriesSource, values: np.ndarray) -> np.ndarray:
+        values = values * series.scale
+        if series.floor is None or not (count := int((values < series.floor).sum())):
+            return values
+        self.notes.append(
+            f"{label}: Raised {count:,} of its {len(values):,} values to the floor of {series.floor:g}. "
+            f"The lowest was {values.min():g}."
+        )
+        return np.maximum(values, series.floor)
+
+    def _finish(self, path: KeyPath, values: np.ndarray, index: pd.DatetimeIndex) -> Any:
         try:
-            return Values(to_array(values * scale), index)
+            return Values(to_array(values), index)
         except ValueError as error:
             self._report(path, caught(error))
             return UNREAD

@@ -117,7 +117,8 @@ def _reserves(case: "Case") -> Iterator[Problem]:
     if reserves.robust and not any(offer.balancing for offer in case.demand_response):
         yield Problem(
             ("reserves", "robust"),
-            "needs a balancing offer to absorb these errors. Set 'balancing: true' on an offer in demand_response.",
+            "needs a balancing offer to absorb these errors. "
+            "Set 'balancing: true' on an offer in demand_response.",
         )
 
 

@@ -1,7 +1,7 @@
 """Finding the problems that others hide, so that a case can be mended in one pass.
 
-Pydantic checks the rules between a section's keys only once each key is sound. Here the faulty keys are set aside,
-and the rules are checked on the rest.
+Pydantic checks the rules between a section's keys only once each key is sound. Here the faulty keys are
+set aside, and the rules are checked on the rest.
 """
 
 from collections import defaultdict

@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
 from pydantic_core import core_schema
 
-from pymgs.case.fields import Name, Number, to_number, to_text
+from pymgs.case.fields import Number, Text, to_number, to_text
 from pymgs.case.layout import SeriesMarker, given
 from pymgs.case.messages import translate
 from pymgs.case.problems import InvalidCaseError, Problem, refuse, show
@@ -18,7 +18,7 @@ from pymgs.case.section import Section
 from pymgs.case.values import Values, as_array, to_array, when
 
 UNREAD = object()
-"""Stands in for a series whose fault is reported already, so that the rest of its section is still checked."""
+"""Stands in for a series whose fault is reported already, so that the rest of its section is checked."""
 
 _NUMBERS = {"type": "array", "items": {"type": ["number", "null"]}, "minItems": 1}
 
@@ -61,13 +61,16 @@ class SeriesSource(Section):
     values: Annotated[Any, WithJsonSchema(_NUMBERS)] = Field(
         default=None, description="In place of `file`: a list, or in Python an array or a `pandas.Series`."
     )
-    column: Name | None = Field(
+    column: Text | None = Field(
         default=None, description="The column's name, or a unique part of it. Not needed where only one fits."
     )
     scale: Number = Field(default=1.0, description="Multiplies every value, as 0.001 does from kW to MW.")
+    floor: Number | None = Field(
+        default=None, description="Raises lower values to this, after `scale`, as 0 does for solar at night."
+    )
     energy: bool = Field(default=False, description="The values are energy per interval, to be made power.")
-    zone: Name | None = Field(default=None, description="The zone of the file's times. Absent: `time.zone`.")
-    where: dict[Name, Scalar] | None = Field(
+    zone: Text | None = Field(default=None, description="The zone of the file's times. Absent: `time.zone`.")
+    where: dict[Text, Scalar] | None = Field(
         default=None, description="Picks the rows of a long table, as `{column: value}`."
     )
     labels: Literal["start", "end"] | None = Field(
@@ -83,13 +86,13 @@ class SeriesSource(Section):
         default=None, description="Settles dates such as 01/02/2024."
     )
     decimal: Literal[".", ","] | None = Field(default=None, description="Settles numbers such as 1.234.")
-    encoding: Name | None = Field(default=None, description="The file's encoding, such as `cp1252`.")
+    encoding: Text | None = Field(default=None, description="The file's encoding, such as `cp1252`.")
     sheet: Scalar | None = Field(default=None, description="The sheet of a workbook.")
 
     @property
     def reading_options(self) -> dict[str, Any]:
         """The keys that say how to read the file."""
-        own = ("file", "values", "column", "scale", "energy")
+        own = ("file", "values", "column", "scale", "floor", "energy")
         return {key: value for key, value in self if key not in own and value is not None}
 
     def _problems(self) -> Iterator[Problem]:
@@ -151,7 +154,10 @@ class SeriesRule(SeriesMarker):
         at, count = int(wrong.argmax()), int(wrong.sum())
         wanted = "at least 0" if self.allowed == "non-negative" else "0 or 1"
         others = f" {count:,} steps are wrong in all." if count > 1 else ""
-        return f"must be {wanted}, but is {show(array[at])}{when(at, series)}.{others}"
+        fix = ""
+        if self.allowed == "non-negative" and isinstance(series, Values):
+            fix = " Check the sign, or give the series 'floor: 0' to raise such values to 0."
+        return f"must be {wanted}, but is {show(array[at])}{when(at, series)}.{others}{fix}"
 
     def _validate(self, value: Any) -> Any:
         if value is UNREAD:

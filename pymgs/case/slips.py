@@ -10,7 +10,7 @@ from pymgs.case.values import as_array
 if TYPE_CHECKING:
     from pymgs.case.case import Case
 
-# A slip between kW and MW is a factor of 1,000, and real figures of one kind seldom differ by a fifth of that.
+# kW for MW is a factor of 1,000, and real figures of one kind seldom differ by a fifth of that.
 _UNIT_SLIP = 200
 _LARGE_MICROGRID_MW = 200
 # In these a kWh costs far less than 3 and a MWh far more than 1. In yen or rupees the first does not hold.
@@ -64,7 +64,10 @@ def _power_units(case: "Case") -> Iterator[str]:
 def _price_units(case: "Case") -> Iterator[str]:
     price, energy = _typical(case.grid.price), f"{case.power_unit}h"
     if case.power_unit == "MW" and 0 < price < 1:
-        yield f"grid.price: It is about {price:.3g} per MWh. If that is per kWh, multiply it by 1,000 or set power_unit: kW."
+        yield (
+            f"grid.price: It is about {price:.3g} per MWh. "
+            "If that is per kWh, multiply it by 1,000 or set power_unit: kW."
+        )
     elif (
         case.power_unit == "kW"
         and price > 3
@@ -75,14 +78,15 @@ def _price_units(case: "Case") -> Iterator[str]:
         cost = _typical(generator.energy_cost)
         if cost and price and not 1 / _UNIT_SLIP < cost / price < _UNIT_SLIP:
             yield (
-                f"generators.{generator.name}.energy_cost: It is about {cost:.3g}, and the grid's price about "
-                f"{price:.3g}. Are both per {energy}?"
+                f"generators.{generator.name}.energy_cost: It is about {cost:.3g}, and the grid's "
+                f"price about {price:.3g}. Are both per {energy}?"
             )
     for load in case.loads:
         if load.shed_cost is not None and load.shed_cost < np.median(as_array(case.grid.price)):
             yield (
-                f"loads.{load.name}.shed_cost: {load.shed_cost:g} per {energy} is below the grid's usual price, so "
-                "the load will be shed to save money. Leave the key out for a load that is never shed."
+                f"loads.{load.name}.shed_cost: {load.shed_cost:g} per {energy} is below the grid's usual "
+                "price, so the load will be shed to save money. "
+                "Leave the key out for a load that is never shed."
             )
 
 
@@ -90,13 +94,16 @@ def _shares(case: "Case") -> Iterator[str]:
     for store in case.storage:
         for key in ("charge_efficiency", "discharge_efficiency"):
             if (share := getattr(store, key)) <= 0.2:
-                yield f"storage.{store.name}.{key}: Only {share:g} is kept. If that is the loss, write {1 - share:g}."
+                yield (
+                    f"storage.{store.name}.{key}: Only {share:g} is kept. "
+                    f"If that is the loss, write {1 - share:g}."
+                )
         for key in ("initial_energy", "final_energy", "min_energy", "max_energy"):
             energy = getattr(store, key)
             if isinstance(energy, float) and 0 < energy <= min(1, 0.02 * store.capacity):
                 yield (
-                    f"storage.{store.name}.{key}: It is {energy:g} {case.power_unit}h. If that is a share of the "
-                    f"capacity, write {energy * store.capacity:g}."
+                    f"storage.{store.name}.{key}: It is {energy:g} {case.power_unit}h. "
+                    f"If that is a share of the capacity, write {energy * store.capacity:g}."
                 )
 
 
@@ -104,11 +111,14 @@ def _idle_keys(case: "Case") -> Iterator[str]:
     if case.grid.export_price is not None and _peak(case.grid.export_limit) == 0:
         yield "grid.export_price: Nothing can be exported, as export_limit is 0. Give an export_limit."
     if case.neighbour and not case.islanding and as_array(case.grid.available).all():
-        yield "neighbour: It sells only while the grid is away, which it never is. Set grid.available or islanding."
+        yield (
+            "neighbour: It sells only while the grid is away, which it never is. "
+            "Set grid.available or islanding."
+        )
     if case.risk and not case.uncertainty and not case.islanding:
-        yield "risk: There is only one scenario, so there is no risk to weigh. Add uncertainty or islanding."
+        yield "risk: There is only one scenario, and so no risk to weigh. Add uncertainty or islanding."
     if case.network is None and any(component.bus is not None for component in case.components):
-        yield "network: Components have a bus, but there is no network, so lines and voltages are not modelled."
+        yield "network: It is absent, so the components' buses, and lines and voltages, are not modelled."
     demands = {load.name: as_array(load.demand) for load in case.loads}
     for offer in case.demand_response:
         sizes = (
@@ -117,6 +127,6 @@ def _idle_keys(case: "Case") -> Iterator[str]:
         )
         if offer.min_power > (total := _peak(sum(sizes))) and not np.isclose(offer.min_power, total):
             yield (
-                f"demand_response.{offer.name}.min_power: It is above the {total:g} {case.power_unit} that the "
-                "steps add up to, so the offer is never called."
+                f"demand_response.{offer.name}.min_power: It is above the {total:g} {case.power_unit} "
+                "that the steps add up to, so the offer is never called."
             )

@@ -20,6 +20,7 @@ _UNITS = {
     "s": ("s", "sec", "second", "seconds"),
 }
 _SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
+_YEAR_FIRST = re.compile(r"^([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
 _YEARS = range(1900, 2200)
 
 
@@ -48,10 +49,14 @@ def _to_zone(value: Any) -> str:
         raise ValueError(str(error)) from None
 
 
+def _iso_date(match: re.Match[str]) -> str:
+    return f"{match[1]}-{match[2]:0>2}-{match[3]:0>2}"
+
+
 def _to_moment(value: Any) -> pd.Timestamp:
     try:
         if isinstance(value, str):
-            value = datetime.datetime.fromisoformat(value.strip())
+            value = datetime.datetime.fromisoformat(_YEAR_FIRST.sub(_iso_date, value.strip()))
         moment = pd.Timestamp(value) if isinstance(value, datetime.date | np.datetime64) else pd.NaT
     except (ValueError, OverflowError):
         moment = pd.NaT
@@ -107,7 +112,7 @@ class Time(Section):
     )
     start: Moment | None = Field(
         default=None,
-        description="The first step, such as `2025-03-30 14:00`. Absent: where the files start, or 2025-01-01.",
+        description="The first step, such as `2025-03-30 14:00`. Absent: the files' start, or 2025-01-01.",
     )
     end: Moment | None = Field(
         default=None, description="The end, which is excluded. Absent: where the files or the lists end."

@@ -32,7 +32,7 @@ class Scenario(Section):
     probability: PositiveShare = Field(description="How likely it is. The probabilities add up to 1.")
     series: ByName[Series] = Field(
         default_factory=FrozenDict,
-        description="Replaces the series of loads, renewables or `feeder`, by name. The others stay as forecast.",
+        description="Replaces the series of loads, renewables or `feeder`, by name. The rest are kept.",
     )
 
 

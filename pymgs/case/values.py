@@ -47,7 +47,7 @@ def to_array(values: Any, allow_gaps: bool = False) -> NDArray[np.float64]:
     if not 0 < len(values) <= limits.STEPS:
         raise ValueError(f"must have from 1 to {limits.STEPS:,} values, but has {len(values):,}.")
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(object).filled(np.nan)
+        values = np.ma.filled(values.astype(object), np.nan)
     if _all_numbers(values):
         array = np.asarray(values, dtype=np.float64)
         if (np.abs(array[~np.isnan(array)] if allow_gaps else array) <= limits.MAGNITUDE).all():

@@ -1,8 +1,8 @@
 """YAML without its traps.
 
-PyYAML parses, but the values are built here, by the plain rules of YAML 1.2: `10:00` and `no` are text, `1e3` is
-a number and `010` is not eight. Building them also gives each key's line, shows keys that are given twice, and
-counts what aliases stand for without expanding them.
+PyYAML parses, but the values are built here, by the plain rules of YAML 1.2: `10:00` and `no` are text,
+`1e3` is a number and `010` is not eight. Building them also gives each key's line, shows keys that are given
+twice, and counts what aliases stand for without expanding them.
 """
 
 import re
@@ -46,6 +46,8 @@ def parse_yaml(text: str) -> Document:
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> UnreadableError:
     lines = text.split("\n")
     line = min(error.problem_mark.line + 1, len(lines)) if error.problem_mark else 1
+    if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may meet its own limit first
+        return too_deep(line)
     message = f"not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line + 1 != line:
         message += f", {error.context} that starts on line {error.context_mark.line + 1}"
@@ -56,6 +58,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> UnreadableError:
     return UnreadableError(
         line, f"{message}. Check the indentation, the brackets, and the space after each colon."
     )
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 def _plain_value(text: str) -> Any:
@@ -83,7 +89,7 @@ class _Commas:
             joined = event.start_mark.column - last.end_mark.column == 1
             self._spaced |= not joined
             if joined and event.value.isdigit() and last.value.lstrip("-").replace(".", "").isdigit():
-                self._pair = self._pair or (event.start_mark.line + 1, f"{last.value},{event.value}")
+                self._pair = self._pair or (_line(event), f"{last.value},{event.value}")
         # Three values in a row with no spaces are a way of writing lists, not a number.
         self._compact |= joined and self._joined
         self._joined = joined
@@ -119,7 +125,7 @@ class _Builder:
         return Document(found.value, found.position, self._faults)
 
     def _node(self, event: Any, depth: int) -> _Node:
-        line, before = event.start_mark.line + 1, self._count
+        line, before = _line(event), self._count
         if isinstance(event, yaml.AliasEvent):
             return self._alias(str(event.anchor), line)
         self._add(1, line)
@@ -168,7 +174,7 @@ class _Builder:
     def _mapping(self, line: int, depth: int) -> _Node:
         node, merged = _Node({}, Position(line)), []
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
-            key, key_line = self._key(event, depth), event.start_mark.line + 1
+            key, key_line = self._key(event, depth), _line(event)
             entry = self._node(next(self._events), depth)
             if key == "<<":
                 merged += _merged(entry)
