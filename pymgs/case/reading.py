@@ -50,8 +50,8 @@ def _parse(text: str, suffix: str) -> Document:
     from pymgs.case.json_toml_files import parse_json, parse_toml
     from pymgs.case.yaml_files import parse_yaml
 
-    # Parsing that many values takes many seconds, and nearly every one has its own comma or line.
-    if max(text.count(","), text.count("\n")) > limits.CASE_FILE_VALUES:
+    # Parsing that many values takes many seconds, and each has a comma, a line or a colon of its own.
+    if max(text.count(","), text.count("\n")) + text.count(": ") > limits.CASE_FILE_VALUES:
         raise too_many(None)
     try:
         return {".json": parse_json, ".toml": parse_toml}.get(suffix, parse_yaml)(text)
