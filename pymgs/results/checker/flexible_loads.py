@@ -17,7 +17,7 @@ _SECOND = pd.Timedelta(seconds=1)
 
 @dataclass(frozen=True)
 class _Windows:
-    """One window for each local day, from the day before the horizon to the day after."""
+    """One window for each local day, from before the horizon to after it."""
 
     of_step: NDArray[np.int64]
     """The window that opened last before each step."""
@@ -25,38 +25,45 @@ class _Windows:
     """By step: whether that window is still open."""
     opens: pd.DatetimeIndex
     whole: Flags
-    overruns: Flags
-    """Whether the window closes after the horizon."""
     shortened: Flags
+    touch: bool
 
 
-def _windows(case: Case, load: FlexibleLoad) -> _Windows:
+def _local_clock(case: Case) -> pd.DatetimeIndex:
+    """What the clock shows at each step, with one more step at each end."""
+    step = pd.Timedelta(seconds=round(case.step_hours * 3600))
+    return (
+        case.index.insert(0, case.index[0] - step)
+        .insert(case.steps + 1, case.index[-1] + step)
+        .tz_localize(None)
+    )
+
+
+def _windows(case: Case, load: FlexibleLoad, clock: pd.DatetimeIndex) -> _Windows:
     start, end = (pd.Timedelta(minutes=minutes) for minutes in load.window_minutes)
     length = end - start if end > start else end - start + _DAY
-    clock, zone = case.index.tz_localize(None), case.index.tz
     days = pd.date_range(clock.min().normalize() - _DAY, clock.max().normalize() + _DAY) + start
     since = clock - days[0]
+    window, inside = np.asarray(since // _DAY), since % _DAY < length
     # Of a time that the clock shows twice, a window opens at the first and closes at the second.
     summer = np.ones(len(days), dtype=bool)
-    opens = days.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
-    last_second = days + length - _SECOND
-    closes = last_second.tz_localize(zone, ambiguous=~summer, nonexistent="shift_backward")
-    closes = closes.tz_convert("UTC").floor("s") + _SECOND
-    overruns = closes > case.index[-1] + pd.Timedelta(seconds=round(case.step_hours * 3600))
-    return _Windows(
-        of_step=np.asarray(since // _DAY),
-        inside=since % _DAY < length,
-        opens=opens,
-        whole=(opens >= case.index[0]) & ~overruns,
-        overruns=overruns,
-        shortened=closes - opens.tz_convert("UTC") < length,
+    opens = days.tz_localize(case.index.tz, ambiguous=summer, nonexistent="shift_forward")
+    last = (days + length - _SECOND).tz_localize(
+        case.index.tz, ambiguous=~summer, nonexistent="shift_backward"
     )
+    whole = (days > clock[0]) & (days <= clock[-1])
+    whole[window[[0, -1]][inside[[0, -1]]]] = False
+    shortened = last - opens + _SECOND < length
+    return _Windows(window[1:-1], inside[1:-1], opens, whole, shortened, touch=length == _DAY)
 
 
 def flexible_load_violations(record: Record) -> Violations:
     """The rules of `flexible_loads`."""
+    if not record.case.flexible_loads:
+        return
+    clock = _local_clock(record.case)
     for load in record.case.flexible_loads:
-        name, windows = load.name, _windows(record.case, load)
+        name, windows = load.name, _windows(record.case, load, clock)
         drawn, on = -record.power(name), record.state(name) > 0.5
         allowed = windows.inside & windows.whole[windows.of_step]
         yield from record.states(name, (0, 1))
@@ -65,16 +72,18 @@ def flexible_load_violations(record: Record) -> Violations:
         yield from record.excess(name, "min_power", load.min_power - drawn, on)
         yield from record.excess(name, "max_power", drawn - load.max_power, on)
         yield from _energy(record, load, windows)
-        may_end = _may_end(windows)
+        may_end = _after_filled(windows, on)
         yield from short_runs(record, name, "min_up_hours", on, load.min_up_hours, may_end=may_end)
 
 
-def _may_end(windows: _Windows) -> Flags:
-    """The steps that follow a shortened window, and those of a last window that is left out."""
-    window = np.where(windows.inside, windows.of_step, -1)
-    short = windows.inside & windows.shortened[windows.of_step]
-    after_short = np.concatenate([[False], short[:-1] & (window[1:] != window[:-1])])
-    return after_short | (windows.inside & windows.overruns[windows.of_step])
+def _after_filled(windows: _Windows, on: Flags) -> Flags:
+    """The steps after a run that fills a shortened window, and has no next window to go on in."""
+    after = np.zeros(len(on) + 1, dtype=bool)
+    for window in np.flatnonzero(windows.shortened & windows.whole):
+        steps = np.flatnonzero(windows.inside & (windows.of_step == window))
+        if steps.size and on[steps].all() and not (windows.touch and windows.whole[window + 1]):
+            after[steps[-1] + 1] = True
+    return after[:-1]
 
 
 def _energy(record: Record, load: FlexibleLoad, windows: _Windows) -> Violations:

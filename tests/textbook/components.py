@@ -1,0 +1,202 @@
+"""The grid and the components."""
+
+import datetime
+import math
+from collections import defaultdict
+
+
+def add_grid(sheet):
+    case, grid, at = sheet.case, sheet.case.grid, sheet.at
+    plan = [sheet.variable(-math.inf) for _ in sheet.steps] if grid.commitment == "day_ahead" else None
+    bound = {}
+    for cell in sheet.cells:
+        scenario, step = cell
+        flow = sheet.variable(-math.inf) if sheet.connected(*cell) else 0.0
+        sheet.add("dispatch", "grid", cell, flow)
+        if plan:
+            sheet.add("planned_exchange", "grid", cell, plan[step])
+            if not at(grid.available, step):
+                sheet.equal(plan[step], 0)
+            else:
+                bound[cell] = plan[step]
+        if not sheet.connected(*cell):
+            if case.neighbour:
+                bought = sheet.variable(0, at(case.neighbour.max_power, step))
+                sheet.add("dispatch", "neighbour", cell, bought)
+                sheet.pay("neighbour", cell, at(case.neighbour.price, step) * bought)
+            continue
+        sheet.equal(flow, bound.setdefault(cell, flow))
+        line = at(grid.import_limit, step) + at(grid.export_limit, step)
+        if case.market:
+            assigned = at(case.market.assigned_power, step)
+            excess, _ = sheet.split(flow - assigned, line + abs(assigned))
+            sheet.pay("grid", cell, at(case.market.deviation_penalty, step) * excess)
+        else:
+            bought, sold = sheet.split(flow, line)
+            earned = at(grid.price if grid.export_price is None else grid.export_price, step)
+            sheet.pay("grid", cell, at(grid.price, step) * bought - earned * sold)
+    for (scenario, step), exchange in bound.items():
+        sheet.at_most(exchange, at(grid.import_limit, step))
+        sheet.at_most(-exchange, at(grid.export_limit, step))
+        for sign in (1, -1):
+            if case.market:
+                deviation = exchange - at(case.market.assigned_power, step)
+                sheet.at_most(sign * deviation, case.market.deviation_limit)
+            if case.feeder and (scenario, step - 1) in bound:
+                others = sheet.forecast("feeder", scenario, step) - sheet.forecast(
+                    "feeder", scenario, step - 1
+                )
+                change = others + exchange - bound[scenario, step - 1]
+                sheet.at_most(sign * change, case.feeder.ramp_limit * sheet.hours)
+
+
+def offer_widths(sheet, offer, cell):
+    demand = sheet.forecast(offer.load, *cell)
+    return [
+        each.share * demand if each.power is None else sheet.at(each.power, cell[1]) for each in offer.steps
+    ]
+
+
+def add_loads_and_renewables(sheet):
+    case = sheet.case
+    for cell in sheet.cells:
+        for source in case.renewables:
+            available = sheet.forecast(source.name, *cell)
+            output = sheet.variable(0 if source.curtailable else available, available)
+            sheet.add("dispatch", source.name, cell, output)
+        for load in case.loads:
+            demand, reduced = sheet.forecast(load.name, *cell), 0.0
+            if load.shed_cost is not None:
+                reduced = sheet.variable()
+                sheet.add("shed", load.name, cell, reduced)
+                sheet.pay(load.name, cell, load.shed_cost * reduced)
+            sheet.add("dispatch", load.name, cell, reduced - demand)
+            offers = [
+                _add_offer(sheet, offer, cell) for offer in case.demand_response if offer.load == load.name
+            ]
+            sheet.at_most(reduced + sum(offers), demand)
+
+
+def _add_offer(sheet, offer, cell):
+    widths = offer_widths(sheet, offer, cell)
+    parts, called = sheet.blocks(widths), sheet.binary()
+    sheet.at_most(offer.min_power * called, sum(parts))
+    sheet.at_most(sum(parts), sum(widths) * called)
+    sheet.add("dispatch", offer.name, cell, sum(parts))
+    for part, each in zip(parts, offer.steps, strict=True):
+        sheet.pay(offer.name, cell, sheet.at(each.price, cell[1]) * part)
+    return sum(parts)
+
+
+def ramps(unit):
+    either = math.inf if unit.ramp_rate is None else unit.ramp_rate
+    return {"up": either if unit.ramp_up is None else unit.ramp_up} | {
+        "down": either if unit.ramp_down is None else unit.ramp_down
+    }
+
+
+def _commit(sheet, unit):
+    on, before = [sheet.binary() for _ in sheet.steps], float(bool(unit.initial and unit.initial.running))
+    sheet.least_runs(on, unit.min_up_hours, before)
+    sheet.least_runs([1 - state for state in on], unit.min_down_hours, 1 - before)
+    if unit.initial and unit.initial.hours is not None:
+        owed = (unit.min_up_hours if before else unit.min_down_hours) - unit.initial.hours
+        for state in on[: sheet.count(owed)]:
+            sheet.equal(state, before)
+    return on, [before, *on[:-1]]
+
+
+def add_generator(sheet, unit):
+    (on, was_on), most = _commit(sheet, unit), unit.max_power
+    rise, fall = (min(most, rate * sheet.hours) for rate in ramps(unit).values())
+    first = max(unit.min_power, rise) if unit.start_power is None else unit.start_power
+    last = max(unit.min_power, fall) if unit.stop_power is None else unit.stop_power
+    initial = 0.0
+    if unit.initial and unit.initial.running:
+        initial = unit.min_power if unit.initial.power is None else unit.initial.power
+    for cell in sheet.cells:
+        scenario, step = cell
+        now, then, price = on[step], was_on[step], sheet.at(unit.energy_cost, step)
+        blocks = [(block.power, block.energy_cost) for block in unit.cost_blocks] or [
+            (most - unit.min_power, price)
+        ]
+        parts = sheet.blocks([width for width, _ in blocks])
+        output = unit.min_power * now + sum(parts)
+        sheet.at_most(output, most * now)
+        sheet.add("dispatch", unit.name, cell, output)
+        sheet.add("commitment", unit.name, cell, now)
+        above = sum(cost * part for (_, cost), part in zip(blocks, parts, strict=True))
+        sheet.pay(unit.name, cell, (unit.no_load_cost + price * unit.min_power) * now + above)
+        started = sheet.variable()
+        sheet.at_most(now - then, started)
+        sheet.at_most(started, now)
+        sheet.at_most(started, 1 - then)
+        sheet.add("costs", unit.name, cell, unit.start_cost * started)
+        if step or unit.initial:
+            before = sheet.tables["dispatch"][unit.name][scenario, step - 1] if step else initial
+            sheet.at_most(output - before, rise + most * (1 - then))
+            sheet.at_most(before - output, fall + most * (1 - now))
+            sheet.at_most(output, first + most * then)
+            sheet.at_most(before, last + most * now)
+
+
+def ceiling(store):
+    return store.capacity if store.max_energy is None else store.max_energy
+
+
+def add_store(sheet, store):
+    charging, discharging = ([sheet.binary() for _ in sheet.steps] for _ in range(2))
+    sheet.least_runs(charging, store.min_charge_hours)
+    sheet.least_runs(discharging, store.min_discharge_hours)
+    initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
+    for cell in sheet.cells:
+        scenario, step = cell
+        charge, discharge = sheet.variable(), sheet.variable()
+        sheet.at_most(charging[step] + discharging[step], 1)
+        sheet.at_most(store.min_charge * charging[step], charge)
+        sheet.at_most(charge, store.max_charge * charging[step])
+        sheet.at_most(store.min_discharge * discharging[step], discharge)
+        sheet.at_most(discharge, store.max_discharge * discharging[step])
+        energy = sheet.variable(sheet.at(store.min_energy, step), sheet.at(ceiling(store), step))
+        before = sheet.tables["stored_energy"][store.name][scenario, step - 1] if step else initial
+        inflow = store.charge_efficiency * charge - (1 / store.discharge_efficiency) * discharge
+        sheet.equal(energy, before + sheet.hours * inflow)
+        if step == sheet.steps[-1]:
+            sheet.at_most(initial if store.final_energy is None else store.final_energy, energy)
+        sheet.add("stored_energy", store.name, cell, energy)
+        sheet.add("dispatch", store.name, cell, discharge - charge)
+        sheet.add("commitment", store.name, cell, discharging[step] - charging[step])
+        sheet.pay(store.name, cell, store.wear_cost * (charge + discharge))
+
+
+def _windows(sheet, load):
+    """The steps of each whole window, and whether it has fewer than on a day without a clock change."""
+    opens, closes = load.window_minutes
+    minutes = (closes - opens) % 1440 or 1440
+    first, length = sheet.case.index[0], datetime.timedelta(hours=sheet.hours)
+    days = defaultdict(list)
+    for step in range(-1, sheet.case.steps + 1):
+        clock = (first + step * length).tz_localize(None) - datetime.timedelta(minutes=opens)
+        if clock.hour * 60 + clock.minute < minutes:
+            days[clock.date()].append(step)
+    whole = [steps for steps in days.values() if -1 not in steps and sheet.case.steps not in steps]
+    return [(steps, len(steps) * sheet.hours * 60 < minutes) for steps in whole]
+
+
+def add_flexible_load(sheet, load):
+    windows = _windows(sheet, load)
+    inside = {step for steps, _ in windows for step in steps}
+    on = [sheet.binary() if step in inside else 0.0 for step in sheet.steps]
+    filled = {steps[0]: steps[-1] for steps, short in windows if short and steps[-1] + 1 not in inside}
+    sheet.least_runs(on, load.min_up_hours, excused=lambda start, step: step > filled.get(start, math.inf))
+    for cell in sheet.cells:
+        drawn, state = sheet.variable(), on[cell[1]]
+        sheet.at_most(load.min_power * state, drawn)
+        sheet.at_most(drawn, load.max_power * state)
+        sheet.add("dispatch", load.name, cell, -drawn)
+        sheet.add("commitment", load.name, cell, state)
+    for scenario in range(len(sheet.scenarios)):
+        for steps, short in windows:
+            fits = load.max_power * len(steps) * sheet.hours if short else math.inf
+            given = sum(sheet.tables["dispatch"][load.name][scenario, step] for step in steps)
+            sheet.equal(-sheet.hours * given, min(load.energy, fits))
