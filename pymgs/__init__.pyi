@@ -40,6 +40,7 @@ from .results.curve import BidCurve as BidCurve
 from .results.curve import CurvePoint as CurvePoint
 from .results.portfolio import Portfolio as Portfolio
 from .results.portfolio import Site as Site
+from .results.replay import Replay as Replay
 from .results.saving import read_result as read_result
 from .results.schedule import Schedule as Schedule
 from .results.valuation import Valuation as Valuation
@@ -47,7 +48,10 @@ from .series import read_series as read_series
 from .studies.curve import bid_curve as bid_curve
 from .studies.portfolio import value_portfolio as value_portfolio
 from .studies.progress import Progress as Progress
+from .studies.replay import replay as replay
 from .studies.schedule import schedule as schedule
 from .studies.value import value as value
+from .weather import solar_power as solar_power
+from .weather import wind_power as wind_power
 
 __version__: str

@@ -1,7 +1,7 @@
 """Numbers written with no more digits than their proven interval supports."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 Bounds = tuple[float, float]
 
@@ -48,6 +48,13 @@ def amount_text(amount: float) -> str:
     """A power, an energy or a count of hours, without trailing zeros."""
     text = _text(amount, 0 if abs(amount) >= 1000 else _plain_decimals(abs(amount)), round)
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def column_text(numbers: Collection[float]) -> list[str]:
+    """Figures that have no interval of their own, to one precision: about four digits of the largest."""
+    size = max((abs(number) for number in numbers if math.isfinite(number)), default=0.0)
+    digits = 0 if size >= 1000 else _plain_decimals(size)
+    return ["" if math.isnan(number) else _text(number, digits, round) for number in numbers]
 
 
 def _plain_decimals(size: float) -> int:

@@ -7,10 +7,14 @@ from typing import Any
 import pandas as pd
 
 from pymgs.case import Case
+from pymgs.results.result import Result, json_number
+from pymgs.scenarios.outcomes import outcomes
+
+_HELD = ("ramping_up", "ramping_down", "reserve_up", "reserve_down")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule:
+class Schedule(Result):
     """The cheapest schedule that was found for a case, and how much cheaper any other could be.
 
     Tables are indexed by `time`. With several scenarios, those that differ between them are indexed by
@@ -61,7 +65,7 @@ class Schedule:
 
     @property
     def planned_exchange(self) -> pd.DataFrame:
-        """With `grid.commitment: day_ahead`, the net import that all scenarios share, in the column `grid`."""
+        """With `grid.commitment: day_ahead`, the net import that all scenarios share, as `grid`."""
         return self.tables["planned_exchange"]
 
     @property
@@ -113,14 +117,103 @@ class Schedule:
         values = table.to_numpy().reshape(len(weights), self.case.steps, table.shape[1])
         return pd.DataFrame((weights[:, None, None] * values).sum(axis=0), self.case.index, table.columns)
 
+    @property
+    def cost_breakdown(self) -> pd.Series:
+        """The expected cost of the grid, the neighbour and each component. It adds up to `cost`."""
+        return self.expected(self.costs).sum().rename("cost").rename_axis("component")
+
+    @property
+    def by_component(self) -> pd.DataFrame:
+        """Each component's expected `energy_given`, `energy_drawn` and `cost` over the horizon."""
+        given = self.expected(self.dispatch.clip(lower=0)).sum()
+        drawn = self.expected(self.dispatch.clip(upper=0).abs()).sum()
+        hours = self.case.step_hours
+        columns = {"energy_given": given * hours, "energy_drawn": drawn * hours, "cost": self.cost_breakdown}
+        return pd.DataFrame(columns).rename_axis("component")
+
+    @property
+    def reserve_held(self) -> pd.DataFrame:
+        """The power that all providers together hold, for `ramping` and `reserves` in each direction."""
+        held = {name: self.tables[name].sum(axis=1) for name in _HELD if self.tables[name].shape[1]}
+        return pd.DataFrame(held, self.dispatch.index)
+
+    @property
+    def market(self) -> pd.DataFrame:
+        """With `market`: the `assigned_power`, the net import's `deviation` from it, and the `penalty` paid.
+
+        All three are zero while the grid is away, since the assignment lapses.
+        """
+        case, index = self.case, self.dispatch.index
+        if case.market is None:
+            return pd.DataFrame(index=index)
+        connected = outcomes(case).connected(case)
+        assigned = case.array(case.market.assigned_power) * connected
+        deviation = self.dispatch["grid"].to_numpy().reshape(connected.shape) - assigned
+        penalty = deviation.clip(min=0) * case.array(case.market.deviation_penalty) * case.step_hours
+        columns = {"assigned_power": assigned, "deviation": deviation, "penalty": penalty}
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+
+    @property
+    def fixed_cost(self) -> float | None:
+        """With `market`: the assigned energy at the grid's price. It is outside `objective` and `cost`."""
+        case = self.case
+        if case.market is None:
+            return None
+        assigned = case.array(case.market.assigned_power) * case.array(case.grid.available)
+        return float(assigned @ case.array(case.grid.price) * case.step_hours)
+
+    @property
+    def neighbour_energy(self) -> float | None:
+        """With `neighbour`: the expected energy bought from it."""
+        return None if self.case.neighbour is None else self._energy(self.dispatch[["neighbour"]])
+
+    @property
+    def shed_energy(self) -> float | None:
+        """Where a load may be shed: the expected energy not served."""
+        return self._energy(self.shed) if self.shed.shape[1] else None
+
+    @property
+    def undeliverable_hours(self) -> float | None:
+        """With `definition: headroom`: the hours in which ramp rates or the line would hold it back."""
+        if self.case.ramping is None or self.case.ramping.definition != "headroom":
+            return None
+        from pymgs.results.deliverability import undeliverable_hours
+
+        return undeliverable_hours(self)
+
+    @property
+    def schedules(self) -> dict[str, "Schedule"]:
+        return {"schedule": self}
+
     def summary(self) -> dict[str, Any]:
-        """The headline figures, ready for JSON."""
+        optional = {
+            "undeliverable_hours": self.undeliverable_hours,
+            "avoidable_cost": self.avoidable_cost,
+            "fixed_cost": self.fixed_cost,
+            "deviation_penalty": self._total(self.market[["penalty"]]) if self.case.market else None,
+            "neighbour_energy": self.neighbour_energy,
+            "shed_energy": self.shed_energy,
+        }
         return {
             "status": self.status,
-            "objective": self.objective,
-            "lower_bound": self.lower_bound,
+            "objective": float(self.objective),
+            "lower_bound": json_number(self.lower_bound),
             "cost": self.cost,
-            "cost_breakdown": self.expected(self.costs).sum().to_dict(),
+            "cost_breakdown": self.cost_breakdown.to_dict(),
+            **{key: json_number(figure) for key, figure in optional.items() if figure is not None},
+            **case_labels(self.case),
             "engine": self.engine,
+            "violations": len(self.violations),
             "notes": list(self.notes),
         }
+
+    def _total(self, table: pd.DataFrame) -> float:
+        return float(self.expected(table).to_numpy().sum())
+
+    def _energy(self, power: pd.DataFrame) -> float:
+        return self._total(power) * self.case.step_hours
+
+
+def case_labels(case: Case) -> dict[str, str | None]:
+    """What a reader of a summary needs to know whose figures they are, and in which units."""
+    return {"name": case.name, "currency": case.currency, "power_unit": case.power_unit}

@@ -16,7 +16,7 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[Progress], None]]:
-    """Yield a `progress` callback that draws a bar. Where there is no terminal, it writes a line now and then."""
+    """Yield a `progress` callback that draws a bar. Without a terminal, it writes a line now and then."""
     console = Console(stderr=True, markup=False, emoji=False, highlight=False)
     if not (console.is_interactive or console.is_jupyter):
         yield _Lines(console)
@@ -51,7 +51,7 @@ class _Lines:
     """Progress for a log file."""
 
     def __init__(self, console: Console) -> None:
-        self._console, self._last = console, 0.0
+        self._console, self._last = console, -math.inf
 
     def __call__(self, state: Progress) -> None:
         if state.seconds - self._last >= _SECONDS_BETWEEN_LINES:

@@ -1,0 +1,66 @@
+"""The command and its subcommands."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import pymgs
+from pymgs.cli.check import check
+from pymgs.cli.curve import curve
+from pymgs.cli.init import init
+from pymgs.cli.inspect import inspect
+from pymgs.cli.schedule import schedule
+from pymgs.cli.schema import schema
+from pymgs.cli.value import value
+from pymgs.cli.wrapping import as_command
+
+COMMANDS = (
+    value,
+    curve,
+    schedule,
+    check,
+    init,
+    inspect,
+    schema,
+)
+
+app = typer.Typer(
+    name="pymgs",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+for command in COMMANDS:
+    app.command()(as_command(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pymgs {pymgs.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Schedule a microgrid and price its flexibility, with a proven interval.
+
+    To try it: pymgs init demo && pymgs value demo/case.yaml
+    """
+
+
+def main() -> None:
+    """Run the command with the arguments of this process."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # A name that the terminal's encoding lacks must not cost the user the answer.
+            stream.reconfigure(errors="backslashreplace")
+    # Unwinding, unlike the default of dying at once, ends the workers and removes half-written files.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    app(prog_name="pymgs")

@@ -1,0 +1,83 @@
+"""What every result can do: describe, draw and save itself.
+
+The work is done by modules that import the result classes, and some need an extra, so they load on first use.
+"""
+
+import math
+import os
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from pymgs.results.checker import Violation
+    from pymgs.results.schedule import Schedule
+
+
+class Result(ABC):
+    """The base of `Schedule`, `Valuation`, `BidCurve` and `Portfolio`."""
+
+    @property
+    @abstractmethod
+    def schedules(self) -> dict[str, "Schedule"]:
+        """Every schedule behind the answer, each under a label that says which it is."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, ready for JSON. A bound that is not known is None."""
+
+    @cached_property
+    def violations(self) -> tuple["Violation", ...]:
+        """The rules that the result breaks, as the independent checker found them. Empty if it is sound."""
+        from pymgs.results.checker import check
+
+        return check(cast(Any, self))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the case, its series, the summary and every table to a folder that `read_result` restores.
+
+        The folder must be new, empty or an earlier result, which is replaced whole or not at all.
+        """
+        from pymgs.results.saving import save_result
+
+        save_result(self, folder)
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook with the answer and the tables. Needs the `excel` extra."""
+        from pymgs.results.excel import write_workbook
+
+        write_workbook(self, path)
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The Plotly figures of the report, by name. Needs the `report` extra."""
+        from pymgs.report import figures
+
+        return figures(self)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML page that works offline. Needs the `report` extra."""
+        from pymgs.report import write_report
+
+        write_report(self, path)
+
+    def _repr_html_(self) -> str:
+        from pymgs.report import notebook_html
+
+        return notebook_html(self)
+
+    def __repr__(self) -> str:
+        from pymgs.results.wording import describe
+
+        return describe(self).text()
+
+
+def json_number(number: float | None) -> float | None:
+    """A plain float, or None for what JSON cannot hold."""
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def json_bounds(bounds: tuple[float, float] | None) -> list[float | None] | None:
+    """An interval as JSON holds it."""
+    return None if bounds is None else [json_number(end) for end in bounds]

@@ -1,0 +1,119 @@
+"""Writing a result as format 1."""
+
+import os
+from collections.abc import Generator, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from pymgs.errors import CaseError
+from pymgs.results.curve import BidCurve, CurvePoint
+from pymgs.results.exports import derived_tables
+from pymgs.results.files import check_writable, to_path, writing
+from pymgs.results.portfolio import Portfolio, Site
+from pymgs.results.result import Result, json_number
+from pymgs.results.saving.folder import foreign_files, locked, replace_files
+from pymgs.results.saving.manifest import to_json
+from pymgs.results.saving.tables import layout_of, to_csv
+from pymgs.results.schedule import Schedule
+from pymgs.results.valuation import Valuation
+
+File = tuple[str, str]
+Record = dict[str, Any]
+# Files are yielded one by one to spare memory. What is returned goes into result.json.
+Stored = Generator[File, None, Record]
+
+
+def check_folder(folder: Path, beside: Iterable[Path] = ()) -> None:
+    """Refuse a folder that cannot be saved to. `beside` are files of the same run, such as its report."""
+    check_writable(folder, folder)
+    with writing(folder):
+        allowed = {path.resolve() for path in beside}
+        others = list(islice((path for path in foreign_files(folder) if path.resolve() not in allowed), 4))
+    if others:
+        names = ", ".join(str(path.relative_to(folder)) for path in others[:3])
+        raise CaseError(
+            f"{folder}: this folder holds files that are not part of a saved result "
+            f"({names}{', ...' if others[3:] else ''}). Choose a new or empty folder."
+        )
+
+
+def save_result(result: Result, folder: str | os.PathLike[str], beside: Iterable[Path] = ()) -> None:
+    """Save to a folder that is new, empty or an earlier result."""
+    path = to_path(folder)
+    check_writable(path, path)
+    with writing(path):
+        path.mkdir(parents=True, exist_ok=True)
+        with locked(path):
+            check_folder(path, beside)
+            replace_files(path, _files(result))
+
+
+def _files(result: Result) -> Iterator[File]:
+    match result:
+        case Schedule():
+            kind, stored = "schedule", _schedule(result, "")
+        case Valuation():
+            kind, stored = "valuation", _valuation(result, "")
+        case BidCurve():
+            kind, stored = "curve", _curve(result)
+        case Portfolio():
+            kind, stored = "portfolio", _portfolio(result)
+    record = yield from stored
+    yield "result.json", to_json({"kind": kind, **record})
+    yield "summary.json", to_json(result.summary())
+
+
+def _derived(result: Result, prefix: str) -> Iterator[File]:
+    for name, table in derived_tables(result).items():
+        yield f"{prefix}{name}.csv", to_csv(table)
+
+
+def _schedule(schedule: Schedule, prefix: str) -> Stored:
+    yield f"{prefix}case.json", schedule.case.model_dump_json() + "\n"
+    for name, table in schedule.tables.items():
+        if table.shape[1]:
+            yield f"{prefix}{name}.csv", to_csv(table)
+    yield from _derived(schedule, prefix)
+    return {
+        "prefix": prefix,
+        "status": schedule.status,
+        "objective": float(schedule.objective),
+        "lower_bound": json_number(schedule.lower_bound),
+        "avoidable_cost": json_number(schedule.avoidable_cost),
+        "engine": schedule.engine,
+        "notes": list(schedule.notes),
+        "scenarios": len(schedule.scenarios),
+        "tables": {name: layout_of(table) for name, table in schedule.tables.items()},
+    }
+
+
+def _valuation(valuation: Valuation, prefix: str, shared_base: Schedule | None = None) -> Stored:
+    record = {"service": valuation.service, "status": valuation.status, "notes": list(valuation.notes)}
+    base = None if valuation.base is shared_base else (yield from _schedule(valuation.base, f"{prefix}base/"))
+    with_service = yield from _schedule(valuation.with_service, f"{prefix}with_service/")
+    yield from _derived(valuation, prefix)
+    return {**record, "base": base, "with_service": with_service}
+
+
+def _entry(entry: CurvePoint | Site, prefix: str, shared_base: Schedule | None = None) -> Stored:
+    valuation = entry.valuation and (yield from _valuation(entry.valuation, prefix, shared_base))
+    return {"status": entry.status, "reason": entry.reason, "valuation": valuation}
+
+
+def _curve(curve: BidCurve) -> Stored:
+    base, points = (yield from _schedule(curve.base, "base/")), []
+    for position, point in enumerate(curve.points, start=1):
+        record = yield from _entry(point, f"level-{position}/", curve.base)
+        points.append({"reserve": float(point.reserve), **record})
+    yield from _derived(curve, "")
+    return {"notes": list(curve.notes), "base": base, "points": points}
+
+
+def _portfolio(portfolio: Portfolio) -> Stored:
+    sites = []
+    for position, site in enumerate(portfolio.sites, start=1):
+        record = yield from _entry(site, f"site-{position}/")
+        sites.append({"name": site.name, **record})
+    yield from _derived(portfolio, "")
+    return {"sites": sites}

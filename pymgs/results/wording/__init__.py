@@ -1,0 +1,28 @@
+"""A result in words, the answer first. The terminal, `repr`, the workbook and the report all say the same."""
+
+from pymgs.results.curve import BidCurve
+from pymgs.results.portfolio import Portfolio
+from pymgs.results.result import Result
+from pymgs.results.schedule import Schedule
+from pymgs.results.valuation import Valuation
+from pymgs.results.wording.curve import describe_curve
+from pymgs.results.wording.description import Description
+from pymgs.results.wording.portfolio import describe_portfolio
+from pymgs.results.wording.schedule import describe_schedule
+from pymgs.results.wording.valuation import describe_valuation
+
+__all__ = ["Description", "describe"]
+
+
+def describe(result: Result) -> Description:
+    """Any result in words."""
+    match result:
+        case Schedule():
+            return describe_schedule(result)
+        case Valuation():
+            return describe_valuation(result)
+        case BidCurve():
+            return describe_curve(result)
+        case Portfolio():
+            return describe_portfolio(result)
+    raise TypeError(f"Expected a result, but got a {type(result).__name__}.")
