@@ -7,7 +7,7 @@ microgrid in MW and in kW.
 import random
 
 SECTIONS = ("ramping", "reserves", "uncertainty", "islanding", "risk", "feeder", "market", "neighbour")
-# Each start lies shortly before midnight or a clock change: none, one that skips an hour, one that repeats it.
+# Each start lies shortly before midnight, or before the clocks skip an hour or repeat one.
 STARTS = (
     ("UTC", "2025-06-01", 22),
     ("Asia/Kolkata", "2025-01-10", 23),

@@ -19,7 +19,7 @@ class Sheet:
         self.tables = defaultdict(lambda: defaultdict(lambda: defaultdict(float)))
         self.penalty = 0.0
         self.impossible = False
-        # Only a cap on the CVaR makes waste pay. Then a dear block must be kept from going before a cheap one.
+        # Where waste pays or is free, a dear block must be kept from going before a cheap one.
         self.strict = case.risk is not None and (
             case.risk.max_cvar_ratio is not None or case.risk.weight == 1
         )
