@@ -1,5 +1,6 @@
 """What a running study tells its caller."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -16,3 +17,13 @@ class Progress:
     upper: float | None = None
     """The proven interval of the answer so far. An end that is not known yet is None."""
     unit: str = ""
+
+
+def share_done(width: float, goal: float, size: float) -> float:
+    """A rough share of the way from an interval as wide as its answer's `size` to one as narrow as `goal`."""
+    if not math.isfinite(width):
+        return 0.1
+    goal = max(goal, 1e-9 * size, 1e-12)
+    if width <= goal:
+        return 1.0
+    return min(max(1 - 0.8 * math.log(width / goal) / math.log(max(size, 2 * goal) / goal), 0.2), 0.99)

@@ -1,0 +1,22 @@
+"""The portable engine: the model in vectorised Python, solved by highspy."""
+
+import threading
+
+from pymgs.engines.contract import Model, Solution, Task
+from pymgs.engines.portable.highs import run_highs
+from pymgs.engines.portable.model import build_model
+from pymgs.problem import Problem
+
+
+class PortableEngine:
+    """Runs in the caller's process. HiGHS releases the interpreter's lock, so threads solve in parallel."""
+
+    name = "portable"
+
+    def build(self, problem: Problem, stop: threading.Event) -> Model:
+        """The problem's MILP."""
+        return build_model(problem)[0]
+
+    def solve(self, task: Task, stop: threading.Event) -> Solution:
+        """Run HiGHS until it ends or `stop` is set."""
+        return run_highs(task, stop)

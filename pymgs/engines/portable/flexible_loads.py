@@ -1,0 +1,32 @@
+"""Flexible loads: a set energy in each window."""
+
+from pymgs.engines.portable.builder import Builder, Need
+from pymgs.engines.portable.runs import recent
+from pymgs.problem.flexible_loads import FlexibleLoad
+
+
+def add_flexible_load(model: Builder, load: FlexibleLoad) -> None:
+    """A load that is off outside its windows."""
+    key, name, inside = load.key, load.name, load.window >= 0
+    power = model.variable(f"{key}/power", load.min_power * load.must_run, load.max_power, where=inside)
+    model.injections[name] -= power
+    need = Need(
+        f"{name} gets {{amount}} less than its energy",
+        f"{name} gets {{amount}} more than its energy",
+        "power_steps",
+    )
+    model.require_sums(f"{name}'s energy", power, load.window, load.total, load.total, need)
+    if not load.switched:
+        return
+    free = inside & ~load.must_run
+    on = model.variable(f"{key}/on", 0.0, 1.0, shared=True, integer=True, where=free) + load.must_run
+    model.require(f"{name}'s max_power", power <= load.max_power * on, where=free)
+    model.require(f"{name}'s min_power", power >= load.min_power * on, where=free)
+    # The energy settles how many steps it is on for, which the relaxation would not round.
+    model.require_sums("", model.expressions[f"{key}/on"], load.free_window, load.fewest_on, load.most_on)
+    if load.has_least_run:
+        start = model.variable(f"{key}/start", 0.0, 1.0, shared=True, where=load.may_start)
+        text = f"{name}'s min_up_hours"
+        need = Need(f"{name}'s window is too short for its min_up_hours", unit="plain")
+        model.require(text, start >= on - on.before(), where=load.may_switch_on, need=need)
+        model.require(text, recent(start, load.run_steps) <= on, where=free)

@@ -1,0 +1,91 @@
+"""One run of HiGHS through highspy."""
+
+import threading
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+
+from pymgs.engines.contract import Program, Solution, Task
+from pymgs.errors import EngineError
+
+_Status = highspy.HighsModelStatus
+_STATUSES: dict[Any, Literal["optimal", "stopped", "infeasible"]] = {
+    _Status.kOptimal: "optimal",
+    _Status.kInfeasible: "infeasible",
+    # No model here is unbounded.
+    _Status.kUnboundedOrInfeasible: "infeasible",
+    _Status.kTimeLimit: "stopped",
+    _Status.kIterationLimit: "stopped",
+    _Status.kSolutionLimit: "stopped",
+    _Status.kObjectiveTarget: "stopped",
+    _Status.kInterrupt: "stopped",
+}
+# An LP asks whether to stop at every iteration, which costs too much for one that ends in a moment anyway.
+_ROWS_WORTH_INTERRUPTING = 100_000
+
+
+def load(program: Program) -> highspy.Highs:
+    """A silent solver on one thread, holding the program."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    status = highs.passModel(
+        len(program.cost),
+        len(program.row_lower),
+        len(program.entry_value),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        program.row_start,
+        program.entry_column,
+        program.entry_value,
+        program.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise EngineError("HiGHS refused the model. Look for very large or very small numbers in the case.")
+    return highs
+
+
+def run_highs(task: Task, stop: threading.Event) -> Solution:
+    """Solve a task, or as much of it as there is time for."""
+    highs, is_mixed = load(task.program), bool(task.program.integer.any())
+    for option, setting in task.options.items():
+        highs.setOptionValue(option, setting)
+    if task.start is not None and is_mixed:
+        highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+
+    def interrupt(kind: int, message: str, output: Any, answer: Any, context: None) -> None:
+        answer.user_interrupt = stop.is_set()
+
+    highs.setCallback(interrupt, None)
+    if is_mixed:
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+    elif len(task.program.row_lower) > _ROWS_WORTH_INTERRUPTING:
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+    try:
+        highs.run()
+        return _read(highs, is_mixed)
+    finally:
+        # The solver is part of a reference cycle, so its memory would wait for the garbage collector.
+        highs.clear()
+
+
+def _read(highs: highspy.Highs, is_mixed: bool) -> Solution:
+    status, facts = _STATUSES.get(highs.getModelStatus()), highs.getInfo()
+    work = max(facts.simplex_iteration_count, 0)
+    if status is None or status == "infeasible":
+        return Solution(status or "failed", work=work)
+    point = highs.getSolution()
+    feasible = status == "optimal" or facts.primal_solution_status == int(highspy.kSolutionStatusFeasible)
+    values = np.array(point.col_value) if feasible else None
+    if is_mixed:
+        return Solution(status, values, facts.mip_dual_bound, work=work)
+    if status == "optimal":
+        return Solution(status, values, facts.objective_function_value, np.array(point.row_dual), work)
+    return Solution(status, values, work=work)

@@ -1,0 +1,47 @@
+"""The whole model, component by component."""
+
+from pymgs.engines.contract import Model
+from pymgs.engines.portable.builder import Builder, Label, Need
+from pymgs.engines.portable.flexible_loads import add_flexible_load
+from pymgs.engines.portable.generators import add_generator
+from pymgs.engines.portable.grid import add_feeder, add_grid
+from pymgs.engines.portable.linear import total
+from pymgs.engines.portable.network import add_network
+from pymgs.engines.portable.ramping import add_ramping
+from pymgs.engines.portable.reserves import add_reserves
+from pymgs.engines.portable.risk import add_risk
+from pymgs.engines.portable.storage import add_storage
+from pymgs.engines.portable.supplies import add_fixed, add_supply
+from pymgs.problem import Problem
+
+
+def build_model(problem: Problem) -> tuple[Model, list[Label]]:
+    """A problem's MILP, and what its rows mean."""
+    model = Builder(problem)
+    add_grid(model, problem.grid)
+    for supply in problem.supplies:
+        add_supply(model, supply)
+    for fixed in problem.fixed:
+        add_fixed(model, fixed)
+    for unit in problem.generators:
+        add_generator(model, unit)
+    for store in problem.storage:
+        add_storage(model, store)
+    for load in problem.flexible_loads:
+        add_flexible_load(model, load)
+    if problem.network:
+        add_network(model, problem.network)
+    else:
+        need = Need("supply is {amount} short", "there is {amount} more supply than can be used")
+        model.require("the balance of power", total(model.injections.values()).equals(0.0), need=need)
+    if problem.feeder:
+        add_feeder(model, problem.feeder)
+    if problem.reserves:
+        add_reserves(model, problem.reserves)
+    if problem.risk:
+        add_risk(model, problem.risk)
+    before_ramping = model.column_count, model.row_count
+    if problem.ramping:
+        for side in problem.ramping.sides:
+            add_ramping(model, problem.ramping, side)
+    return model.finish(*before_ramping), model.labels

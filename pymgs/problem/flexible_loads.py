@@ -1,0 +1,131 @@
+"""Flexible loads, with their daily windows laid on the steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pymgs import case as inputs
+from pymgs.errors import CaseError
+from pymgs.problem.frame import Flags, Floats, Frame, Integers
+
+_DAY = 86400
+
+
+@dataclass(frozen=True)
+class FlexibleLoad:
+    """A load whose power adds up to `total` over each window."""
+
+    key: str
+    name: str
+    min_power: float
+    max_power: float
+    window: Integers
+    """The window that each step lies in, counted from 0, or -1."""
+    total: Floats
+    """For each window, the sum of the power over its steps."""
+    switched: bool
+    """Whether being on is a decision. It is not without a least power or run."""
+    must_run: Flags
+    """The windows that it must be on throughout."""
+    free_window: Integers
+    """Like `window`, for the other windows alone."""
+    fewest_on: Floats
+    most_on: Floats
+    """For each free window, the numbers of steps on that its energy allows."""
+    has_least_run: bool
+    may_switch_on: Flags
+    may_start: Flags
+    """Where it could switch on, and of those steps the ones from which a least run fits."""
+    run_steps: Integers
+    """For each step, how many of the latest steps' starts keep the load on. Zero outside the windows."""
+    notes: tuple[str, ...]
+
+
+def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoad:
+    """One of the case's `flexible_loads`."""
+    case = frame.case
+    window, shortened, notes = _windows(case, load)
+    inside = window >= 0
+    least, most = load.min_power / frame.power_base, load.max_power / frame.power_base
+    lengths = np.bincount(window[inside], minlength=len(shortened))
+    total = np.full(len(lengths), load.energy / frame.power_base / case.step_hours)
+    total = np.where(shortened, np.minimum(total, most * lengths), total)
+    fewest = np.ceil(total / (most or 1.0) - 1e-9)
+    up_steps = max(frame.steps(load.min_up_hours), 1)
+
+    # A stretch is a row of touching windows, within which runs join.
+    steps = np.arange(case.steps)
+    since = steps - np.maximum.accumulate(np.where(inside, -1, steps))
+    until = np.minimum.accumulate(np.where(inside, case.steps, steps)[::-1])[::-1] - steps
+    fills_short_window = (since == 1) & np.append(shortened, False)[window]
+    may_start = inside & ((until >= up_steps) | (steps + until == case.steps) | fills_short_window)
+    must_run = np.append(fewest >= lengths, False)[window]
+    if least == 0:
+        # Being on costs nothing, so it is on throughout any stretch that is long enough.
+        must_run = must_run | (inside & may_start[np.minimum(steps - since + 1, case.steps - 1)])
+    free = np.unique(window[inside & ~must_run])
+    most_on = np.minimum(np.floor(total / least + 1e-9) if least else lengths, lengths) * 1.0
+    may_switch_on = inside & ~(must_run & np.append(False, must_run[:-1]))
+    return FlexibleLoad(
+        key=f"flexible{position}",
+        name=load.name,
+        min_power=least,
+        max_power=most,
+        window=window[None, :],
+        total=total[None, :],
+        switched=least > 0 or up_steps > 1,
+        must_run=must_run[None, :],
+        free_window=np.where(inside & ~must_run, np.searchsorted(free, window), -1)[None, :],
+        fewest_on=fewest[None, free],
+        most_on=most_on[None, free],
+        has_least_run=up_steps > 1,
+        may_switch_on=may_switch_on[None, :],
+        may_start=(may_start & may_switch_on)[None, :],
+        run_steps=np.minimum(since, up_steps)[None, :],
+        notes=notes,
+    )
+
+
+def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Flags, tuple[str, ...]]:
+    """Each step's window, whether a clock change shortens each window, and notes on both."""
+    step = round(case.step_hours * 3600)
+    opens, closes = (60 * minutes for minutes in load.window_minutes)
+    length = (closes - opens) % _DAY or _DAY
+    # One step more at each end shows which windows the horizon cuts.
+    moments = pd.date_range(
+        case.index[0].tz_convert("UTC") - pd.Timedelta(seconds=step), periods=case.steps + 2, freq=f"{step}s"
+    )
+    clock = (
+        moments.tz_convert(case.index.tz).tz_localize(None).as_unit("s").to_numpy().astype(np.int64) - opens
+    )
+    day, inside = clock // _DAY, clock % _DAY < length
+    cut = [day[end] for end in (0, -1) if inside[end]]
+    skipped = set()
+    for jump in np.flatnonzero(np.diff(clock) > step):
+        lost = np.arange(clock[jump] + step, clock[jump + 1], 60)
+        skipped |= set(lost[lost % _DAY < length] // _DAY)
+
+    day, inside = day[1:-1], inside[1:-1]
+    left_out = np.unique(day[inside & np.isin(day, cut)])
+    if not inside.any() and not skipped and case.steps * step >= _DAY and load.energy > 0:
+        raise CaseError(
+            f"flexible_loads.{load.name}.window: no step starts between {load.window[0]} and "
+            f"{load.window[1]}. Widen the window or shorten time.step."
+        )
+    inside = inside & ~np.isin(day, cut)
+    days = np.unique(day[inside])
+    notes = [
+        f"{load.name}: the window that opens on {_date(number)} is not wholly inside the horizon, and is left out."
+        for number in left_out
+    ] + [
+        f"{load.name}: a clock change shortens the window that opens on {_date(number)}, which takes what fits."
+        for number in sorted(skipped - set(cut))
+    ]
+    if not days.size and not notes:
+        notes.append(f"{load.name}: none of its windows lies inside the horizon, so it takes nothing.")
+    return np.where(inside, np.searchsorted(days, day), -1), np.isin(days, list(skipped)), tuple(notes)
+
+
+def _date(day: int) -> str:
+    return str(np.datetime64(int(day), "D"))

@@ -1,0 +1,59 @@
+"""The steps, scenarios and units in which a problem is written."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymgs.case import Case
+from pymgs.scenarios.outcomes import Outcomes, outcomes, whole_steps
+
+Floats = NDArray[np.float64]
+"""A value for each step, as one row that all scenarios share or as a row for each."""
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+Series = float | tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Turns a case's quantities into the problem's."""
+
+    case: Case
+    outcomes: Outcomes
+    connected: Flags
+    power_base: float
+    """The problem's unit of power. A solver's tolerances are absolute, so kW and MW are brought to one size."""
+
+    def power(self, series: Series) -> Floats:
+        """A power or an energy in each step."""
+        return self.case.array(series)[None, :] / self.power_base
+
+    def price(self, series: Series) -> Floats:
+        """The money that one unit of power costs over each step."""
+        return self.case.array(series)[None, :] * (self.power_base * self.case.step_hours)
+
+    def forecast(self, name: str) -> Floats:
+        """The power of a load, a renewable or `feeder`, by scenario."""
+        case = self.case
+        series = {load.name: load.demand for load in case.loads}
+        series |= {renewable.name: renewable.available for renewable in case.renewables}
+        if case.feeder:
+            series["feeder"] = case.feeder.net_load
+        return self.outcomes.series(case, name, series[name]) / self.power_base
+
+    def steps(self, hours: float) -> int:
+        """A duration in whole steps. None needs to be longer than the horizon and one step."""
+        return min(whole_steps(hours, self.case.step_hours), self.case.steps + 1)
+
+
+def make_frame(case: Case) -> Frame:
+    """The frame of a case whose forecasts are explicit."""
+    futures = outcomes(case)
+    demand = float(np.max(sum(case.array(load.demand) for load in case.loads)))
+    sizes = [unit.max_power for unit in (*case.generators, *case.flexible_loads)]
+    sizes += [store.max_discharge for store in case.storage]
+    typical = demand or float(np.median(sizes or [0.0])) or 8.0
+    # A power of two loses no digit on the way in or out.
+    return Frame(case, futures, futures.connected(case), 2.0 ** round(math.log2(max(typical, 1e-9) / 10)))

@@ -1,0 +1,2 @@
+def with_scenarios(case):
+    return case, ()

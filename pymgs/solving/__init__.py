@@ -1,0 +1,1 @@
+"""Finding a schedule and proving how good it is, for a day or for years, on either engine."""

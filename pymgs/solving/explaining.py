@@ -1,0 +1,2 @@
+def explain(case, problem, workers):
+    return "No schedule exists."

@@ -1,0 +1,83 @@
+"""Where solves run: on this machine's cores, or on a Dask cluster."""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from pymgs.engines.contract import Engine, Model, Program, Solution, Task, Vector
+from pymgs.errors import EngineError
+from pymgs.problem import Problem
+from pymgs.solving import programs
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+_GRACE_SECONDS = 3.0
+
+
+class Workers:
+    """A pool of threads that each wait on one solve. Results come back in the order that was asked."""
+
+    def __init__(self, engine: Engine, count: int, stop: threading.Event) -> None:
+        self.engine, self.count, self.stop = engine, count, stop
+        self._pool = ThreadPoolExecutor(count, thread_name_prefix="pymgs")
+
+    def map(self, job: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Run a job on each item. A job may call `solve`, but not `map`."""
+        return list(self._pool.map(job, items))
+
+    def run(self, job: Callable[[], Answer]) -> Answer:
+        """Run one job when a worker is free."""
+        return self._pool.submit(job).result()
+
+    def build(self, problem: Problem) -> Model:
+        """A problem's MILP."""
+        return self.run(lambda: self.engine.build(problem, self.stop))
+
+    def solve(self, task: Task, stop: threading.Event | None = None) -> Solution:
+        """Solve in the calling thread, unless the run has been stopped."""
+        stop = stop or self.stop
+        if stop.is_set():
+            return Solution("stopped")
+        if not len(task.program.cost):
+            return Solution(
+                "optimal", np.zeros(0), task.program.offset, np.zeros(len(task.program.row_lower))
+            )
+        solution = self.engine.solve(task, stop)
+        if solution.status == "failed":
+            solution = self.engine.solve(_without_presolve(task), stop)
+        if solution.status == "failed":
+            raise EngineError(
+                "HiGHS failed on this model. Look for very large or very small numbers in the case."
+            )
+        return solution
+
+    def solve_surely(self, task: Task) -> Solution:
+        """Like `solve`, for where "infeasible" is final. HiGHS's presolve has been wrong about that."""
+        solution = self.solve(task)
+        return self.solve(_without_presolve(task)) if solution.status == "infeasible" else solution
+
+    def finish(self, task: Task) -> Solution:
+        """A solve that turns what has been found into a true schedule. After a stop it still gets a moment."""
+        solution = self.solve(task)
+        if solution.values is None and self.stop.is_set():
+            brief = replace(task, options=task.options | {"time_limit": _GRACE_SECONDS})
+            return self.solve(brief, threading.Event())
+        return solution
+
+    def polish(self, program: Program, values: Vector) -> Vector:
+        """The cheapest point with the same integers. A heuristic's point may overstate its own cost."""
+        solution = self.finish(Task(programs.fixed(program, program.integer, values)))
+        return solution.values if solution.values is not None and solution.status == "optimal" else values
+
+    def close(self) -> None:
+        """Stop what is running, and wait for the threads."""
+        self.stop.set()
+        self._pool.shutdown(cancel_futures=True)
+
+
+def _without_presolve(task: Task) -> Task:
+    return replace(task, options=task.options | {"presolve": "off"})

@@ -1,0 +1,97 @@
+"""One case on its way from a problem, through a search, to a schedule."""
+
+from dataclasses import dataclass, replace
+
+from pymgs.case import Case
+from pymgs.engines.contract import Model
+from pymgs.errors import CaseError, InfeasibleError
+from pymgs.problem import Problem, make_problem
+from pymgs.results.schedule import Schedule
+from pymgs.scenarios.drawing import with_scenarios
+from pymgs.solving.method import choose_search
+from pymgs.solving.programs import without_ramping
+from pymgs.solving.search import Search
+from pymgs.studies.network import network_tables
+from pymgs.studies.redispatch import with_least_cost_dispatch
+from pymgs.studies.session import Session
+from pymgs.studies.tables import Reading, make_tables
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case whose forecasts are explicit, with its problem and the search of its model."""
+
+    case: Case
+    problem: Problem
+    search: Search
+    notes: tuple[str, ...]
+
+    def without_ramping(self, session: Session, notes: tuple[str, ...]) -> "Job":
+        """The same case with no `ramping`. Its model is a part of this one, and is not built again."""
+        problem = replace(self.problem, ramping=None)
+        search = choose_search(problem, without_ramping(self.search.model), session.workers)
+        return Job(self.case.replace({"ramping": None}), problem, search, notes)
+
+    def infeasibility(self, session: Session) -> InfeasibleError:
+        """Why the case has no schedule."""
+        from pymgs.solving.explaining import explain
+
+        return InfeasibleError(explain(self.case, self.problem, session.workers))
+
+    def schedule(self, session: Session, status: str) -> Schedule:
+        """The best schedule so far, checked."""
+        search = self.search
+        if search.infeasible:
+            raise self.infeasibility(session)
+        if search.values is None:
+            raise session.no_solution()
+        values, objective, avoidable = search.values, search.upper, None
+        if self.case.risk:
+            values, objective, avoidable = with_least_cost_dispatch(self.problem, search, session.workers)
+        reading = Reading(self.case, self.problem, search.model, values)
+        tables, notes = make_tables(reading), list(self.notes)
+        notes += [note for load in self.problem.flexible_loads for note in load.notes]
+        if self.problem.network:
+            more_tables, more_notes = network_tables(reading)
+            tables, notes = tables | more_tables, notes + more_notes
+        if avoidable and avoidable > 1e-6 * abs(objective):
+            notes.append(
+                f"This schedule spends {avoidable:,.6g} more than it needs to, because of `risk`. A cap on the "
+                "CVaR's ratio can be met by waste in the cheap scenarios; a weight below 1 never rewards that."
+            )
+        if status == "stalled":
+            notes.append(STALLED)
+        lower = min(search.lower, objective)
+        engine = session.workers.engine.name
+        schedule = Schedule(self.case, status, objective, lower, engine, tables, tuple(notes), avoidable)
+        _ = schedule.violations
+        return schedule
+
+
+STALLED = (
+    "The interval stopped narrowing, so the run ended. Its bounds hold. To narrow them, give a time_limit, "
+    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and least runs also help."
+)
+
+
+def explicit(case: Case) -> tuple[Case, tuple[str, ...]]:
+    """A case with its drawn forecasts written out, and the notes on its inputs."""
+    if not isinstance(case, Case):
+        raise CaseError(
+            f"case: must be a pymgs.Case, but is a {type(case).__name__}. Read a file with pymgs.read_case(path)."
+        )
+    drawn, notes = with_scenarios(case)
+    return drawn, (*case.notes, *notes)
+
+
+def start_job(session: Session, case: Case, notes: tuple[str, ...]) -> Job:
+    """Build the model of a case whose forecasts are explicit."""
+    problem = make_problem(case)
+    return Job(case, problem, choose_search(problem, _build(session, problem), session.workers), notes)
+
+
+def _build(session: Session, problem: Problem) -> Model:
+    try:
+        return session.workers.build(problem)
+    except InterruptedError:
+        raise session.no_solution() from None

@@ -1,0 +1,128 @@
+"""What a service costs."""
+
+import difflib
+import math
+import threading
+from typing import Any
+
+from pymgs.case import Case
+from pymgs.errors import CaseError
+from pymgs.results.valuation import Valuation
+from pymgs.studies.comparison import Goal, narrow, schedule_status, valuation
+from pymgs.studies.job import Job, explicit, start_job
+from pymgs.studies.progress import Progress, share_done
+from pymgs.studies.session import ProgressOption, Session, Settings
+from pymgs.studies.variations import Variations
+
+SERVICES = ("ramping", "feeder", "islanding", "reserves", "risk")
+
+
+def value(
+    case: Case,
+    service: str = "ramping",
+    tolerance: float = 0.01,
+    *,
+    gap: float = 1e-5,
+    reserve: float | None = None,
+    load_error: float = 0.0,
+    renewable_error: float = 0.0,
+    peak_days: int | None = None,
+    peak_hours: float | None = None,
+    time_limit: float | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: ProgressOption = False,
+    client: Any = None,
+    cancel: threading.Event | None = None,
+) -> Valuation:
+    """The cost with one section of the case less the cost without it, with a proven interval.
+
+    Args:
+        case: The microgrid.
+        service: The section to price: `ramping`, `feeder`, `islanding`, `reserves` or `risk`.
+        tolerance: Stop once the interval's width is within this share of the value.
+        gap: Or once both solves are within this share of proof. With both at 0, the answer is exact.
+        reserve: Replaces `ramping.power`.
+        load_error: Scales the fixed loads in both solves; 0.1 is 10% more.
+        renewable_error: The same for the renewables.
+        peak_days: Hold the ramping only on so many days with the highest peak of the fixed loads.
+        peak_hours: And only in so many of each day's hours with the highest demand.
+
+    The other arguments and the errors are those of `schedule`.
+    """
+    goal, variations = Goal(tolerance, gap), Variations(load_error, renewable_error, peak_days, peak_hours)
+    settings = Settings(time_limit, engine, workers, progress, client, cancel)
+    case, notes = explicit(case)
+    case, scaling = variations.scale(case)
+    case, holding = variations.hold(case, reserve)
+    _check_service(case, service, variations)
+    notes += scaling
+
+    def study(session: Session) -> Valuation:
+        job = start_job(session, case, notes + holding)
+        if service == "ramping":
+            base = job.without_ramping(session, notes)
+            job.search.learn_from(base.search)
+        else:
+            base = start_job(session, without(case, service), notes + holding)
+        session.state = lambda: _state(goal, service, base, job)
+        narrow(session, goal, base.search, [job.search])
+        if job.search.infeasible and not base.search.infeasible:
+            raise job.infeasibility(session)
+        proven = goal.is_met(base.search, job.search)
+        solved = base.schedule(session, schedule_status(session, goal, base.search, proven))
+        return valuation(session, goal, service, base, job, solved)
+
+    return Session(settings).run(study)
+
+
+def without(case: Case, service: str) -> Case:
+    """The case less one section, and less what only that section gave a meaning to."""
+    changes: dict[str, Any] = {service: None}
+    if service == "feeder" and case.uncertainty:
+        changes["uncertainty.errors"] = {
+            name: model for name, model in case.uncertainty.errors.items() if name != "feeder"
+        }
+        for position, scenario in enumerate(case.uncertainty.scenarios):
+            if "feeder" in scenario.series:
+                changes[f"uncertainty.scenarios[{position}].series.feeder"] = None
+    return case.replace(changes)
+
+
+def check_service_name(service: str) -> None:
+    """Refuse a name that is no service."""
+    if service not in SERVICES:
+        close = difflib.get_close_matches(str(service), SERVICES, 1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(SERVICES)}."
+        raise CaseError(f"service: there is no {service!r}. {hint}")
+
+
+def _check_service(case: Case, service: str, variations: Variations) -> None:
+    check_service_name(service)
+    if getattr(case, service) is None:
+        others = [name for name in SERVICES if getattr(case, name) is not None]
+        fix = "Add `ramping: {power: 2}`, or give `reserve`" if service == "ramping" else "Add one"
+        more = f", or choose another service: {', '.join(others)}" if others else ""
+        raise CaseError(f"{service}: the case has no such section to value. {fix}{more}.")
+    if case.ramping is None and variations.peaks_only:
+        raise CaseError(
+            "peak_days and peak_hours say when `ramping` is held, but the case has no such section."
+        )
+    if service == "ramping" and case.ramping and not case.array(case.ramping.power).any():
+        raise CaseError(
+            "ramping.power: is 0 in every step, so there is nothing to value. Give a power above 0."
+        )
+
+
+def _state(goal: Goal, service: str, base: Job, job: Job) -> Progress:
+    without, with_service, case = base.search, job.search, job.case
+    energy, unit = 1.0, case.currency or ""
+    if service == "ramping" and job.problem.ramping:
+        energy = float(job.problem.ramping.sides[0].need.sum()) * job.problem.power_base * case.step_hours
+        unit = f"{unit}/{case.power_unit}h" if unit else f"per {case.power_unit}h"
+    ends = with_service.lower - without.upper, with_service.upper - without.lower
+    lower, upper = (end / energy if math.isfinite(end) else None for end in ends)
+    size = abs(with_service.upper - without.upper)
+    done = share_done(without.gap + with_service.gap, goal.width(without, with_service), size)
+    stage = (without if without.values is None else with_service).stage
+    return Progress(stage, 0.0, done, lower, upper, unit)
