@@ -13,7 +13,15 @@ from pymgs.series.numbers import is_missing, is_number
 from pymgs.series.serials import spell_serials
 from pymgs.series.stamps import read_stamps
 from pymgs.series.table import Table, fold, listing, quote
-from pymgs.series.vocabulary import BOOKKEEPING, MONTHS, named_edge, time_unit, words, zone_labels
+from pymgs.series.vocabulary import (
+    BOOKKEEPING,
+    MONTHS,
+    named_edge,
+    step_columns,
+    time_unit,
+    words,
+    zone_labels,
+)
 
 _CALENDAR = ("year", "month", "day")
 _NUMBERED = re.compile(r"(?:[^\W\d]{1,8} ?)?\d{1,6}(?:\.0+)? ?(?:[abx*]|dst)?", re.IGNORECASE)
@@ -48,7 +56,8 @@ class TimeColumns:
 
 def find_time_columns(table: Table, named: str | Sequence[str] | None) -> TimeColumns:
     if named is None:
-        roles = {at: role for at in range(len(table.columns)) if (role := _role(table, at, named=False))}
+        others = sorted(set(range(len(table.columns))) - set(step_columns(table.headings)))
+        roles = {at: role for at in others if (role := _role(table, at, named=False))}
         roles = roles or _unnamed_calendar(table)
     else:
         names = named if isinstance(named, list | tuple) else [named]

@@ -86,11 +86,13 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _are_two_columns(lines: list[str], singles: list[str]) -> bool:
-    """Whether rows such as `1,250` are two whole numbers: a header says so, or the first counts upwards."""
+    """Whether rows such as `1,250` are two numbers: a header or another row says so, or the first counts."""
     if not all(cell.count(",") for cell in singles if is_number(cell)) or any(
         '"' in line for line in lines[-3:]
     ):
         return False
+    if any(not is_number(cell) and all(map(is_number, cell.split(","))) for cell in singles):
+        return True
     start = next(at for at, line in enumerate(lines) if is_number(line.strip('" ')) or at == len(lines) - 1)
     if start and len(_split(lines[start - 1], ",")) == lines[start].count(",") + 1:
         return True

@@ -63,7 +63,7 @@ def find_head(rows: list[list[str]]) -> Head:
             break
         if _is_values(rows[at], kinds[at], usual):
             start = at
-        elif kinds[at]:
+        elif kinds[at] not in ("", "t"):  # a lone date may head the first day's rows
             break
     if header is not None:
         names, top = _join_header_rows(rows, kinds, header, usual)
@@ -89,7 +89,7 @@ def _is_values(row: list[str], kinds: str, usual: str) -> bool:
 
 def _is_header(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> bool:
     pairs = list(zip(kinds[at].ljust(len(usual)), usual, strict=False))
-    if not kinds[at] or ("t", "t") in pairs:
+    if not kinds[at] or ("t", "t") in pairs or 2 * len(kinds[at]) <= len(usual):
         return False
     over_numbers = [kind for kind, below in pairs if below == "n"]
     if over_numbers.count("x") > over_numbers.count("n"):
@@ -106,16 +106,18 @@ def _is_spoilt_number(rows: list[list[str]], at: int) -> bool:
 
 
 def _join_header_rows(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> tuple[list[str], int]:
-    """The names, with those of the row above if this one only adds units or subheadings."""
-    lower = [cell.strip() for cell in rows[at]]
-    if not at or len(usual) < 2 or len(kinds[at - 1]) < len(usual) or "n" in kinds[at - 1]:
-        return lower, at
-    upper = [cell.strip() for cell in rows[at - 1]]
-    named = [cell for cell in lower if cell]
-    incomplete = not all(lower[: len(usual)]) or len(set(named)) < len(named)
-    if len(upper) != len(lower) or not (incomplete or all(map(_UNIT.fullmatch, named))):
-        return lower, at
-    return [f"{one} {other}".strip() for one, other in zip(upper, lower, strict=True)], at - 1
+    """The names, with those of the rows above if this one only adds units or subheadings."""
+    names = [cell.strip() for cell in rows[at]]
+    while at and len(usual) > 1 and len(rows[at - 1]) == len(names) and "n" not in kinds[at - 1]:
+        named = [cell for cell in names if cell]
+        incomplete = not all(names[: len(usual)]) or len(set(named)) < len(named)
+        # A title has one cell, while a heading that is merged over several columns has neighbours.
+        wide = len(kinds[at - 1]) >= (len(usual) if names[0] else 2)
+        if not wide or not (incomplete or all(map(_UNIT.fullmatch, named))):
+            break
+        at -= 1
+        names = [f"{one.strip()} {other}".strip() for one, other in zip(rows[at], names, strict=True)]
+    return names, at
 
 
 def _titles(rows: list[list[str]]) -> list[str]:

@@ -149,7 +149,7 @@ def _read_hours(
     parts = np.where(known, parts, NO_NUMBER)
     varies = np.unique(parts[parts != NO_NUMBER]).size > 1
     by_minute = role == "minute" and (varies or (parts % 60)[known].any())
-    if by_minute and (hours == 0).any():
+    if by_minute and not ((hours == 24) & (parts > 0)).any() and parts.max() < 60:
         time = np.where(parts != NO_NUMBER, hours * HOUR + parts * MINUTE, NO_TIME)
         return replace(_plain(day, time), edge=timing.edge)
     step, within = HOUR, np.zeros_like(hours)

@@ -15,7 +15,7 @@ def read_whole(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The number in cells such as `7`, `HE07` or `2*`, and whether each is marked as a repeated hour."""
     codes, distinct = pd.factorize(cells)
     parts = pd.Series(distinct, dtype=object).str.extract(
-        r"(?i)^\s*(?:[^\W\d]{1,8} ?)?([0-9]{1,6})(?:\.0+)? ?(?:a|([bx*]|dst))?\s*$"
+        r"(?i)^\s*(?:[^\W\d]{1,8} ?)?([0-9]{1,6})(?:\.0)? ?(?:a|([bx*]|dst))?\s*$"
     )
     numbers = parts[0].astype(float).fillna(NO_NUMBER).to_numpy(dtype=np.int64)
     return numbers[codes], parts[1].notna().to_numpy()[codes]

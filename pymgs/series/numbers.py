@@ -53,10 +53,10 @@ def holds_numbers(table: Table, column: int) -> bool:
     return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
 
 
-def read_numbers(table: Table, cells: np.ndarray, decimal: str | None) -> np.ndarray:
+def read_numbers(table: Table, cells: np.ndarray, decimal: str | None, notes: list[str]) -> np.ndarray:
     """The values of some of the table's cells, with NaN for each that is not a number."""
     joined, codes, shapes = shapes_of(cells)
-    decimal = decimal or _shown_mark(joined, codes, shapes) or _implied_mark(table, cells, shapes)
+    decimal = decimal or _shown_mark(joined, codes, shapes) or _implied_mark(table, cells, shapes, notes)
     plain = np.array(
         [_PLAIN[decimal].fullmatch(shape[:100]) is not None and len(shape) < 100 for shape in shapes]
     )
@@ -106,7 +106,7 @@ def _shown_mark(joined: str, codes: np.ndarray, shapes: np.ndarray) -> str | Non
     return below_one[1] if below_one else None
 
 
-def _implied_mark(table: Table, cells: np.ndarray, shapes: np.ndarray) -> str:
+def _implied_mark(table: Table, cells: np.ndarray, shapes: np.ndarray, notes: list[str]) -> str:
     """The decimal mark of a column in which every mark has three digits after it."""
     unsure = next((cell for cell in cells if ("." in cell or "," in cell) and is_number(cell)), None)
     if unsure is None:
@@ -120,7 +120,11 @@ def _implied_mark(table: Table, cells: np.ndarray, shapes: np.ndarray) -> str:
         return str(shown.pop())
     # Beside 987, a value such as 1.234 is as likely to be over a thousand as near one.
     hundreds = any(shape.strip(" -") == "000" for shape in shapes)
-    if not any("," in shape for shape in shapes) and table.separator != ";" and not hundreds:
+    dotted = any(re.match(r"\d\d?\.\d\d?\.\d", cell) for cell in table.row(table.rows.size // 2))
+    continental = table.separator == ";" or (dotted and table.separator != ",")
+    if not any("," in shape for shape in shapes) and not continental and not hundreds:
+        if table.separator != ",":
+            notes.append(f"Read the point in {quote(unsure)} as a decimal point. Set decimal to choose.")
         return "."
     raise CaseError(
         f"in {quote(unsure)} the mark may be for decimals or for thousands, and no other value settles it. "

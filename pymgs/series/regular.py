@@ -16,6 +16,7 @@ from pymgs.series.clock import DAY, HOUR, NO_TIME, clock_readings, show_step, sh
 from pymgs.series.zones import fixed_zone, possible_instants, standard_offset
 
 Fill = Literal["linear", "previous"] | float | None
+FILL_NOTES = ("Filled ", "Took the mean")  # how the notes that a fill leaves begin
 _FILL_HINT = "set fill to linear, previous or a number"
 
 

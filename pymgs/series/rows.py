@@ -5,8 +5,10 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.clock import NO_TIME
+from pymgs.series.columns import is_counter
 from pymgs.series.header import is_comment
 from pymgs.series.numbers import holds_numbers, is_number
+from pymgs.series.stamps import is_stamp
 from pymgs.series.table import Table, listing, quote
 from pymgs.series.vocabulary import TOTALS
 
@@ -51,12 +53,15 @@ def refuse_other_series(table: Table, rows: np.ndarray, starts: np.ndarray, othe
     same = rows[starts == starts[0]]
     keys = []
     for at in others:
-        distinct = pd.unique(table.columns[at][rows])
-        numeric = holds_numbers(table, at)
-        # Values also differ between such rows, but unlike a name or a number of a meter they do not recur.
-        recurs = distinct.size <= 2 * same.size <= rows.size // 2
-        if len(set(table.columns[at][same])) > 1 and (recurs or not numeric):
-            keys.append((numeric, -len(set(table.columns[at][same])), at, distinct))
+        cells = table.columns[at]
+        if (count := len(set(cells[same]))) == 1:
+            continue
+        distinct, numeric = pd.unique(cells[rows]), holds_numbers(table, at)
+        # Values also differ between such rows, but unlike the number of a meter they do not recur.
+        recurs = distinct.size <= min(2 * same.size, rows.size // 2) or is_counter(cells[same])
+        named = not numeric and not is_stamp(cells[same[0]])
+        if named or (shared.mean() > 0.5 and (recurs or not numeric)):
+            keys.append((numeric, -count, at, distinct))
     if not keys:
         return
     numeric, _, at, distinct = min(keys, key=lambda key: key[:3])

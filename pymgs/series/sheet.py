@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.clock import MINUTE, NO_TIME, show_step, to_index, to_ticks
+from pymgs.series.blocks import date_blocks
+from pymgs.series.clock import HOUR, MINUTE, NO_TIME, show_step, to_index, to_ticks
 from pymgs.series.columns import Timing, find_time_columns, is_counter
 from pymgs.series.moments import Moments, read_moments, stated_step
 from pymgs.series.numbers import holds_numbers, is_missing, read_numbers
 from pymgs.series.options import Options
 from pymgs.series.regular import Fill, Readings, complete_list, make_unbroken, usual_step
 from pymgs.series.rows import check_untimed, refuse_other_series
-from pymgs.series.stated_zones import apply_labels, find_stated_zone, read_marks
+from pymgs.series.stated_zones import apply_labels, find_stated_zone, names_utc, overrule, read_marks
 from pymgs.series.table import Table, listing, quote
 from pymgs.series.timeline import Zones, find_starts
 from pymgs.series.untimed import refuse_unread_times, rows_in_order, typical_times
@@ -42,11 +43,14 @@ class Sheet:
             raise CaseError("there are no values.")
         long = lengthen(table) if by_step else None
         self.table, self.options, self.notes = long or table, options, list(table.notes)
-        self.wide = long is not None
+        self.names, self.wide = table.names, long is not None
         named = options.time_column
         if self.wide and named:
             named = [*([named] if isinstance(named, str) else named), self.table.names[-2]]
         self.found = find_time_columns(self.table, named)
+        clocks = [at for at, role in self.found.roles.items() if role == "time"]
+        if clocks and not self.found.timings and (dated := date_blocks(self.table, clocks[0])):
+            self.table, self.found = dated, find_time_columns(dated, None)
         self.timing = next(iter(self.found.timings), None)
         self.marks: list[int] = []
         self.zones = Zones(
@@ -104,7 +108,7 @@ class Sheet:
         check_untimed(self.table, self.untimed, self.time_columns, column, notes)
         readings = self._readings(column, self.timed, notes)
         starts, zone = find_starts(self.moments, readings, self.zones, self.options.labels)
-        taken = {column, *self.found.roles, *self.marks}
+        taken = {column, *self.time_columns, *self.marks}
         others = [at for at in range(len(self.table.columns)) if at not in taken]
         refuse_other_series(self.table, self.timed, starts, others)
         step = self.moments.step
@@ -132,10 +136,23 @@ class Sheet:
             np.flatnonzero(~moments.known),
         )
         moments = moments.take(self.timed)
-        stated = find_stated_zone(moments, timing.heading, self.table.titles)
+        stated = find_stated_zone(moments, timing.heading, [] if self.zones.given else self.table.titles)
+        unzoned = stated is None and (moments.offset == NO_TIME).any()
+        if (
+            unzoned
+            and not (self.zones.given and is_utc(self.zones.given))
+            and (title := names_utc(self.table.titles))
+        ):
+            self.notes.append(
+                f"The title {quote(title)} names UTC. If the times are in UTC, set zone to UTC."
+            )
         self.moments, self.zones = apply_labels(moments, stated), replace(self.zones, stated=stated)
         in_utc = not moments.offset.any() or (stated is not None and is_utc(stated.zone))
-        if stated is not None and (moments.offset == NO_TIME).all() and not stated.unsure:
+        given = self.zones.given
+        if given and stated and (overruled := overrule(stated, given)):
+            self.zones = replace(self.zones, stated=None)
+            self.notes.append(overruled)
+        elif stated is not None and (self.moments.offset == NO_TIME).all() and not stated.unsure:
             self.notes.append(f"Read its times in {stated.zone}, as the file says {stated.label}.")
         for other in self.found.timings[1:4]:
             with suppress(CaseError):  # the other columns only add detail
@@ -178,9 +195,10 @@ class Sheet:
             step = stated_step(lags)
             if step and (usual_step(own) or step) % step == 0:
                 self.moments = replace(self.moments, edge="start", settled=True, step=step)
-        elif lags.any() and (other.edge == "end") == (timing.edge == "end") and "moment" in other.columns:
-            if not (lags % (15 * MINUTE)).any() and np.abs(lags).max() <= 14 * 60 * MINUTE:
-                self.zones = replace(self.zones, local=infer_zone(own[both], lags))
+            return
+        alike = (other.edge == "end") == (timing.edge == "end") and "moment" in other.columns
+        if alike and lags.any() and not (lags % (15 * MINUTE)).any() and np.abs(lags).max() <= 14 * HOUR:
+            self.zones = replace(self.zones, local=infer_zone(own[both], lags))
 
     def _readings(self, column: int, rows: np.ndarray, notes: list[str]) -> Readings:
         cells, name = self.table.columns[column][rows], quote(self.table.names[column])
@@ -192,7 +210,10 @@ class Sheet:
             return f"holds {quote(cells[at])}{'' if self.wide else ' in ' + name}, which {kind}"
 
         return Readings(
-            read_numbers(self.table, cells, self.options.decimal), self.table.rows[rows], describe, notes
+            read_numbers(self.table, cells, self.options.decimal, notes),
+            self.table.rows[rows],
+            describe,
+            notes,
         )
 
     def _read_untimed(self, column: int, fill: Fill, notes: list[str]) -> Column:

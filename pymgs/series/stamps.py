@@ -74,7 +74,7 @@ class Stamps:
 
 def is_stamp(cell: str) -> bool:
     parts = _parse(re.sub("[1-9]", "0", cell), False)
-    return parts is not None and not cell.strip().isdigit()
+    return parts is not None and not cell.strip().isdigit() and "\t" not in cell.strip()
 
 
 def read_stamps(cells: np.ndarray, *, bare_times: bool = False) -> Stamps:

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.clock import HOUR, NO_TIME, to_index
+from pymgs.series.clock import HOUR, MINUTE, NO_TIME, to_index
 from pymgs.series.moments import Moments
 from pymgs.series.table import Table, listing
 from pymgs.series.vocabulary import REPEAT_FLAG, ZONE_LABELS, words, zone_labels
-from pymgs.series.zones import find_zone, standard_offset
+from pymgs.series.zones import find_zone, is_fixed, is_utc, standard_offset, standard_zone
 
 _YES = ("y", "yes", "true", "t", "1", "x", "ja", "wahr")
 _NO = ("n", "no", "false", "f", "0", "", "nein", "falsch")
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(0?[0-9]|1[0-4])(?::?(00|30|45))?")
 _ABOUT_TIMES = re.compile(
     r"\b(?:time ?zone|zeitzone|times?|timestamps?|hours)\b(\D{0,50}(?:[-+]\d[\d:]*)?)", re.I
 )
@@ -34,12 +35,16 @@ def read_marks(table: Table, moments: Moments) -> tuple[Moments, list[int]]:
     """The moments with what columns of zones and of flags for the repeated hour add, and those columns."""
     used = []
     for at, heading in enumerate(table.headings):
-        sample = {cell.upper() for cell in table.sample(at)[::4]}
         named = " ".join(words(heading))
-        if re.search(r"\b(tz|time ?zone|zeitzone)\b", named) and sample & set(ZONE_LABELS):
-            label = _map(table.columns[at], lambda cell: cell.upper() if cell.upper() in ZONE_LABELS else "")
-            moments = replace(moments, label=label)
-        elif REPEAT_FLAG.search(named) and all(cell.lower() in _YES + _NO for cell in sample):
+        zoned = re.search(r"\b(tz|time ?zone|zeitzone|(utc|gmt) offset)\b", named)
+        if zoned and any(map(_OFFSET.fullmatch, table.sample(at))):
+            offset = _map(table.columns[at], _offset).astype(np.int64)
+            moments = replace(moments, offset=np.where(moments.offset == NO_TIME, offset, moments.offset))
+        elif zoned and any(map(zone_labels, table.sample(at))):
+            moments = replace(
+                moments, label=_map(table.columns[at], lambda cell: "/".join(zone_labels(cell)))
+            )
+        elif REPEAT_FLAG.search(named) and all(cell.lower() in _YES + _NO for cell in table.sample(at)):
             moments = replace(
                 moments, again=_map(table.columns[at], lambda cell: cell.lower() in _YES).astype(bool)
             )
@@ -49,13 +54,19 @@ def read_marks(table: Table, moments: Moments) -> tuple[Moments, list[int]]:
     return moments, used
 
 
+def _offset(cell: str) -> int:
+    if not (parts := _OFFSET.fullmatch(cell)):
+        return NO_TIME
+    return int(parts[1] + "1") * (int(parts[2]) * HOUR + int(parts[3] or 0) * MINUTE)
+
+
 def _map(cells: np.ndarray, convert: Callable[[str], object]) -> np.ndarray:
     codes, distinct = pd.factorize(cells)
     return np.array([convert(cell.strip()) for cell in distinct], dtype=object)[codes]
 
 
 def find_stated_zone(moments: Moments, heading: str, titles: list[str]) -> StatedZone | None:
-    labels = [part for label in set(moments.label.tolist()) if label for part in label.split("/")]
+    labels = [part for label in set(moments.label.tolist()) if label for part in zone_labels(label)]
     labels += [] if (moments.label != "").all() else zone_labels(heading)
     if not labels:
         about = [match[1] for match in _ABOUT_TIMES.finditer(" ".join(titles)[:20_000])]
@@ -65,12 +76,28 @@ def find_stated_zone(moments: Moments, heading: str, titles: list[str]) -> State
     labels = sorted(set(labels))
     if not labels:
         return None
-    if labels == ["GMT"] or labels[0] not in ZONE_LABELS:
+    if len(labels) == 1 and (labels == ["GMT"] or labels[0] not in ZONE_LABELS):
         return StatedZone(find_zone(labels[0].replace("GMT", "UTC")), labels[0])
     if len({ZONE_LABELS.get(label, (label,))[0] for label in labels}) > 1:
         raise CaseError(f"its times name several zones: {listing(labels)}. Write them with offsets from UTC.")
     zone, season = ZONE_LABELS[labels[0]]
     return StatedZone(find_zone(zone), "/".join(labels), len(labels) == 1 and season == "winter")
+
+
+def overrule(stated: StatedZone, given: tzinfo) -> str | None:
+    """A note, if the user's zone replaces the file's. Files often label a place's clock with its winter offset."""
+    if (
+        not is_fixed(stated.zone)
+        or is_utc(stated.zone)
+        or is_fixed(given)
+        or standard_zone(given) != stated.zone
+    ):
+        return None
+    return f"The file says {stated.label}, but was read in {given}, with summer time, as zone is set to."
+
+
+def names_utc(titles: list[str]) -> str | None:
+    return next((title for title in titles if re.search(r"\b(UTC?|GMT)\b", title)), None)
 
 
 def apply_labels(moments: Moments, stated: StatedZone | None) -> Moments:

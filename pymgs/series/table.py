@@ -76,9 +76,11 @@ class Table:
                     f"which holds {listing(cells)}."
                 )
             kept = kept[np.array(fits)[codes]]
-        return replace(
-            self, names=self.headings, columns=[cells[kept] for cells in self.columns], rows=self.rows[kept]
-        )
+        return self.take(kept)
+
+    def take(self, kept: np.ndarray) -> "Table":
+        columns = [cells[kept] for cells in self.columns]
+        return replace(self, names=self.headings, columns=columns, rows=self.rows[kept])
 
     def row(self, at: int) -> list[str]:
         return [cells[at].strip() for cells in self.columns]

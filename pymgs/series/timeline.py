@@ -222,6 +222,13 @@ def _place_counted(moments: Moments, readings: Readings, zone: tzinfo | None) ->
             counts_on = (filled[rows] & (first == NO_TIME)).any() and not filled[rows][
                 time[rows] >= length
             ].any()
+            shift = DAY - length
+            skipped = rows[(first == NO_TIME) & filled[rows]]
+            before = rows[np.isin(time[rows] + shift, time[skipped])]
+            if not counts_on and not filled[before].any():
+                # The hour that runs up to the change is numbered by its end on the new clock.
+                time[skipped] -= shift
+                time[before] = DAY
         elif extra.size and (twice := rows[first != last]).size and extra[0] == twice[-1] + 1:
             # An hour 25 that is listed right after the hour that repeats is its second pass.
             time[extra] += time[twice].min() - DAY

@@ -102,9 +102,13 @@ def named_edge(heading: str) -> str | None:
 
 
 def zone_labels(text: str) -> list[str]:
-    """The zones that a heading names, such as `CET` or `UTC+01:00`."""
+    """The zones that a heading names, such as `CET`, `UTC+01:00` or `Europe/Berlin`."""
     if offset := re.search(r"(?:UTC|GMT) ?[-+] ?\d\d?(?::?\d\d)?", text, re.IGNORECASE):
         return [offset[0].upper().replace(" ", "")]
+    if place := re.search(
+        r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[A-Z]\w+)+", text
+    ):
+        return [place[0]]
     # In lower case, some labels are also ordinary words.
     found = [
         word.upper() for word in words(text) if word not in ("et", "west", "wet") or word.upper() in text

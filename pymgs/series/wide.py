@@ -15,6 +15,8 @@ def lengthen(table: Table) -> Table | None:
     steps = step_columns(table.headings)
     if not steps:
         return None
+    filled = np.any([cells != "" for cells in table.columns], axis=0)
+    table = table.take(filled)
     parts = [step_heading(table.headings[at]) or ("", "") for at in steps]
     times = [time for _, time in parts]
     # A heading that comes twice is the hour that the clocks repeat.

@@ -1,0 +1,49 @@
+import json
+
+import pandas as pd
+import pytest
+from support import public_file
+
+from pymgs.errors import CaseError
+from pymgs.series import read_series
+
+
+def test_every_download_gives_its_expected_row():
+    folder = public_file("data/downloads")
+    expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    assert set(expected) == {path.name for path in folder.iterdir()} - {"expected.json"}
+    for name, row in expected.items():
+        series = read_series(folder / name, **row["arguments"])
+        assert len(series) == row["count"], name
+        assert series.sum() == pytest.approx(row["sum"], abs=0.01), name
+        if "first" in row:
+            step = pd.Timedelta(minutes=row["step_minutes"])
+            assert list(series.index) == list(pd.date_range(row["first"], periods=row["count"], freq=step)), (
+                name
+            )
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "wanted"),
+    [
+        ("aemo_price_and_demand_202101_SA1.csv", {"column": "RRP"}, "Set labels to end"),
+        ("caiso_oasis_dam_lmp.csv", {"column": "MW"}, "LMP_TYPE.*Set where"),
+        ("ercot_rtm_spp_2024aug.csv", {"fill": "linear"}, "Settlement Point Name.*Set where"),
+        ("ercot_native_load_2023.csv", {}, "clock change: set zone"),
+        ("smard_prices_2024oct.csv", {"column": "Belgien"}, "clock change: set zone"),
+        ("smard_load_15min_2024jan.csv", {"column": "Netzlast"}, "Give more of the name"),
+    ],
+)
+def test_a_download_without_its_key_names_that_key(name, keys, wanted):
+    with pytest.raises(CaseError, match=wanted):
+        read_series(public_file(f"data/downloads/{name}"), **keys)
+
+
+@pytest.mark.parametrize("name", ["de_2024.csv", "ercot_2024.csv"])
+def test_a_tidy_year_agrees_with_pandas(name):
+    path = public_file(f"data/years/{name}")
+    frame = pd.read_csv(path, float_precision="round_trip")
+    series = read_series(path, "price")
+    assert series.tolist() == frame["price"].tolist()
+    assert [time.isoformat() for time in series.index] == frame["timestamp"].tolist()
+    assert series.attrs["notes"] == []

@@ -1,0 +1,279 @@
+import gzip
+import io
+import zipfile
+from datetime import date, datetime, time
+
+import pandas as pd
+import pytest
+
+from pymgs import limits
+from pymgs.errors import CaseError
+from pymgs.series import read_series
+
+HOURS = [f"2024-01-02 {hour:02}:00" for hour in range(6)]
+
+
+def table(cells, separator=";", name="value"):
+    return [
+        f"time{separator}{name}",
+        *(f"{hour}{separator}{cell}" for hour, cell in zip(HOURS, cells, strict=False)),
+    ]
+
+
+TIDY = "\n".join(table([1.5, 2.5], ",", "Süd €"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["1.234,5", "987"], [1234.5, 987]),
+        (["1,234.5", "1,234"], [1234.5, 1234]),
+        (["1 234,5", "−2,25"], [1234.5, -2.25]),
+        (["0,125", "1,250"], [0.125, 1.25]),
+        (["$1,234.50", "($5.25)"], [1234.5, -5.25]),
+        (["1,23,456.5", "1e3"], [123456.5, 1000]),
+        (["1.234.567", "1.234"], [1234567, 1234]),
+    ],
+)
+def test_numbers(read, cells, values):
+    assert read(table(cells)).tolist() == values
+
+
+@pytest.mark.parametrize(("separator", "cells"), [(";", ["1.234", "2.500"]), ("\t", ["1.234", "987"])])
+def test_a_mark_that_may_be_for_thousands_needs_decimal(read, separator, cells):
+    with pytest.raises(CaseError, match=r"'1\.234'.*Set decimal"):
+        read(table(cells, separator))
+    assert read(table(cells, separator), decimal=",").iloc[0] == 1234
+    assert read(table(cells, separator), decimal=".").iloc[0] == 1.234
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (table([1, "x2", 3]), r"row 3 \(2024-01-02 01:00\) holds 'x2' in 'value', which is not a number"),
+        (table(["oops", 2, 3]), r"row 2 .* holds 'oops'"),
+        (table([1, 2, ""]), r"row 4 .* has no value"),
+        (table([1, "inf", 3]), r"row 3 .* holds 'inf'"),
+        (table(["1.5", "2.5", "3,5"]), r"row 4 .* holds '3,5'"),
+        (table(["1 kWh", "2 MWh"]), "mix units"),
+        (table(["1,5", "2,5"], ","), "row 2 has more cells"),
+        (["t,v", f"{HOURS[0]},1", f"{HOURS[1]},1", f"{HOURS[4]},1"], "gap from .*02:00 to .*04:00, between rows 3 and 4"),
+        ([*table([1, 2]), f"{HOURS[1]};3"], "rows 3 and 4 are both for 2024-01-02 01:00"),
+        ([*table([1, 2]), "2024-01-32 02:00;3"], "row 4 holds '2024-01-32 02:00', which is not a time"),
+        (["t;v", "2024-01-0x 23:00;3", *table([1, 2])[1:]], "row 2 holds '2024-01-0x 23:00'"),
+        ([*table([1, 2]), ";3"], "row 4 has a value but no time"),
+        ([*table([1, 2]), "2024-01-02 02:00+01:00;3"], "row 4 gives its offset"),
+        (["when,v", "day 1 h 2,5", "day 1 h 1,6"], r"cannot be read as a time.*time_column to \[\]"),
+        (table(["1;2", "3;4"], name="a;b"), "'a', 'b'. Set column"),
+        (table(["low", "high"]), "none of its columns holds numbers"),
+        ("", "empty"),
+        ("time,value\n", "no times or numbers"),
+        ("<html><body>Please log in</body></html>", "HTML"),
+        (["hour,v", "1,5.5", "2,6.5", "4,7.5"], "'hour' has a gap between rows 3 and 4"),
+        (["1.5", "2.5", "", "3.5"], "row 3 has no value"),
+        (["1.5", "2.5", "n/a"], "row 3 holds 'n/a'"),
+    ],
+)  # fmt: skip
+def test_a_fault_is_named_with_its_place(read, lines, message):
+    with pytest.raises(CaseError, match=rf"series\.csv: .*{message}"):
+        read(lines)
+
+
+@pytest.mark.parametrize(("fill", "filled"), [("linear", [2, 3]), ("previous", [1, 1]), (0, [0, 0])])
+def test_a_fill_covers_bad_cells_and_missing_rows_with_a_note(read, fill, filled):
+    series = read([*table([1, "n/a"]), f"{HOURS[3]};4"], fill=fill)
+    assert series.tolist() == [1, *filled, 4]
+    assert "2 of 4 values" in series.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("meters", [("A", "B"), (7, 8)])
+@pytest.mark.parametrize("fill", [None, "linear"])
+def test_no_fill_blends_the_series_of_a_long_table(read, meters, fill):
+    lines = [
+        "t,meter,v",
+        *(f"{hour},{meter},{at}.{n}" for n, hour in enumerate(HOURS) for at, meter in enumerate(meters)),
+    ]
+    with pytest.raises(CaseError, match=r"differ in 'meter'.*Set where"):
+        read(lines, "v", fill=fill)
+    assert read(lines, "v", where={"METER": meters[1]}).tolist() == [1, 1.1, 1.2, 1.3, 1.4, 1.5]
+    with pytest.raises(CaseError, match=f"no row with 'C'.*'{meters[0]}', '{meters[1]}'"):
+        read(lines, where={"meter": "C"})
+
+
+def test_three_decimals_are_doubted_where_points_often_mark_thousands(read):
+    assert read(table(["1.234", "2.500"], ",")).attrs["notes"] == []
+    assert "Set decimal" in read(["1.234", "2.500"]).attrs["notes"][0]
+    with pytest.raises(CaseError, match="Set decimal"):
+        read(["t\tv", "15.01.2024 00:00\t1.234", "15.01.2024 01:00\t2.500"])
+
+
+def test_a_column_by_part_of_its_name(read):
+    lines = table(["1;2;3", "4;5;6"], name="Load;Load forecast;Price [€/MWh]")
+    assert [read(lines, name).iloc[0] for name in ("LOAD", "forecast", "price")] == [1, 2, 3]
+    with pytest.raises(CaseError, match="fits 'Load', 'Load forecast'"):
+        read(lines, "loa")
+    with pytest.raises(CaseError, match="Did you mean 'Load'"):
+        read(lines, "laod")
+    with pytest.raises(CaseError, match="holds the times"):
+        read(lines, "time")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["sep=;", *table([1, 2])],
+        [*table([1, 2]), "", "Source: the meter, read in 2024"],
+        [*table([1]), "time;value", f"{HOURS[1]};2"],
+        ["time;value", ";kW", *table([1, 2])[1:]],
+        ["time;site", ";value", ";[kW]", *table([1, 2])[1:]],
+        [",time,value", f"0,{HOURS[0]},1", f"1,{HOURS[1]},2"],
+        ["time   value", f"{HOURS[0]}   1", f"{HOURS[1]}   2"],
+        table([1, 2])[1:],
+    ],
+)
+def test_what_surrounds_the_table_is_passed_over(read, lines):
+    assert read(lines).to_dict() == {pd.Timestamp(HOURS[0]): 1, pd.Timestamp(HOURS[1]): 2}
+
+
+@pytest.mark.parametrize(("count", "last"), [(8760, "1900-12-31 23:00"), (35136, "1904-12-31 23:45")])
+def test_a_bare_column_as_long_as_a_year_is_a_typical_one(read, count, last):
+    series = read(["kW", *(f"{at},5" for at in range(2 * count, count, -1))])
+    assert (series.index[-1], series.iloc[-1]) == (pd.Timestamp(last), count + 1.5)
+
+
+def test_other_bare_columns_have_one_value_a_step(read):
+    assert read(["3.5", "1", "2", ""]).to_dict() == {0: 3.5, 1: 1, 2: 2}
+    assert read(["hour,kW", "2,5.5", "3,6.5", "1,4.5", "Total,16.5"]).tolist() == [4.5, 5.5, 6.5]
+    assert read(["61.299,0", "56.23,1", "57.301,0"], "column 1").tolist() == [61.299, 56.23, 57.301]
+    assert read(table([5, 6]), time_column=[]).to_dict() == {0: 5, 1: 6}
+
+
+def zipped(*members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, member in enumerate(members):
+            archive.writestr(f"{number}.csv", member)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(TIDY.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")),
+        TIDY.replace("\n", "\r").encode(),
+        gzip.compress(TIDY.encode(), mtime=0),
+        zipped(TIDY),
+    ],
+    ids=range(8),
+)
+def test_encodings_and_archives(write, content):
+    assert read_series(write(content), "süd €").tolist() == [1.5, 2.5]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (gzip.compress(TIDY.encode(), mtime=0)[:-9], "cannot be unpacked"),
+        (zipped(TIDY, TIDY), "archive of 2 files"),
+        (b"\xd0\xcf\x11\xe0" + bytes(20), r"old \.xls"),
+        (bytes(range(256)), "not text"),
+    ],
+    ids=range(4),
+)
+def test_files_that_hold_no_table(write, content, message):
+    with pytest.raises(CaseError, match=message):
+        read_series(write(content))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"labels": "middle"}, {"fill": "zero"}, {"decimal": ";"}, {"date_order": "dmy"}, {"where": "a=b"},
+     {"encoding": "klingon"}, {"zone": "Berlin"}, {"sheet": "Prices"}, {"time_column": "value"}],
+)  # fmt: skip
+def test_a_wrong_key_is_named(read, keys):
+    with pytest.raises(CaseError, match=next(iter(keys))):
+        read(table(["1.5", "2.5"]), **keys)
+
+
+def test_a_missing_file(tmp_path):
+    with pytest.raises(CaseError, match=r"absent\.csv: there is no such file"):
+        read_series(tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "content"),
+    [
+        ("FILE_BYTES", 20, TIDY),
+        ("UNPACKED_BYTES", 20, gzip.compress(TIDY.encode(), mtime=0)),
+        ("UNPACKED_BYTES", 20, zipped(TIDY)),
+        ("SERIES_ROWS", 1, TIDY),
+        ("SERIES_COLUMNS", 1, TIDY),
+        ("SERIES_CELLS", 3, TIDY),
+    ],
+    ids=range(6),
+)
+def test_limits(write, monkeypatch, limit, size, content):
+    monkeypatch.setattr(limits, limit, size)
+    with pytest.raises(CaseError, match=f"limit (is|of) {size}"):
+        read_series(write(content))
+
+
+def test_a_stray_year_is_refused_before_its_gap_is_filled(read):
+    with pytest.raises(CaseError, match=r"row 5.*limit"):
+        read(["t,v", *(f"2024-01-02 00:0{at},1" for at in range(3)), "2124-01-02 00:03,1"], fill=0)
+
+
+def workbook(path, **sheets):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_a_workbook(tmp_path):
+    stamped = [
+        ["Meter report"],
+        [],
+        ["Time", "kW"],
+        [datetime(2024, 1, 2), 1.234],
+        [datetime(2024, 1, 2, 1), 987],
+    ]
+    split = [["Date", "Time", "kW"], [date(2024, 1, 2), time(0), 5], [date(2024, 1, 2), time(1), 6]]
+    path = workbook(tmp_path / "one.xlsx", About=[["Nothing here"]], Data=stamped)
+    assert read_series(path).to_dict() == {pd.Timestamp(HOURS[0]): 1.234, pd.Timestamp(HOURS[1]): 987}
+    path = workbook(tmp_path / "two.xlsx", North=stamped, South=split)
+    with pytest.raises(CaseError, match="'North', 'South'. Set sheet"):
+        read_series(path)
+    for sheet in ("south", 2):
+        assert read_series(path, sheet=sheet).to_dict() == {
+            pd.Timestamp(HOURS[0]): 5,
+            pd.Timestamp(HOURS[1]): 6,
+        }
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+def test_parquet_keeps_its_zone_and_every_digit(tmp_path, zone):
+    pytest.importorskip("pyarrow")
+    written = pd.Series([1.234, 987, 1 / 3], pd.date_range(HOURS[0], periods=3, freq="h", tz=zone), name="kW")
+    written.to_frame().to_parquet(tmp_path / "series.parquet")
+    series = read_series(tmp_path / "series.parquet")
+    assert series.to_dict() == written.to_dict()
+    assert str(series.index.tz) == str(zone)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "parquet"])
+def test_a_damaged_typed_file_raises_only_case_errors(tmp_path, write, kind):
+    pytest.importorskip("openpyxl" if kind == "xlsx" else "pyarrow")
+    frame = pd.DataFrame({"kW": [1.5, 2.5]}, pd.to_datetime(HOURS[:2]))
+    (frame.to_excel if kind == "xlsx" else frame.to_parquet)(tmp_path / f"whole.{kind}")
+    data, refused = (tmp_path / f"whole.{kind}").read_bytes(), 0
+    for at in range(4, len(data), len(data) // 25):
+        try:
+            read_series(write(data[:at] + b"\xff\x00\xff" + data[at + 3 :]))
+        except CaseError:
+            refused += 1
+    assert refused
