@@ -17,9 +17,15 @@ def derived_tables(result: Result) -> dict[str, pd.DataFrame]:
     match result:
         case Schedule():
             tables = {name: getattr(result, name) for name in ("by_component", "reserve_held", "market")}
+            for name in ("by_owner", "owner_exchange", "reserve_by_provider", "sufficiency"):
+                tables[name] = getattr(result, name)
             tables["series"] = _series(result.case)
+            tables["feeder"] = result.feeder
+            if len(result.scenarios) > 1:
+                tables["by_scenario"] = result.by_scenario
         case Valuation():
             tables = {"by_month": result.by_month, "by_component": result.by_component}
+            tables["feeder"] = result.feeder
         case BidCurve():
             tables = {"curve": result.table}
         case Portfolio():

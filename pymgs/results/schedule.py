@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pymgs.case import Case
+from pymgs.results.feeder import feeder_table, steepest
 from pymgs.results.result import Result, json_number
+from pymgs.results.risk import by_scenario, conditional_value_at_risk, value_at_risk
 from pymgs.scenarios.outcomes import outcomes
 
 _HELD = ("ramping_up", "ramping_down", "reserve_up", "reserve_down")
@@ -173,6 +175,36 @@ class Schedule(Result):
         return self._energy(self.shed) if self.shed.shape[1] else None
 
     @property
+    def by_scenario(self) -> pd.DataFrame:
+        """`scenarios` with each one's `cost`, `shed_energy`, `imported_energy` and `exported_energy`."""
+        return by_scenario(self)
+
+    @property
+    def value_at_risk(self) -> float | None:
+        """With `risk`: the least cost that is not exceeded with a probability of `alpha`."""
+        risk = self.case.risk
+        return risk and value_at_risk(self.scenario_costs, self.scenarios["probability"], risk.alpha)
+
+    @property
+    def cvar(self) -> float | None:
+        """With `risk`: the mean cost in the costliest 1 − `alpha` of the outcomes."""
+        risk, probability = self.case.risk, self.scenarios["probability"]
+        return risk and conditional_value_at_risk(self.scenario_costs, probability, risk.alpha)
+
+    @property
+    def feeder(self) -> pd.DataFrame:
+        """With `feeder`: the net load of the `others` on it and the `total`, with `others_ramp` and `ramp`.
+
+        Under `day_ahead` the total holds the plan. A ramp is per hour, and NaN where the limit does not bind.
+        """
+        return feeder_table(self, self.case)
+
+    @property
+    def max_feeder_ramp(self) -> float | None:
+        """With `feeder`: the steepest ramp of its total load, up or down, in any scenario."""
+        return None if self.case.feeder is None else steepest(self.feeder["ramp"])
+
+    @property
     def undeliverable_hours(self) -> float | None:
         """With `definition: headroom`: the hours in which ramp rates or the line would hold it back."""
         if self.case.ramping is None or self.case.ramping.definition != "headroom":
@@ -182,17 +214,63 @@ class Schedule(Result):
         return undeliverable_hours(self)
 
     @property
+    def by_owner(self) -> pd.DataFrame:
+        """Each owner's expected net energy each way, and what it is paid for energy and for reserve."""
+        from pymgs.results.owners import by_owner
+
+        return by_owner(self)
+
+    @property
+    def owner_exchange(self) -> pd.DataFrame:
+        """The net power that each owner gives to the rest of the microgrid. What it draws is negative."""
+        from pymgs.results.owners import owner_exchange
+
+        return owner_exchange(self)
+
+    @property
+    def reserve_by_provider(self) -> pd.DataFrame:
+        """With `reserves`: what each provider holds `up` and `down`, as power × hours, and its `payment`."""
+        from pymgs.results.reserves import reserve_by_provider
+
+        return reserve_by_provider(self)
+
+    @property
+    def sufficiency(self) -> pd.DataFrame:
+        """With `reserves.sufficiency`: the probability that the reserve is enough, by step and event."""
+        from pymgs.results.reserves import sufficiency
+
+        return sufficiency(self)
+
+    @property
+    def min_sufficiency(self) -> float | None:
+        """The lowest value in `sufficiency`."""
+        table = self.sufficiency
+        return float(table.to_numpy().min()) if table.size else None
+
+    @property
+    def shortfall_penalty(self) -> float | None:
+        """With `shortfall_cost`: the expected penalty on reserve that is lacking. It is outside `cost`."""
+        from pymgs.results.reserves import shortfall_penalty
+
+        return shortfall_penalty(self)
+
+    @property
     def schedules(self) -> dict[str, "Schedule"]:
         return {"schedule": self}
 
     def summary(self) -> dict[str, Any]:
         optional = {
             "undeliverable_hours": self.undeliverable_hours,
+            "value_at_risk": self.value_at_risk,
+            "cvar": self.cvar,
+            "max_feeder_ramp": self.max_feeder_ramp,
             "avoidable_cost": self.avoidable_cost,
             "fixed_cost": self.fixed_cost,
             "deviation_penalty": self._total(self.market[["penalty"]]) if self.case.market else None,
             "neighbour_energy": self.neighbour_energy,
             "shed_energy": self.shed_energy,
+            "min_sufficiency": self.min_sufficiency,
+            "shortfall_penalty": self.shortfall_penalty,
         }
         return {
             "status": self.status,
@@ -201,6 +279,7 @@ class Schedule(Result):
             "cost": self.cost,
             "cost_breakdown": self.cost_breakdown.to_dict(),
             **{key: json_number(figure) for key, figure in optional.items() if figure is not None},
+            **({"owners": owners} if (owners := self.by_owner.to_dict("index")) else {}),
             **case_labels(self.case),
             "engine": self.engine,
             "violations": len(self.violations),

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pymgs.results.feeder import feeder_table, steepest
 from pymgs.results.result import Result, json_bounds
 from pymgs.results.schedule import Schedule, case_labels
 
@@ -85,6 +86,17 @@ class Valuation(Result):
         return table.assign(reserve_energy=held, value=table["extra_cost"] / held.where(held > 0))
 
     @property
+    def feeder(self) -> pd.DataFrame:
+        """For `feeder`: the net load of the `others`, the total `before` and `after`, and their ramps."""
+        after = self.with_service.feeder
+        if self.service != "feeder" or not after.shape[1]:
+            return after[[]]
+        before = feeder_table(self.base, self.with_service.case)
+        return after[["others"]].assign(
+            before=before["total"], after=after["total"], ramp_before=before["ramp"], ramp_after=after["ramp"]
+        )
+
+    @property
     def schedules(self) -> dict[str, Schedule]:
         return {"base": self.base, "with_service": self.with_service}
 
@@ -102,6 +114,10 @@ class Valuation(Result):
             "status": self.status,
             "service": self.service,
             **ramping,
+            **{
+                f"max_feeder_{name}": steepest(ramps)
+                for name, ramps in self.feeder.filter(like="ramp").items()
+            },
             "extra_cost": float(self.extra_cost),
             "extra_cost_bounds": json_bounds(self.extra_cost_bounds),
             **case_labels(case),

@@ -34,6 +34,11 @@ def energy(case: Case, amount: float) -> str:
     return f"{amount_text(amount)} {case.power_unit}h"
 
 
+def ramp(case: Case, amount: float) -> str:
+    """A change of power in an hour."""
+    return f"{amount_text(amount)} {case.power_unit}/h"
+
+
 def price_unit(case: Case) -> str:
     """Such as "EUR per MWh"."""
     return f"{case.currency or ''} per {case.power_unit}h".lstrip()

@@ -12,6 +12,8 @@ from pymgs.results.wording.description import Description, Fact
 
 # The keys of a summary that only some cases have, with their labels and how their figures are written.
 _FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
+    "max_feeder_ramp": ("Steepest feeder ramp", phrases.ramp),
+    "value_at_risk": ("Value at risk", phrases.money),
     "cvar": ("CVaR", phrases.money),
     "avoidable_cost": ("Avoidable cost", phrases.money),
     "fixed_cost": ("Fixed cost, apart", phrases.money),
@@ -21,6 +23,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
     "losses": ("Losses", phrases.energy),
     "min_voltage": ("Lowest voltage", lambda case, voltage: f"{voltage:.4f} per unit"),
     "min_sufficiency": ("Lowest sufficiency", lambda case, probability: f"{probability:.2%}"),
+    "shortfall_penalty": ("Shortfall penalty", phrases.money),
 }
 
 
@@ -38,7 +41,7 @@ def describe_schedule(schedule: Schedule) -> Description:
         phrases.proof(schedule.objective, bounds, case.currency, schedule.status),
         (*schedule_facts(schedule), *phrases.case_facts(case), *phrases.run_facts(schedule)),
         phrases.unique(schedule.notes),
-        details=(_components(schedule),),
+        details=(_components(schedule), *_owners(schedule)),
     )
 
 
@@ -69,3 +72,15 @@ def _components(schedule: Schedule) -> pd.DataFrame:
         phrases.heading("Cost", case.currency): column_text(table["cost"]),
     }
     return pd.DataFrame(columns, table.index.rename("Component"))
+
+
+def _owners(schedule: Schedule) -> Iterator[pd.DataFrame]:
+    case, table = schedule.case, schedule.by_owner
+    if not table.empty:
+        columns = {
+            f"Given ({case.power_unit}h)": column_text(table["energy_given"]),
+            f"Drawn ({case.power_unit}h)": column_text(table["energy_drawn"]),
+            phrases.heading("For energy", case.currency): column_text(table["energy_payment"]),
+            phrases.heading("For reserve", case.currency): column_text(table["reserve_payment"]),
+        }
+        yield pd.DataFrame(columns, table.index.rename("Owner"))

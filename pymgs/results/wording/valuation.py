@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pymgs.case import Case
+from pymgs.results.feeder import steepest
 from pymgs.results.rounding import amount_text, column_text, number_text
 from pymgs.results.valuation import Valuation
 from pymgs.results.wording import phrases
@@ -39,6 +40,10 @@ def describe_valuation(valuation: Valuation) -> Description:
         facts.append((label, phrases.with_interval(case, schedule.objective, proven)))
     if valuation.service == "ramping" and case.ramping is not None:
         facts.append(("Definition", case.ramping.definition))
+    if valuation.service == "feeder" and case.feeder is not None:
+        facts.append(
+            ("Feeder ramp without it", phrases.ramp(case, steepest(valuation.feeder["ramp_before"])))
+        )
     return Description(
         answer,
         proof,
