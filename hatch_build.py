@@ -15,7 +15,7 @@ class JuliaCoreHook(BuildHookInterface):
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._scratch = tempfile.TemporaryDirectory()
-        # An editable install sees the checkout's own juliapkg.json, and a second path to the core is an error.
+        # An editable install sees the checkout's juliapkg.json, and a second path to the core is an error.
         if version == "editable":
             return
         root = Path(self.root)

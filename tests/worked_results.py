@@ -8,9 +8,9 @@ and a unit of 1 to 5 MW costs 20. Unhindered, it gives 5 MW and then stops: 150 
 from dataclasses import replace
 
 import numpy as np
+from written_schedules import written
 
 from pymgs import BidCurve, Case, CurvePoint, Portfolio, Site, Valuation
-from written_schedules import written
 
 PRICES = np.array([50.0, 10.0])
 

@@ -46,7 +46,7 @@ class Variations:
         int | None, _flag("Variations", "N", "Hold the reserve only on the N days with the highest peak.")
     ] = None
     peak_hours: Annotated[
-        int | None, _flag("Variations", "N", "Hold the reserve only in a day's N hours of highest demand.")
+        float | None, _flag("Variations", "N", "Hold the reserve only in a day's N hours of highest demand.")
     ] = None
 
 

@@ -5,11 +5,11 @@ import sys
 
 import openpyxl
 import pytest
+import worked_results as worked
+from written_schedules import written
 
 import pymgs
-import worked_results as worked
 from pymgs.results import excel
-from written_schedules import written
 
 
 def opened(result, tmp_path):

@@ -6,10 +6,10 @@ import pickle
 from dataclasses import replace
 
 import pytest
-
 import worked_results as worked
-from pymgs import BidCurve, CurvePoint, Valuation
 from written_schedules import edited, under
+
+from pymgs import BidCurve, CurvePoint, Valuation
 
 
 def test_a_schedule_sums_up_its_costs():

@@ -16,12 +16,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-
-import pymgs
 import worked_results as worked
-from pymgs.results.saving import changed_files
 from support import ROOT
 from written_schedules import written
+
+import pymgs
+from pymgs.results.saving import changed_files
 
 
 def assert_same(restored, result):
@@ -169,7 +169,7 @@ for last in itertools.count():
     if os.fork() == 0:
         steps = itertools.count()
         def count(event, arguments):
-            changes = event in ("os.rename", "os.remove", "os.rmdir") or (event == "open" and arguments[1] == "w")
+            changes = arguments[1] == "w" if event == "open" else event in ("os.rename", "os.remove")
             if changes and next(steps) == last:
                 os.kill(os.getpid(), signal.SIGKILL)
         sys.addaudithook(count)

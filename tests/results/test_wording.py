@@ -4,10 +4,10 @@ import random
 from dataclasses import replace
 
 import pytest
-
 import worked_results as worked
-from pymgs.results.rounding import amount_text, column_text, interval_text, number_text
 from written_schedules import under
+
+from pymgs.results.rounding import amount_text, column_text, interval_text, number_text
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,83 @@
+"""The command as a process of its own: its start, its signals and its pipes."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+import worked_results as worked
+from support import CASES
+
+import pymgs
+
+COMMAND = [sys.executable, "-m", "pymgs"]
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and pipes")
+
+
+def test_the_help_imports_nothing_heavy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "-h"], capture_output=True, text=True
+    )
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert (done.returncode, "typer" in imported) == (0, True)
+    assert not imported & {"numpy", "pandas", "pydantic", "highspy", "juliacall", "plotly"}
+
+
+def test_a_name_that_the_terminal_cannot_show_does_not_lose_the_answer(tmp_path):
+    (tmp_path / "case.json").write_text(worked.two_hours(currency="€").model_dump_json(), encoding="utf-8")
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    done = subprocess.run([*COMMAND, "value", tmp_path / "case.json"], capture_output=True, env=environment)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.stdout.startswith(b"Holding 2 MW of upward ramping costs 17.50 \\u20ac per MWh.")
+
+
+@posix
+def test_a_reader_that_has_gone_does_not_stop_the_save(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    arguments = ["value", CASES / "small" / "ramping-headroom.yaml", "--out", tmp_path]
+    done = subprocess.run([*COMMAND, *arguments], stdout=writing, stderr=subprocess.PIPE, text=True)
+    os.close(writing)
+    assert done.stderr == f"Wrote {tmp_path}\n"
+    assert pymgs.read_result(tmp_path).value == pytest.approx(17.5)
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "kill"])
+def test_a_signal_ends_the_run_and_leaves_no_process(engine, number, tmp_path):
+    hard = {"generators.engine.start_cost": 90, "generators.turbine.start_cost": 60}
+    hard |= {"ramping.definition": "deliverable", "storage.battery.min_charge": 0.7}
+    hard |= {"storage.battery.min_charge_hours": 3, "storage.battery.min_discharge_hours": 3}
+    (tmp_path / "case.json").write_text(pymgs.example_case(days=28).replace(hard).model_dump_json())
+    arguments = ["value", tmp_path / "case.json", "--gap=0", "--tolerance=0", "--time-limit=120", "--json"]
+    with subprocess.Popen(
+        [*COMMAND, *arguments, "--progress", "--engine", engine],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A suite that runs in the background inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        try:
+            next(line for line in process.stderr if line.rstrip().endswith("EUR/MWh"))
+            children = psutil.Process(process.pid).children(recursive=True)
+            # A terminal sends Ctrl-C to the whole group, and kill reaches one process.
+            (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+            output, errors = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert "Traceback" not in errors
+    if number == signal.SIGINT:
+        summary = json.loads(output)
+        assert (process.returncode, summary["status"], summary["violations"]) == (0, "interrupted", 0)
+        assert summary["value_bounds"][0] <= summary["value"] <= summary["value_bounds"][1]
+    else:
+        assert process.returncode == 128 + number
+    for child in psutil.wait_procs(children, timeout=10)[1]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            assert child.status() == psutil.STATUS_ZOMBIE
