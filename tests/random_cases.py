@@ -4,6 +4,7 @@ Each case is a plain dictionary, so that a failure can be printed and pasted. Th
 microgrid in MW and in kW.
 """
 
+import datetime
 import random
 
 SECTIONS = ("ramping", "reserves", "uncertainty", "islanding", "risk", "feeder", "market", "neighbour")
@@ -16,6 +17,11 @@ STARTS = (
     ("America/Chicago", "2025-03-09", 1),
     ("America/Chicago", "2025-11-02", 0),
 )
+
+
+def random_days(seed):
+    """The keys of a case of one to three days around a clock change, with a flexible load and little else."""
+    return _Drawing(seed, "MW", None).days()
 
 
 def random_case(seed, sections=None, unit="MW", steps=None):
@@ -82,6 +88,21 @@ class _Drawing:
         for name in sorted(sections, key=lambda name: (name == "uncertainty", name)):
             case[name] = getattr(self, name)(case)
         return case
+
+    def days(self):
+        step = self.pick(1, 1, 2, 3)
+        self.steps = self.random.randint(24, 60) // step
+        start = datetime.datetime.fromisoformat(self.date) - datetime.timedelta(hours=self.pick(0, 0, 5, 24))
+        opens, hours = self.pick(0, 0, 1, 2, 2.5, 3, 21), step * self.pick(1, 2, 5, 24 // step, 24 // step)
+        window = [f"{int(at) % 24:02}:{int(at % 1 * 60):02}" for at in (opens, opens + hours)]
+        running = step * self.pick(hours // step, self.random.randint(1, hours // step))
+        pump = {"name": "pump", "window": window, "max_power": 2, "energy": self.pick(1.5, 2) * running}
+        pump |= self.some(0.7, min_power=self.pick(1, 1.5), min_up_hours=self.pick(running, running / 2))
+        return {
+            "time": {"zone": self.zone, "start": start.isoformat(), "step": f"{step}h"},
+            "grid": {"price": [self.price(-15, 90) for _ in range(self.steps)], "import_limit": 5},
+            "flexible_loads": [pump],
+        }
 
     def reserve_costs(self):
         up, down = (self.series(self.price, 0, 12, 0.3) for _ in range(2))

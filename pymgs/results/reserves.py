@@ -68,12 +68,6 @@ def sufficiency(schedule: Schedule) -> pd.DataFrame:
     return pd.DataFrame(columns, index)
 
 
-def min_sufficiency(schedule: Schedule) -> float | None:
-    """The lowest probability of sufficiency of any event, step and scenario. None if there is no event."""
-    table = sufficiency(schedule)
-    return float(table.to_numpy().min()) if table.size else None
-
-
 def shortfall_penalty(schedule: Schedule) -> float | None:
     """With `shortfall_cost`: the expected penalty, which is in `objective` and not in `cost`."""
     asked = _asked(schedule)

@@ -107,9 +107,10 @@ def _settle(
     """Call the reserve in each draw. The means over the draws are in the order of `_Outcome`."""
     called = np.clip(need, -down, up)
     left = need - called + unabsorbed
-    lacking, raised = np.maximum(left, 0).mean(axis=1), np.maximum(called, 0).mean(axis=1)
-    enough = (np.abs(left) <= slack).mean(axis=1)
-    return np.array([enough, raised, raised - called.mean(axis=1), lacking, lacking - left.mean(axis=1)])
+    enough = np.abs(left) <= slack
+    left[enough] = 0
+    parts = (np.maximum(sign * power, 0) for power in (called, left) for sign in (1, -1))
+    return np.array([enough.mean(axis=1), *(part.mean(axis=1) for part in parts)])
 
 
 def _normal_outcomes(
@@ -174,8 +175,8 @@ def _totals(record: Record, outcome: _Outcome, samples: int) -> dict[str, float]
         "computed": computed,
         "standard_error": error,
         "worst_step": float(outcome.enough.min()),
-        "lacking": max(0.0, _mean(record, outcome.lacking)),
-        "surplus": max(0.0, _mean(record, outcome.surplus)),
+        "lacking": _mean(record, outcome.lacking),
+        "surplus": _mean(record, outcome.surplus),
     }
 
 

@@ -7,14 +7,13 @@ import pytest
 from support import CASES
 
 import pymgs
-from pymgs.results.reserves import min_sufficiency, sufficiency
 
 CLOSE = 1e-4
 
 
 @pytest.fixture(scope="module")
 def robust():
-    return pymgs.schedule(pymgs.read_case(CASES / "day" / "prosumer-reserve.yaml"))
+    return pymgs.schedule(pymgs.read_case(CASES / "day" / "prosumer-reserve.yaml"), gap=0.02)
 
 
 def corners(case):
@@ -71,8 +70,8 @@ def test_the_robust_schedule_covers_every_draw_within_the_bounds(robust):
 def test_the_replay_agrees_with_the_computed_sufficiency(probability):
     case = pymgs.read_case(CASES / "day" / "reserve-sufficiency.yaml")
     schedule = pymgs.schedule(case.replace({"reserves.sufficiency.probability": probability}), gap=0.01)
-    computed, result = sufficiency(schedule), pymgs.replay(schedule, 50_000)
-    assert min_sufficiency(schedule) >= probability - 1e-6
+    computed, result = schedule.sufficiency, pymgs.replay(schedule, 50_000)
+    assert schedule.min_sufficiency >= probability - 1e-6
     # Four and a half standard errors, and two draws for the chances that are too small to be normal.
     allowed = 4.5 * np.sqrt(computed * (1 - computed) / 50_000) + 2 / 50_000
     assert ((result.sufficiency - computed).abs() <= allowed).all(axis=None)

@@ -4,8 +4,6 @@ import pytest
 from written_schedules import under, written
 
 from pymgs.results.checker import check
-from pymgs.results.owners import by_owner, owner_exchange
-from pymgs.results.reserves import min_sufficiency, reserve_by_provider, shortfall_penalty, sufficiency
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +43,11 @@ def shared():
 
 
 def test_an_owner_s_exchange_nets_its_components_and_its_load_s_offers(shared):
-    assert owner_exchange(shared).to_dict("list") == {"mill": [2, -1, -4, -2], "aggregator": [2, 0, 2, 0]}
+    assert shared.owner_exchange.to_dict("list") == {"mill": [2, -1, -4, -2], "aggregator": [2, 0, 2, 0]}
 
 
 def test_owners_are_paid_for_energy_and_for_reserve(shared):
-    table = by_owner(shared)
+    table = shared.by_owner
     assert table.loc["mill"].to_dict() == {
         "energy_given": 0.75 * 1,
         "energy_drawn": 0.75 * 0.5 + 0.25 * 3,
@@ -65,11 +63,11 @@ def test_owners_without_reserves():
         "grid": {"price": [0], "import_limit": 9},
         "loads": [{"name": "site", "demand": 2, "owner": "farm"}],
     }
-    assert by_owner(written(case)).loc["farm"].tolist() == [0, 2, 0, 0, 0]
+    assert written(case).by_owner.loc["farm"].tolist() == [0, 2, 0, 0, 0]
 
 
 def test_reserve_by_provider(shared):
-    assert reserve_by_provider(shared).T.to_dict("list") == {
+    assert shared.reserve_by_provider.T.to_dict("list") == {
         "grid": [1, 0, 1],
         "gas": [2.5, 0, 10],
         "pause": [0, 0.5, 0],
@@ -79,10 +77,10 @@ def test_reserve_by_provider(shared):
 def test_tables_that_do_not_apply_have_no_columns():
     schedule = written({"grid": {"price": [0], "import_limit": 9}})
     assert all(
-        table(schedule).columns.empty
-        for table in (by_owner, owner_exchange, reserve_by_provider, sufficiency)
+        getattr(schedule, table).columns.empty
+        for table in ("by_owner", "owner_exchange", "reserve_by_provider", "sufficiency")
     )
-    assert (min_sufficiency(schedule), shortfall_penalty(schedule)) == (None, None)
+    assert (schedule.min_sufficiency, schedule.shortfall_penalty) == (None, None)
 
 
 def guarded():
@@ -100,21 +98,33 @@ def guarded():
 
 def test_sufficiency_is_the_normal_area_between_the_reserves_that_remain():
     # From a table of the normal distribution: from -1 to 6, from -2 to 0, and from -4 to 1 deviations.
-    assert sufficiency(guarded()).to_dict("list") == {
+    assert guarded().sufficiency.to_dict("list") == {
         "forecast": pytest.approx([0.84134, 1], abs=1e-5),
         "generator_outage: gas": pytest.approx([0.47725, 1], abs=1e-5),
         "islanding": pytest.approx([0.84131, 1], abs=1e-5),
     }
-    assert min_sufficiency(guarded()) == pytest.approx(0.47725, abs=1e-5)
+    assert guarded().min_sufficiency == pytest.approx(0.47725, abs=1e-5)
 
 
 def test_without_errors_the_reserve_is_enough_or_it_is_not():
     certain = under(guarded(), {"reserves.sufficiency.sigma": {}})
-    assert sufficiency(certain).iloc[0].tolist() == [1, 1, 1]
+    assert certain.sufficiency.iloc[0].tolist() == [1, 1, 1]
     certain.tables["reserve_up"].iloc[0] = [1.99, 3 - 1e-7]
-    assert sufficiency(certain).iloc[0].tolist() == [1, 0, 1]
+    assert certain.sufficiency.iloc[0].tolist() == [1, 0, 1]
 
 
 def test_the_penalty_counts_each_event_s_shortfall():
     # Against a margin of 2: 1 down for the forecast, 2 up for the unit, and 1 up for islanding.
-    assert shortfall_penalty(guarded()) == pytest.approx(40)
+    assert guarded().shortfall_penalty == pytest.approx(40)
+
+
+def test_the_summary_and_a_saved_folder_hold_the_figures(shared, tmp_path):
+    assert shared.summary()["owners"]["mill"]["reserve_payment"] == 10
+    summary = guarded().summary()
+    assert (summary["min_sufficiency"], summary["shortfall_penalty"]) == pytest.approx(
+        (0.47725, 40), abs=1e-5
+    )
+    shared.save(tmp_path)
+    assert {"by_owner", "owner_exchange", "reserve_by_provider"} <= {
+        path.stem for path in tmp_path.rglob("*.csv")
+    }

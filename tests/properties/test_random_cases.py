@@ -1,0 +1,102 @@
+"""What must hold for every case, tried on seeded random ones. PYMGS_SEEDS=20 tries twenty times as many."""
+
+import os
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from random_cases import SECTIONS, random_case, random_days
+from textbook import textbook_schedule
+
+import pymgs
+
+TIMES = int(os.environ.get("PYMGS_SEEDS", "1"))
+# Keys that only forbid schedules, so that a case without them has the same tables and prices.
+LIMITS = {
+    *("ramp_rate", "ramp_up", "ramp_down", "min_up_hours", "min_down_hours", "min_charge", "min_discharge"),
+    *("min_charge_hours", "min_discharge_hours", "min_energy", "max_energy", "curtailable"),
+    *("ramping", "feeder", "max_cvar_ratio", "up", "down"),
+}
+
+
+def solved(keys, engine="portable"):
+    try:
+        return pymgs.schedule(pymgs.Case(**keys), gap=0, engine=engine, workers=1)
+    except pymgs.InfeasibleError:
+        return None
+
+
+def optimum(schedule):
+    return float("inf") if schedule is None else schedule.objective
+
+
+def close_to(objective):
+    return pytest.approx(objective, rel=1e-6, abs=1e-4)
+
+
+def mixed(seed, unit="MW"):
+    """For an even seed, a case with random sections. For an odd one, a case with each section in turn."""
+    section = SECTIONS[seed // 2 % len(SECTIONS)]
+    sections = {section, *{"risk": ["uncertainty"], "neighbour": ["islanding"]}.get(section, [])}
+    return random_case(seed, sections if seed % 2 else None, unit)
+
+
+@cache
+def reference(draw, seed):
+    schedule = textbook_schedule(pymgs.Case(**draw(seed)))
+    assert schedule is None or schedule.violations == ()
+    return optimum(schedule)
+
+
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [(mixed, seed) for seed in range(32 * TIMES)] + [(random_days, seed) for seed in range(16 * TIMES)],
+)
+def test_each_engine_reaches_the_textbook_optimum_and_breaks_no_rule(draw, seed, engine):
+    schedule = solved(draw(seed), engine)
+    assert optimum(schedule) == close_to(reference(draw, seed))
+    if schedule is not None:
+        assert schedule.violations == ()
+        assert schedule.lower_bound == close_to(schedule.objective)
+
+
+@pytest.mark.parametrize("seed", range(16 * TIMES))
+def test_kilowatts_and_megawatts_agree(seed):
+    schedule = solved(mixed(seed, "kW"))
+    assert optimum(schedule) == close_to(reference(mixed, seed))
+    assert schedule is None or schedule.violations == ()
+
+
+@pytest.mark.parametrize("key", ["ramping.power", "reserves.up", "reserves.down"])
+@pytest.mark.parametrize("seed", range(3 * TIMES))
+def test_more_reserve_never_costs_less(seed, key):
+    section, need = key.split(".")
+    keys = random_case(1000 + seed, [section, "uncertainty"] if seed % 3 == 0 else [section], steps=4)
+    costs = [optimum(solved(keys | {section: keys[section] | {need: power}})) for power in (0, 0.75, 2)]
+    assert costs[0] - 1e-4 <= costs[1] <= costs[2] + 1e-4
+
+
+def loosenings(keys):
+    """Changes that each take one limit out of a case."""
+    for section, content in keys.items():
+        if section in LIMITS and not (section == "feeder" and "uncertainty" in keys):
+            yield section
+        elif isinstance(content, dict):
+            yield from (f"{section}.{key}" for key in content if key in LIMITS)
+        elif isinstance(content, list):
+            for entry in content:
+                yield from (f"{section}.{entry['name']}.{key}" for key in entry if key in LIMITS)
+
+
+def test_a_schedule_that_beats_the_optimum_is_caught():
+    """It must have broken a rule, so this finds rules that the model has and the checker lacks."""
+    caught = 0
+    for seed in range(12 * TIMES):
+        keys = mixed(seed)
+        case = pymgs.Case(**keys)
+        for key in list(loosenings(keys))[seed % 4 :: 4]:
+            loose = solved(case.replace({key: None}).model_dump())
+            if optimum(loose) < reference(mixed, seed) - 0.01:
+                assert pymgs.check(replace(loose, case=case)), (seed, key)
+                caught += 1
+    assert caught >= 3
