@@ -100,3 +100,16 @@ def test_a_schedule_that_beats_the_optimum_is_caught():
                 assert pymgs.check(replace(loose, case=case)), (seed, key)
                 caught += 1
     assert caught >= 3
+
+
+@pytest.mark.parametrize("seed", range(4 * TIMES))
+def test_the_penalty_and_the_replay_bear_out_the_sufficiency(seed):
+    keys = random_case(2000 + seed, ["reserves", "uncertainty"], steps=3)
+    sufficiency = {"probability": 0.9, "sigma": {"load0": 0.1}, "shortfall_cost": 30}
+    schedule = solved(keys | {"reserves": {"sufficiency": sufficiency}})
+    if schedule is None:
+        pytest.skip("this case has no schedule")
+    assert schedule.cost + schedule.shortfall_penalty == close_to(schedule.objective)
+    assert schedule.shortfall_penalty > 0 or schedule.min_sufficiency > 0.9 - 1e-6
+    table = pymgs.replay(schedule, 5000).table
+    assert ((table["observed"] - table["computed"]).abs() <= 4.5 * table["standard_error"] + 2e-4).all()
