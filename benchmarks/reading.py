@@ -39,7 +39,7 @@ def measure() -> dict:
         "Hour": clock.hour + 1,
         "Interval": clock.minute // 15 + 1,
     }
-    layouts = {
+    layouts: dict[str, tuple[dict, dict, dict]] = {
         "tidy": ({"timestamp": index.tz_convert(None)}, {}, {}),
         "offsets": ({"timestamp": index}, {}, {}),
         "day_first": (

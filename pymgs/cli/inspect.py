@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pymgs.cli.terminal import console, print_json
+from pymgs.cli.terminal import console, plain, print_json
 from pymgs.errors import CaseError
 
 _SHOWN_GAPS = 5
@@ -59,9 +59,7 @@ def inspect(
         print_json(found)
     else:
         for line in _lines(found):
-            # A heading must not be able to send escape codes to the terminal.
-            text = "".join(letter if letter.isprintable() else " " for letter in line)
-            console().print(text, soft_wrap=True)
+            console().print(plain(line), soft_wrap=True)
     if all(series["problem"] for series in found["series"]):
         raise typer.Exit(CaseError.exit_code)
 

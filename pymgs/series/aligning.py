@@ -202,8 +202,8 @@ def _fit(track: Track, series: Unbroken | np.ndarray, edges: np.ndarray, zone: t
     if isinstance(series, np.ndarray):
         if series.size != edges.size - 1:
             raise CaseError(
-                f"it has {series.size:,} values, but the case has {edges.size - 1:,} steps of {show_step(step)} "
-                f"from {show_time(edges[0], zone)}. Give one value a step."
+                f"it has {series.size:,} values, but the case has {edges.size - 1:,} steps of "
+                f"{show_step(step)} from {show_time(edges[0], zone)}. Give one value a step."
             )
         series = Unbroken(edges, series, step, [])
     own_step = show_step(series.step) if series.step else "calendar days or months"
@@ -217,9 +217,9 @@ def _fit(track: Track, series: Unbroken | np.ndarray, edges: np.ndarray, zone: t
         notes.append(f"Converted its times from {track.zone} to {zone}.")
     if series.edges[0] > edges[0] or series.edges[-1] < edges[-1]:
         raise CaseError(
-            f"it covers {show_time(series.edges[0], zone)} to {show_time(series.edges[-1], zone)}, but the case "
-            f"runs from {show_time(edges[0], zone)} to {show_time(edges[-1], zone)}. Change time.start or "
-            "time.end, or check its zone and labels."
+            f"it covers {show_time(series.edges[0], zone)} to {show_time(series.edges[-1], zone)}, but the "
+            f"case runs from {show_time(edges[0], zone)} to {show_time(edges[-1], zone)}. Change time.start "
+            "or time.end, or check its zone and labels."
         )
     if series.step != step:
         verb = "Averaged" if series.step and (series.step < step or series.step % step) else "Repeated"

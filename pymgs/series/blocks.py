@@ -18,7 +18,7 @@ def date_blocks(table: Table, column: int) -> Table | None:
     if not heads.any():
         return None
     latest = np.maximum.accumulate(np.where(heads, np.arange(heads.size), -1))
-    dates = table.columns[column][latest]
+    dates = np.where(latest < 0, "", table.columns[column][latest])
     if (undated := (latest < 0) & stamps.has_time[codes]).any():
         # The first day's date is often in a title. A wrong one shows as a gap or a duplicate.
         titled = [word for title in table.titles for word in title.split()[:1] if is_stamp(word)]
@@ -27,6 +27,6 @@ def date_blocks(table: Table, column: int) -> Table | None:
                 f"row {table.rows[undated.argmax()]} has no date above it. Add one, as for later days."
             )
         dates[undated] = titled[-1]
-    kept = ~heads & (undated | (latest >= 0))
+    kept = ~heads & np.any([cells != "" for cells in table.columns], axis=0)
     columns = [cells[kept] for cells in (*table.columns, dates)]
     return replace(table, names=[*table.headings, "date"], columns=columns, rows=table.rows[kept])

@@ -32,7 +32,31 @@ def to_index(ticks: np.ndarray, zone: tzinfo | None = None) -> pd.DatetimeIndex:
 
 def clock_readings(ticks: np.ndarray, zone: tzinfo | None) -> np.ndarray:
     """What the clocks of `zone` show at these instants."""
+    if zone is None:
+        return ticks
+    offsets, near = steady_offsets(ticks, zone)
+    readings = ticks + offsets
+    readings[near] = _ask_clock(ticks[near], zone)
+    return readings
+
+
+def _ask_clock(ticks: np.ndarray, zone: tzinfo) -> np.ndarray:
     return to_ticks(to_index(ticks, zone).tz_localize(None))
+
+
+def steady_offsets(ticks: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
+    """The zone's offset on the day of each time, and the positions too near a clock change to rely on it.
+
+    pandas asks a zone about every single time, which takes longer than reading the whole file.
+    """
+    days = ticks // DAY
+    if not ticks.size or np.ptp(days) >= ticks.size:
+        return np.zeros_like(ticks), np.arange(ticks.size)
+    midnights = np.arange(days.min() - 1, days.max() + 3) * DAY
+    offsets = _ask_clock(midnights, zone) - midnights
+    changing = np.ptp(np.lib.stride_tricks.sliding_window_view(offsets, 4), axis=1) > 0
+    days -= days.min()
+    return offsets[days], np.flatnonzero(changing[days])
 
 
 def new_year(year: int) -> int:

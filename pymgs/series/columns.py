@@ -82,12 +82,12 @@ def _role(table: Table, at: int, *, named: bool) -> str | None:
     unit = time_unit(table.headings[at])
 
     def mostly(fits: Sequence[bool] | np.ndarray) -> bool:
-        return 2 * np.count_nonzero(fits) >= cells.size
+        return bool(2 * np.count_nonzero(fits) >= cells.size)
 
     if numeric := mostly([is_number(cell) for cell in cells]):
         expected = named or unit in ("date", "time", "day")
-        first = at == 0 and len(table.columns) > 1
-        if (expected or first) and (spelt := spell_serials(cells, expected=expected)) is not None:
+        possible = len(table.columns) > 1 and len(cells[0]) >= 8 and (at == 0 or len(set(cells)) > 2)
+        if (expected or possible) and (spelt := spell_serials(cells, expected=expected)) is not None:
             cells, numeric = spelt, False
     if not numeric:
         stamps = read_stamps(cells)
@@ -117,8 +117,8 @@ def _named_roles(table: Table, columns: list[int]) -> dict[int, str]:
         cells = table.sample(at)
         if role is None and not (left and any(map(_NUMBERED.fullmatch, cells))):
             raise CaseError(
-                f"time_column {quote(table.names[at])} holds {listing(cells[:2]) or 'nothing'}, which cannot be "
-                "read as times. Write them like 2024-01-31 13:00."
+                f"time_column {quote(table.names[at])} holds {listing(cells[:2]) or 'nothing'}, which "
+                "cannot be read as times. Write them like 2024-01-31 13:00."
             )
         roles[at] = role or left.pop(0)
     return roles

@@ -11,7 +11,7 @@ DATE_ORDERS = ("day_first", "month_first", "year_first")
 
 
 def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """The start of each date, or NO_TIME if there is no such date. Dates without years are in a typical one."""
+    """The start of each date, or NO_TIME if there is none. Dates without years are in a typical one."""
     dated = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     year = np.where((year >= 0) & (year < 100), year + np.where(year < 70, 2000, 1900), year)
     if (year[dated] == ABSENT).all() or _mixes_years(year[dated], month[dated] * 32 + day[dated]):
@@ -57,8 +57,8 @@ def read_dates(
         return readings["day_first"]  # no country writes the month first with dots
     if len(fitting) == 1:
         notes.append(
-            f"Read dates such as {quote(cells[differ[0]])} {fitting[0].replace('_', ' ')}, as only then do the "
-            "days follow one another. Set date_order to choose."
+            f"Read dates such as {quote(cells[differ[0]])} {fitting[0].replace('_', ' ')}, as only then do "
+            "the days follow one another. Set date_order to choose."
         )
         return readings[fitting[0]]
     dates = [to_index(days[differ[:1]])[0] for days in readings.values() if days[differ[0]] != NO_TIME]

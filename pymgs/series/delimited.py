@@ -122,11 +122,15 @@ def _split_body(body: str, separator: str, width: int) -> list[np.ndarray]:
     octets = np.frombuffer(data, dtype=np.uint8)
     check_size(1 + (marks := data.count(separator.encode())) // 10_000, min(marks, 10_000))
     ends = np.append(np.flatnonzero(octets == ord("\n")), octets.size)
-    widest = (
-        int(np.diff(np.searchsorted(np.flatnonzero(octets == ord(separator)), ends), prepend=0).max()) + 1
-    )
-    width = max(width, widest)
-    check_size(ends.size, width)
+    widths = np.diff(np.searchsorted(np.flatnonzero(octets == ord(separator)), ends), prepend=0) + 1
+    width = max(width, int(widths.max()))
+    rows = ends.size - body.endswith("\n")
+    check_size(rows, width)
+    padded = body.startswith(" ") or "\n " in body or f"{separator} " in body
+    if body and (widths[:rows] == width).all() and '"' not in body and not padded:
+        # Plain rows of one width are split quicker without a parser.
+        cells = np.array(body.replace("\n", separator).split(separator), dtype=object)
+        return list(cells[: rows * width].reshape(rows, width).T)
     # A first row of full width keeps pandas from judging the width by the rows that it happens to see.
     stream = io.BytesIO(separator.join("x" * width).encode() + b"\n" + data)
     try:
@@ -158,7 +162,7 @@ def _assemble(head: Head, columns: list[np.ndarray], first_row: int, separator: 
             if cells[at].strip() and not is_comment(cells[at]) and re.search("[nt]", kinds_of(row)[:width]):
                 raise CaseError(
                     f"row {rows[at]} has more cells than the {width} of its table: "
-                    f"{quote(separator.join(row).rstrip(separator))}. Put quotation marks round any cell that "
-                    f"holds a {quote(separator)}, or give every column a heading."
+                    f"{quote(separator.join(row).rstrip(separator))}. Put quotation marks round any cell "
+                    f"that holds a {quote(separator)}, or give every column a heading."
                 )
     return Table(head.names, columns[:width], rows, head.titles, separator)

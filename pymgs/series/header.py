@@ -12,7 +12,8 @@ from pymgs.series.vocabulary import step_columns
 HEAD_ROWS = 200
 COMMENT = ("#", "//", "\\")
 _UNIT = re.compile(
-    r"[\[(].*[\])]|.{0,4}/.{1,6}|[kMG]?(W|Wh|VA|var)|[%$€£-]|°?C|[ymdhs:./ -]{5,}|UTC", re.IGNORECASE
+    r"[\[(].*[\])]|.{0,4}/.{1,6}|[kMG]?(W|Wh|VA|var)|[%$€£-]|°?C|[ymdhs:./ -]{5,}|UTC|HE|string|text|number",
+    re.IGNORECASE,
 )
 
 
@@ -82,6 +83,8 @@ def _names_steps(row: list[str], kinds: str) -> bool:
 def _is_values(row: list[str], kinds: str, usual: str) -> bool:
     if not kinds:  # a mark such as n/a is a missing value, while an empty row or a comment is nothing
         return any(cell.strip() for cell in row) and not is_comment(row[0])
+    if usual == "n":
+        return len(kinds) == 1
     return len(row) >= len(usual) and any(
         one == other != "x" for one, other in zip(kinds, usual, strict=False)
     )
@@ -91,9 +94,11 @@ def _is_header(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> 
     pairs = list(zip(kinds[at].ljust(len(usual)), usual, strict=False))
     if not kinds[at] or ("t", "t") in pairs or 2 * len(kinds[at]) <= len(usual):
         return False
+    if "n" not in usual and ("x", "t") in pairs and not re.search(r"\d", rows[at][usual.index("t")]):
+        return True
     over_numbers = [kind for kind, below in pairs if below == "n"]
     if over_numbers.count("x") > over_numbers.count("n"):
-        return len(usual) > 1 or not _is_spoilt_number(rows, at)
+        return len(usual) > 1 or not _is_spoilt_number(rows[at][0])
     # Columns may be named by numbers, but a row with a spoilt time must not pass for their names.
     top = not any(len(above) >= len(usual) and "n" not in above for above in kinds[max(at - 1, 0) : at])
     first = rows[at][usual.index("t") if "t" in usual else 0]
@@ -101,22 +106,24 @@ def _is_header(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> 
     return top and unnamed and len(rows[at]) >= len(usual) > 1 and not re.search(r"\d", first)
 
 
-def _is_spoilt_number(rows: list[list[str]], at: int) -> bool:
-    return re.fullmatch(r"[-+]?[\d.,]+\S{0,2}[\d.,]*", rows[at][0].strip()) is not None
+def _is_spoilt_number(cell: str) -> bool:
+    spoilt = r"[-+]?[\d.,]+\S{0,2}[\d.,]*|[-+]?inf(inity)?|\D{0,8}\d+[.,．]\d+"
+    return re.fullmatch(spoilt, cell.strip(), re.IGNORECASE) is not None
 
 
 def _join_header_rows(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> tuple[list[str], int]:
     """The names, with those of the rows above if this one only adds units or subheadings."""
     names = [cell.strip() for cell in rows[at]]
-    while at and len(usual) > 1 and len(rows[at - 1]) == len(names) and "n" not in kinds[at - 1]:
+    while at and len(rows[at - 1]) == len(names) and "n" not in kinds[at - 1]:
         named = [cell for cell in names if cell]
         incomplete = not all(names[: len(usual)]) or len(set(named)) < len(named)
         # A title has one cell, while a heading that is merged over several columns has neighbours.
         wide = len(kinds[at - 1]) >= (len(usual) if names[0] else 2)
-        if not wide or not (incomplete or all(map(_UNIT.fullmatch, named))):
+        pairs = [(upper.strip(), lower) for upper, lower in zip(rows[at - 1], names, strict=True)]
+        units = all(lower in ("", upper) or _UNIT.fullmatch(lower) for upper, lower in pairs)
+        if not wide or not (incomplete or units):
             break
-        at -= 1
-        names = [f"{one.strip()} {other}".strip() for one, other in zip(rows[at], names, strict=True)]
+        names, at = [" ".join(dict.fromkeys(pair)).strip() for pair in pairs], at - 1
     return names, at
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.clock import MINUTE, is_typical, show_time, to_ticks
+from pymgs.series.layout import Column, Layout
 from pymgs.series.options import Options
-from pymgs.series.reading import File, naming, open_sheet
+from pymgs.series.reading import File, naming, open_layout
 from pymgs.series.regular import FILL_NOTES
-from pymgs.series.sheet import Column, Sheet
 
 _MOST_COLUMNS = 50
 _MOST_GAPS = 1000
@@ -20,28 +20,28 @@ _MOST_GAPS = 1000
 def inspect_file(file: File, column: str | None, options: Options) -> dict[str, Any]:
     """Describe one column, or without `column` each that holds numbers. One with gaps is described too."""
     with naming(file):
-        sheet = open_sheet(file, column, options, None, {})
-        several = column is None and len(sheet.value_columns) > 1
-        chosen = sheet.value_columns[:_MOST_COLUMNS] if several else [sheet.choose(column)]
-        described = [_describe(sheet, at) for at in chosen]
+        layout = open_layout(file, column, options, None, {})
+        several = column is None and len(layout.value_columns) > 1
+        chosen = layout.value_columns[:_MOST_COLUMNS] if several else [layout.choose(column)]
+        described = [_describe(layout, at) for at in chosen]
         if not any("count" in one for one in described):
             raise CaseError(described[0]["problem"])
     return {
         "file": os.fspath(file),
-        "columns": sheet.names,
-        "time_columns": [sheet.table.names[at] for at in sheet.time_columns],
+        "columns": layout.names,
+        "time_columns": [layout.table.names[at] for at in layout.time_columns],
         "series": described,
     }
 
 
-def _describe(sheet: Sheet, at: int) -> dict[str, Any]:
-    name, problem = sheet.table.names[at], None
+def _describe(layout: Layout, at: int) -> dict[str, Any]:
+    name, problem = layout.table.names[at], None
     try:
-        read = sheet.read(at, sheet.options.fill)
+        read = layout.read(at, layout.options.fill)
     except CaseError as error:
         problem = str(error)
         try:
-            read = sheet.read(at, "previous")
+            read = layout.read(at, "previous")
         except CaseError as deeper:
             return {"column": name, "problem": str(deeper)}
     values = read.series.to_numpy().copy()
@@ -70,12 +70,13 @@ def _span(read: Column) -> dict[str, Any]:
     index = read.series.index
     if read.end is None:
         return {"start": None, "end": None, "step_minutes": None, "zone": None, "typical_year": False}
+    typical, end = is_typical(read.end - 1), show_time(read.end, index.tz)
     return {
         "start": _position(read, 0),
-        "end": show_time(read.end, index.tz),
+        "end": "31 December 24:00" if typical and end == "1 January 00:00" else end,
         "step_minutes": read.step and read.step / MINUTE,
         "zone": index.tz and str(index.tz),
-        "typical_year": is_typical(read.end - 1),
+        "typical_year": typical,
     }
 
 

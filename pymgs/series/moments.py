@@ -41,7 +41,7 @@ class Moments:
 
     def take(self, rows: np.ndarray) -> "Moments":
         parts = {name: part[rows] for name, part in vars(self).items() if isinstance(part, np.ndarray)}
-        return replace(self, **parts)  # type: ignore[arg-type]
+        return replace(self, **parts)
 
 
 def read_moments(
@@ -110,9 +110,10 @@ def _read_clock(
     cells, name = table.columns[timing.columns[role]], table.names[timing.columns[role]]
     numbers, again = read_whole(cells)
     whole = (numbers != NO_NUMBER) & (day != NO_TIME)
+    numbers = np.where(whole, numbers, NO_NUMBER)
     if role != "interval":
         time = numbered.packed_times(numbers) if whole.any() else None
-        if time is None and any(map(is_number, cells[:5])):
+        if time is None and whole.mean() < 0.5 and any(map(is_number, cells[:5])):
             time = numbered.day_fractions(cells)
         if time is not None:
             return replace(_plain(day, time), edge=timing.edge)
@@ -122,11 +123,11 @@ def _read_clock(
         by_number = moments.time.max() > DAY or {"minute", "interval"} & set(timing.columns)
         if not by_number or not timed.any() or (moments.time[timed] % HOUR).any():
             return moments
-        numbers, again = np.where(timed, moments.time // HOUR, NO_NUMBER), moments.again
+        whole = timed & (day != NO_TIME)
+        numbers, again = np.where(whole, moments.time // HOUR, NO_NUMBER), moments.again
         timing = replace(timing, heading="start") if moments.settled else timing
-        if not (whole := timed & (day != NO_TIME)).any():
+        if not whole.any():
             return moments
-    numbers = np.where(whole, numbers, NO_NUMBER)
     if role == "interval" or np.unique(numbers[whole]).size > 26:
         time, step = numbered.starts_within_day(numbers, day, name)
         notes.append(f"Read {name!r} as the number of the step in its day, with {DAY // step} to a day.")

@@ -60,8 +60,8 @@ def starts_within_day(intervals: np.ndarray, days: np.ndarray, name: str) -> tup
     rates = [rate for rate in _PER_HOUR if counts.max() in (23 * rate, 24 * rate, 25 * rate)]
     if not rates:
         raise CaseError(
-            f"{quote(name)} counts up to {counts.max()} intervals in a day, which does not say how long one is. "
-            "Give a whole day, or name the columns of times with time_column."
+            f"{quote(name)} counts up to {counts.max()} intervals in a day, which does not say how long one "
+            "is. Give a whole day, or name the columns of times with time_column."
         )
     if (coarse := np.isin(counts[:-1], [24 * rate for rate in _PER_HOUR if rate < rates[0]])).any():
         raise CaseError(

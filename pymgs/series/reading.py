@@ -12,9 +12,9 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.files import open_table
+from pymgs.series.layout import Layout
 from pymgs.series.options import Options
 from pymgs.series.regular import Fill
-from pymgs.series.sheet import Sheet
 from pymgs.series.table import quote
 from pymgs.series.wide import VALUES
 from pymgs.series.zones import find_zone
@@ -77,11 +77,11 @@ def read_series(
 def load_series(
     file: File, column: str | None = None, *, default_zone: str | None, cache: dict[Any, Any], **keys: Any
 ) -> pd.Series:
-    """`read_series` for a case: times without a zone are in `default_zone`, and a file is read once a `cache`."""
+    """`read_series` for a case: times without a zone are in `default_zone`, and `cache` keeps files."""
     with naming(file):
         options = Options(**keys)
-        sheet = open_sheet(file, column, options, default_zone, cache)
-        return sheet.read(sheet.choose(column), options.fill).series
+        layout = open_layout(file, column, options, default_zone, cache)
+        return layout.read(layout.choose(column), options.fill).series
 
 
 @contextmanager
@@ -95,15 +95,16 @@ def naming(file: File) -> Iterator[None]:
         raise CaseError(f"{os.fspath(file)}: {error}") from None
 
 
-def open_sheet(
+def open_layout(
     file: File, column: str | None, options: Options, default_zone: str | None, cache: dict[Any, Any]
-) -> Sheet:
+) -> Layout:
     table_key = (os.fspath(file), options.encoding, repr(options.sheet))
     if table_key not in cache:
-        cache[table_key] = open_table(Path(os.path.expanduser(file)), options.encoding, options.sheet)  # noqa: PTH111
+        path = os.path.expanduser(file)  # noqa: PTH111 (Path.expanduser raises on a name such as ~$book.xlsx)
+        cache[table_key] = open_table(Path(path), options.encoding, options.sheet)
     by_step = column in (None, VALUES)
-    sheet_key = (table_key, repr(replace(options, fill=None)), default_zone, by_step)
-    if sheet_key not in cache:
+    layout_key = (table_key, repr(replace(options, fill=None)), default_zone, by_step)
+    if layout_key not in cache:
         zone = None if default_zone is None else find_zone(default_zone)
-        cache[sheet_key] = Sheet(cache[table_key], options, zone, by_step=by_step)
-    return cache[sheet_key]
+        cache[layout_key] = Layout(cache[table_key], options, zone, by_step=by_step)
+    return cache[layout_key]

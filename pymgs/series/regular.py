@@ -59,7 +59,7 @@ def usual_step(ticks: np.ndarray) -> int | None:
 
 
 def longer_step(ticks: np.ndarray, step: int) -> int | None:
-    """A longer step that the times keep to for a stretch, as when a market moves from hours to quarter-hours."""
+    """A longer step that the times keep for a stretch, as before a market moves to quarter-hours."""
     distances = np.diff(np.unique(ticks))
     bounds = np.flatnonzero(np.diff(distances, prepend=0, append=0))
     sizes = distances[bounds[:-1][np.diff(bounds) >= 12]]
@@ -186,8 +186,9 @@ def _find_edges(
     count = int(times[-1] - times[0]) // step + 1
     if count > limits.SERIES_ROWS:
         raise CaseError(
-            f"{show_time(times[0], zone)} (row {rows[0]}) to {show_time(times[-1], zone)} (row {rows[-1]}) is "
-            f"{count:,} steps of {show_step(step)}, and the limit is {limits.SERIES_ROWS:,}. Check those times."
+            f"{show_time(times[0], zone)} (row {rows[0]}) to {show_time(times[-1], zone)} (row {rows[-1]}) "
+            f"is {count:,} steps of {show_step(step)}, and the limit is {limits.SERIES_ROWS:,}. Check those "
+            "times."
         )
     return times[0] + step * np.arange(count + 1), step
 
@@ -226,9 +227,9 @@ def _refuse_gaps(edges: np.ndarray, slots: np.ndarray, rows: np.ndarray, zone: t
         starts = edges[slots[jumps] + 1]
         if (longer := longer_step(edges[slots], int(edges[1] - edges[0]))) is not None:
             raise CaseError(
-                f"some rows are {show_step(longer)} apart and others {show_step(int(edges[1] - edges[0]))}, as "
-                f"at row {rows[at]} ({show_time(edges[slots[at]], zone)}). If they are prices or powers, set "
-                "fill to previous, which holds each until the next."
+                f"some rows are {show_step(longer)} apart and others {show_step(int(edges[1] - edges[0]))}, "
+                f"as at row {rows[at]} ({show_time(edges[slots[at]], zone)}). If they are prices or powers, "
+                "set fill to previous, which holds each until the next."
             )
         raise CaseError(
             f"there is a gap from {show_time(starts[0], zone)} to {show_time(edges[slots[at + 1]], zone)}, "
@@ -240,7 +241,7 @@ def _refuse_gaps(edges: np.ndarray, slots: np.ndarray, rows: np.ndarray, zone: t
 def _zone_hint(times: np.ndarray, zone: tzinfo | None) -> str:
     """Clocks change in the small hours of a Sunday, nearly everywhere. Numbered hours show it at its end."""
     first = to_index(times[:1], zone)[0]
-    if first.dayofweek != 6 or 3 < first.hour < 23 or first.month not in (3, 4, 9, 10, 11):
+    if first.weekday() != 6 or 3 < first.hour < 23 or first.month not in (3, 4, 9, 10, 11):
         return ""
     if zone is None:
         return " That looks like a clock change: set zone to the place's zone, such as Europe/Berlin."

@@ -70,6 +70,7 @@ def refuse_other_series(table: Table, rows: np.ndarray, starts: np.ndarray, othe
         f" If {name} counts the steps of a day, list it after the date in time_column." if numeric else ""
     )
     raise CaseError(
-        f"rows {table.rows[same[0]]} and {table.rows[same[1]]} are for the same time but differ in {name}, which "
-        f"holds {listing(distinct)}. Set where to pick one, as in {{{name}: {quote(distinct[0])}}}.{counting}"
+        f"rows {table.rows[same[0]]} and {table.rows[same[1]]} are for the same time but differ in {name}, "
+        f"which holds {listing(distinct)}. Set where to pick one, as in "
+        f"{{{name}: {quote(distinct[0])}}}.{counting}"
     )

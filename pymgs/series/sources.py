@@ -102,6 +102,6 @@ def _times_of(index: pd.Index) -> pd.DatetimeIndex | None:
     if index.dtype.kind in "iuf":
         return None
     raise CaseError(
-        f"the index holds {str(index[0])[:40]!r}, which is not a timestamp. Convert it with pandas.to_datetime, "
-        "or pass .to_numpy() for one value a step."
+        f"the index holds {str(index[0])[:40]!r}, which is not a timestamp. Convert it with "
+        "pandas.to_datetime, or pass .to_numpy() for one value a step."
     )

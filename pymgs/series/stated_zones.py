@@ -85,7 +85,7 @@ def find_stated_zone(moments: Moments, heading: str, titles: list[str]) -> State
 
 
 def overrule(stated: StatedZone, given: tzinfo) -> str | None:
-    """A note, if the user's zone replaces the file's. Files often label a place's clock with its winter offset."""
+    """A note, if the user's zone replaces the file's: a place's clock often goes by its winter offset."""
     if (
         not is_fixed(stated.zone)
         or is_utc(stated.zone)

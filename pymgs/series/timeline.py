@@ -240,8 +240,9 @@ def _place_counted(moments: Moments, readings: Readings, zone: tzinfo | None) ->
             starts[rows] = np.where((time[rows] < length) | filled[rows], midnight + time[rows], NO_TIME)
     beyond = ~counting & (time >= DAY)
     if (wrong := np.flatnonzero(beyond & filled)).size:
+        shown = show_time(day[wrong[0]]).removesuffix(" 00:00")
         raise CaseError(
-            f"row {readings.rows[wrong[0]]} lies beyond the 24 hours of {show_time(day[wrong[0]]).removesuffix(' 00:00')}. "
+            f"row {readings.rows[wrong[0]]} lies beyond the 24 hours of {shown}. "
             "If the clocks went back that day, set zone to the place's zone, such as Europe/Berlin."
         )
     rest = ~counting & ~beyond

@@ -37,8 +37,8 @@ def refuse_unread_times(table: Table, roles: dict[int, str]) -> None:
         dated = sum(bool(re.search(r"\d\D+\d|\d{4}", cell)) and not is_number(cell) for cell in cells)
         if time_unit(heading) in ("date", "time") or (2 * dated > cells.size and len(set(cells)) > 1):
             raise CaseError(
-                f"{quote(table.names[at])} holds {quote(cells[0])}, which cannot be read as a time. Write times "
-                "like 2024-01-31 13:00, or set time_column to [] to take the rows in order."
+                f"{quote(table.names[at])} holds {quote(cells[0])}, which cannot be read as a time. Write "
+                "times like 2024-01-31 13:00, or set time_column to [] to take the rows in order."
             )
 
 
@@ -51,17 +51,17 @@ def rows_in_order(table: Table, roles: dict[int, str], column: int, notes: list[
         [any(row) for row in zip(*(map(odd.__contains__, table.columns[at]) for at in words), strict=True)]
     )
     kept, empty = np.ones(cells.size, dtype=bool), np.zeros(cells.size, dtype=bool)
-    for at in doubtful:
+    for at in doubtful.tolist():
         empty[at] = not any(table.row(at))
         kept[at] = not empty[at] and not is_aside(table, at, notes)
     rows = np.flatnonzero(kept)
-    while rows.size > 1 and _is_footer(table, rows[-1], column, set_apart=empty[rows[-2] : rows[-1]].any()):
+    while rows.size > 1 and _is_footer(table, rows[-1], column, set_apart=any(empty[rows[-2] : rows[-1]])):
         rows = rows[:-1]
     if not rows.size:
         raise CaseError("there are no values.")
     # In a lone column, an empty row is a missing value, unless the year is whole without it.
     if len(table.columns) == 1 and rows.size not in _YEARS and (np.diff(rows) == 1).any():
-        rows = rows[0] + np.flatnonzero((kept | empty)[rows[0] : rows[-1] + 1])
+        rows = np.flatnonzero((kept | empty)[: rows[-1] + 1])
     return _sort(table, roles, rows, notes)
 
 
@@ -97,7 +97,8 @@ def _sort(table: Table, roles: dict[int, str], rows: np.ndarray, notes: list[str
     if len(keys) == 1 and moves.size and (jumps := np.flatnonzero(moves[0] != moves.min())).size:
         one, other = table.rows[rows[order_of_rows[jumps[0] : jumps[0] + 2]]]
         raise CaseError(
-            f"{quote(table.names[counters[0]])} has a gap between rows {one} and {other}. Add the missing rows."
+            f"{quote(table.names[counters[0]])} has a gap between rows {one} and {other}. Add the missing "
+            "rows."
         )
     if (np.diff(order_of_rows) != 1).any():
         notes.append(f"Put the rows in the order of {quote(table.names[counters[0]])}.")

@@ -58,17 +58,17 @@ _UNITS = {
     "day": "day|dy|tag|jour|dia|giorno|dag",
     "hour": "hours?|hr|he|hb|h|hh|stunde|heures?|hora|ora|uur|timme|godzina|hourending",
     "minute": "minutes?|min|minuto",
-    "interval": "interval|intervall|period|periode|periodo|sp|quarter|qh|slot|step|timestep|viertelstunde|isp|ptu",
+    "interval": "intervall?|period[eo]?|sp|quarter|qh|slot|step|timestep|viertelstunde|isp|ptu",
     "time": "time|zeit|uhrzeit|tijd|tid|hhmm",
     "date": "date|datum|fecha|data|datetime|timestamp|zeitstempel|epoch|unix|ts|yyyymmdd",
 }
 _FILLER = (
-    f"{_START}|{_END}|{'|'.join(ZONE_LABELS).lower()}|delivery|settlement|trading|trade|operating|opr|oper|market"
-    r"|local|of|the|in|number|num|no|nr|id|index|lst|mkt|reading|read|s|ms|[0-9]+"
+    f"{_START}|{_END}|{'|'.join(ZONE_LABELS).lower()}|delivery|settlement|trading|trade"
+    r"|operating|opr|oper|market|local|of|the|in|number|num|no|nr|id|index|lst|mkt|reading|read|s|ms|[0-9]+"
 )
 TOTALS = re.compile(
-    r"\W*(grand |sub|annual |daily |monthly )?(total\w*|sum|summ[ea]|gesamt\w*|somme|suma|totaal|average|avg|mean"
-    r"|mittel\w*|durchschnitt|min(imum)?|max(imum)?|count)\b",
+    r"\W*(grand |sub|annual |daily |monthly )?(total\w*|sum|summ[ea]|gesamt\w*|somme|suma|totaal"
+    r"|average|avg|mean|mittel\w*|durchschnitt|min(imum)?|max(imum)?|count)\b",
     re.IGNORECASE,
 )
 BOOKKEEPING = re.compile(
@@ -84,7 +84,8 @@ def words(heading: str) -> list[str]:
 def time_unit(heading: str) -> str | None:
     """The part of a time that a heading names, if it names nothing else: `Delivery Hour`, not `Hours run`."""
     named = set()
-    for word in words(heading):
+    # A remark in brackets, such as (Eastern), changes nothing, unless it is a unit of power or money.
+    for word in words(re.sub(r"(?<=\w) ?\((?![^)]*(?:Wh?\b|[$€£]|(?i:[km]wh?\b)))[^)]*\)", "", heading)):
         units = {unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, word)}
         if not units and not re.fullmatch(_FILLER, word):
             return None

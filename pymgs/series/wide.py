@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pymgs.series.table import Table
+from pymgs.series.table import Table, check_size
 from pymgs.series.vocabulary import named_edge, step_columns, step_heading, time_unit
 
 VALUES = "values"
 
 
 def lengthen(table: Table) -> Table | None:
-    """The table with a row for each step, whose last columns are the step and its value. None if it is not wide."""
+    """The table with a row for each step, ending in the step and its value. None if it is not wide."""
     steps = step_columns(table.headings)
     if not steps:
         return None
@@ -22,6 +22,7 @@ def lengthen(table: Table) -> Table | None:
     # A heading that comes twice is the hour that the clocks repeat.
     times = [f"{time}*" if time in times[:at] else time for at, time in enumerate(times)]
     others = [at for at in range(len(table.columns)) if at not in steps]
+    check_size(table.rows.size * len(steps), len(others) + 2)
     word = parts[0][0]
     heading = word if time_unit(word) in ("hour", "time") else "time" if ":" in times[0] else "hour"
     if not named_edge(heading) and any(

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 
 from pymgs.errors import CaseError
-from pymgs.series.clock import HOUR, MINUTE, NO_TIME, clock_readings, to_index, to_ticks
+from pymgs.series.clock import HOUR, MINUTE, clock_readings, steady_offsets, to_index, to_ticks
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 # Many zones share a clock. These are tried first, so that the name in a note is a familiar one.
@@ -93,14 +93,13 @@ def _every_zone() -> Iterator[tzinfo]:
 
 def possible_instants(readings: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
     """The first and last instant at which the clocks show each reading, or NO_TIME if they skip it."""
-    index = to_index(readings)
-    first = to_ticks(index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")).copy()
-    last = first.copy()
-    unsure = np.flatnonzero(first == NO_TIME)
-    if unsure.size:
+    offsets, near = steady_offsets(readings, zone)
+    first, last = readings - offsets, readings - offsets
+    if near.size:
+        index = to_index(readings[near])
         both = [
-            to_ticks(index[unsure].tz_localize(zone, ambiguous=np.full(unsure.size, flag), nonexistent="NaT"))
-            for flag in (True, False)
+            to_ticks(index.tz_localize(zone, ambiguous=np.full(near.size, summer), nonexistent="NaT"))
+            for summer in (True, False)
         ]
-        first[unsure], last[unsure] = np.minimum(*both), np.maximum(*both)
+        first[near], last[near] = np.minimum(*both), np.maximum(*both)
     return first, last

@@ -42,8 +42,8 @@ def test_a_download_without_its_key_names_that_key(name, keys, wanted):
 @pytest.mark.parametrize("name", ["de_2024.csv", "ercot_2024.csv"])
 def test_a_tidy_year_agrees_with_pandas(name):
     path = public_file(f"data/years/{name}")
-    frame = pd.read_csv(path, float_precision="round_trip")
+    frame = pd.read_csv(path, dtype=str)
     series = read_series(path, "price")
-    assert series.tolist() == frame["price"].tolist()
+    assert series.tolist() == [float(cell) for cell in frame["price"]]
     assert [time.isoformat() for time in series.index] == frame["timestamp"].tolist()
     assert series.attrs["notes"] == []

@@ -187,8 +187,9 @@ def test_a_random_series_in_a_random_layout_is_read_back(write, seed):
     assert series.tolist() == sample.values
 
 
-SCRAPS = [b"", b'"', b",", b";", b"\n", b"\0", b"\xff", b"-", b":", b" ", b"0", b"99", b"24:00", b"1e999", b"9" * 30,
-          b"#", b"Total", b"+25:00", b"Z", b"\t", "٣".encode(), "²".encode(), b"CET", b"1900", b"0000"]  # fmt: skip
+SCRAPS = [b"", b'"', b",", b";", b"\n", b"\0", b"\xff", b"-", b":", b" ", b"0", b"99", b"24:00", b"1e999",
+          b"9" * 30, b"#", b"Total", b"+25:00", b"Z", b"\t", "٣".encode(), "²".encode(), b"CET", b"1900",
+          b"0000"]  # fmt: skip
 
 
 def damage(data, pick):

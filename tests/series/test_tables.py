@@ -57,7 +57,7 @@ def test_a_mark_that_may_be_for_thousands_needs_decimal(read, separator, cells):
         (table(["1.5", "2.5", "3,5"]), r"row 4 .* holds '3,5'"),
         (table(["1 kWh", "2 MWh"]), "mix units"),
         (table(["1,5", "2,5"], ","), "row 2 has more cells"),
-        (["t,v", f"{HOURS[0]},1", f"{HOURS[1]},1", f"{HOURS[4]},1"], "gap from .*02:00 to .*04:00, between rows 3 and 4"),
+        ([*table([1, 1]), f"{HOURS[4]};1"], "gap from .*02:00 to .*04:00, between rows 3 and 4"),
         ([*table([1, 2]), f"{HOURS[1]};3"], "rows 3 and 4 are both for 2024-01-02 01:00"),
         ([*table([1, 2]), "2024-01-32 02:00;3"], "row 4 holds '2024-01-32 02:00', which is not a time"),
         (["t;v", "2024-01-0x 23:00;3", *table([1, 2])[1:]], "row 2 holds '2024-01-0x 23:00'"),
@@ -71,6 +71,9 @@ def test_a_mark_that_may_be_for_thousands_needs_decimal(read, separator, cells):
         ("<html><body>Please log in</body></html>", "HTML"),
         (["hour,v", "1,5.5", "2,6.5", "4,7.5"], "'hour' has a gap between rows 3 and 4"),
         (["1.5", "2.5", "", "3.5"], "row 3 has no value"),
+        (["kW", "", "2.5", "3.5"], "row 2 has no value"),
+        (["kW", "about 1.5", "2.5", "3.5"], "row 2 holds 'about 1.5'"),
+        (["inf", "2.5", "3.5"], "row 1 holds 'inf'"),
         (["1.5", "2.5", "n/a"], "row 3 holds 'n/a'"),
     ],
 )  # fmt: skip
@@ -105,6 +108,15 @@ def test_three_decimals_are_doubted_where_points_often_mark_thousands(read):
     assert "Set decimal" in read(["1.234", "2.500"]).attrs["notes"][0]
     with pytest.raises(CaseError, match="Set decimal"):
         read(["t\tv", "15.01.2024 00:00\t1.234", "15.01.2024 01:00\t2.500"])
+
+
+def test_a_code_for_missing_values_gets_a_note(read):
+    assert "'-9999'" in read(table([1, -9999])).attrs["notes"][0]
+
+
+def test_a_row_of_types_below_the_header(read):
+    lines = ["C,Report", "H,Date,Hour Ending,LMP", "H,Date,HE,Number", "D,2024-01-02,01,7.5", "T,1 lines"]
+    assert read(lines, "lmp").to_dict() == {pd.Timestamp(HOURS[0]): 7.5}
 
 
 def test_a_column_by_part_of_its_name(read):
@@ -145,6 +157,7 @@ def test_other_bare_columns_have_one_value_a_step(read):
     assert read(["3.5", "1", "2", ""]).to_dict() == {0: 3.5, 1: 1, 2: 2}
     assert read(["hour,kW", "2,5.5", "3,6.5", "1,4.5", "Total,16.5"]).tolist() == [4.5, 5.5, 6.5]
     assert read(["61.299,0", "56.23,1", "57.301,0"], "column 1").tolist() == [61.299, 56.23, 57.301]
+    assert read(["Load", "kW", "3.5", "1"], "load").tolist() == [3.5, 1]
     assert read(table([5, 6]), time_column=[]).to_dict() == {0: 5, 1: 6}
 
 
@@ -246,7 +259,7 @@ def test_a_workbook(tmp_path):
     path = workbook(tmp_path / "one.xlsx", About=[["Nothing here"]], Data=stamped)
     assert read_series(path).to_dict() == {pd.Timestamp(HOURS[0]): 1.234, pd.Timestamp(HOURS[1]): 987}
     path = workbook(tmp_path / "two.xlsx", North=stamped, South=split)
-    with pytest.raises(CaseError, match="'North', 'South'. Set sheet"):
+    with pytest.raises(CaseError, match=r"'North', 'South'\. Set sheet"):
         read_series(path)
     for sheet in ("south", 2):
         assert read_series(path, sheet=sheet).to_dict() == {

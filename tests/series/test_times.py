@@ -30,6 +30,7 @@ def table(header, cells):
         ("time", "45366,5", "45366,54167"),
         ("hour ending", "2024-03-15 13:00", "2024-03-15 14:00"),
         ("t", "2024-03-15 12:59:59", "2024-03-15 13:59:59"),
+        ("date;Hour beginning (Eastern)", "2024-03-15;12", "2024-03-15;13"),
         ("date;time", "2024-03-15;1200", "2024-03-15;1300"),
         ("date;time", "2024-03-15;12.00", "2024-03-15;13.00"),
         ("date;time", "2024-03-15;12:00", ";13:00"),
@@ -231,6 +232,15 @@ def test_a_date_above_each_block_of_times(read, top):
     series = read([*top, "22:00;1", "23:00;2", "", "31.01.2024;", "00:00;3", "01:00;4"])
     assert starts(series)[0] == "2024-01-30T22:00"
     assert series.tolist() == [1, 2, 3, 4]
+
+
+def test_a_total_of_the_hours_is_not_a_time(read):
+    assert read(table("date;hour", [*day("2024-01-02", ALL), "Total;300"])).tolist() == ALL
+
+
+def test_compact_dates_are_found_under_any_heading(read):
+    series = read(table("station;measured", [f"44;202401020{hour}" for hour in range(3)]), "value")
+    assert starts(series)[2] == "2024-01-02T02:00"
 
 
 def test_a_calendar_without_a_header(read):

@@ -1,7 +1,6 @@
 """A table whose times are understood, from which any column can be read as a series."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import tzinfo
 from functools import cached_property
 
@@ -10,19 +9,19 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.blocks import date_blocks
-from pymgs.series.clock import HOUR, MINUTE, NO_TIME, show_step, to_index, to_ticks
-from pymgs.series.columns import Timing, find_time_columns, is_counter
-from pymgs.series.moments import Moments, read_moments, stated_step
+from pymgs.series.clock import NO_TIME, show_step, to_index, to_ticks
+from pymgs.series.columns import find_time_columns, is_counter
 from pymgs.series.numbers import holds_numbers, is_missing, read_numbers
 from pymgs.series.options import Options
 from pymgs.series.regular import Fill, Readings, complete_list, make_unbroken, usual_step
+from pymgs.series.row_times import RowTimes
 from pymgs.series.rows import check_untimed, refuse_other_series
-from pymgs.series.stated_zones import apply_labels, find_stated_zone, names_utc, overrule, read_marks
 from pymgs.series.table import Table, listing, quote
 from pymgs.series.timeline import Zones, find_starts
 from pymgs.series.untimed import refuse_unread_times, rows_in_order, typical_times
+from pymgs.series.vocabulary import step_columns
 from pymgs.series.wide import lengthen
-from pymgs.series.zones import find_zone, infer_zone, is_utc, standard_zone
+from pymgs.series.zones import find_zone, standard_zone
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Column:
     end: int | None = None
 
 
-class Sheet:
+class Layout:
     def __init__(self, table: Table, options: Options, default_zone: tzinfo | None, *, by_step: bool) -> None:
         """With `by_step`, a table that has a column for each step of the day is read as one series."""
         table = table.select(options.where) if options.where else table
@@ -51,14 +50,13 @@ class Sheet:
         clocks = [at for at, role in self.found.roles.items() if role == "time"]
         if clocks and not self.found.timings and (dated := date_blocks(self.table, clocks[0])):
             self.table, self.found = dated, find_time_columns(dated, None)
-        self.timing = next(iter(self.found.timings), None)
-        self.marks: list[int] = []
+        self.times = None
         self.zones = Zones(
             None if options.zone is None else find_zone(options.zone), default_zone, None, table.zone
         )
-        if self.timing is not None:
-            self._read_times(self.timing)
-        elif self.wide and len(self.table.columns) > 2 and table.rows.size > 1 and table.rows.size < 365:
+        if self.found.timings:
+            self.times = RowTimes(self.table, self.found, options, self.zones, self.notes)
+        elif self.wide and len(self.table.columns) > 2 and 1 < table.rows.size < 365:
             raise CaseError(
                 "it has a column for each step of the day, but no dates. Add a column of dates, or set where "
                 "to pick one row."
@@ -68,7 +66,7 @@ class Sheet:
 
     @property
     def time_columns(self) -> list[int]:
-        return list(self.found.roles if self.timing is None else self.timing.columns.values())
+        return list(self.found.roles if self.times is None else self.times.timing.columns.values())
 
     @cached_property
     def value_columns(self) -> list[int]:
@@ -76,7 +74,7 @@ class Sheet:
         table = self.table
         if self.wide:
             return [len(table.columns) - 1]
-        taken = self.time_columns + self.marks
+        taken = self.time_columns + (self.times.marks if self.times else [])
         numeric = [at for at in range(len(table.columns)) if at not in taken and holds_numbers(table, at)]
         counters = [
             at for at in numeric[:1] if not table.headings[at] and at == 0 and is_counter(table.columns[at])
@@ -86,8 +84,13 @@ class Sheet:
     def choose(self, column: object) -> int:
         table = self.table
         if column is not None and not self.wide:
-            at = table.find(column, "column", () if column in table.names else self.value_columns)
-            if self.timing is not None and at in self.time_columns:
+            try:
+                at = table.find(column, "column", () if column in table.names else self.value_columns)
+            except CaseError as error:
+                if not step_columns(table.headings):
+                    raise
+                raise CaseError(f"{error} Leave column out to read each row as a day of steps.") from None
+            if self.times is not None and at in self.time_columns:
                 raise CaseError(f"column {quote(table.names[at])} holds the times. Name a column of values.")
             return at
         if len(self.value_columns) == 1:
@@ -103,15 +106,15 @@ class Sheet:
 
     def read(self, column: int, fill: Fill) -> Column:
         notes = list(self.notes)
-        if self.timing is None:
+        if (times := self.times) is None:
             return self._read_untimed(column, fill, notes)
-        check_untimed(self.table, self.untimed, self.time_columns, column, notes)
-        readings = self._readings(column, self.timed, notes)
-        starts, zone = find_starts(self.moments, readings, self.zones, self.options.labels)
-        taken = {column, *self.time_columns, *self.marks}
+        check_untimed(self.table, times.untimed, self.time_columns, column, notes)
+        readings = self._readings(column, times.timed, notes)
+        starts, zone = find_starts(times.moments, readings, times.zones, self.options.labels)
+        taken = {column, *self.time_columns, *times.marks}
         others = [at for at in range(len(self.table.columns)) if at not in taken]
-        refuse_other_series(self.table, self.timed, starts, others)
-        step = self.moments.step
+        refuse_other_series(self.table, times.timed, starts, others)
+        step = times.moments.step
         if step and (usual_step(starts[starts != NO_TIME]) or step) % step:
             step = None
         unbroken = make_unbroken(starts, zone, readings, fill, step)
@@ -120,85 +123,6 @@ class Sheet:
             index = pd.date_range(index[0], periods=1, freq=pd.Timedelta(microseconds=step))
         series = self._series(column, unbroken.values, index, notes)
         return Column(series, unbroken.gaps, unbroken.step, int(unbroken.edges[-1]))
-
-    def _read_times(self, timing: Timing) -> None:
-        moments = read_moments(self.table, timing, self.options.date_order, self.options.labels, self.notes)
-        if not moments.known.any():
-            cells = " ".join(self.table.sample(at)[0] for at in timing.columns.values())
-            order = f" under date_order {self.options.date_order}" if self.options.date_order else ""
-            raise CaseError(f"{timing.show(self.table)} holds {quote(cells)}, which is not a time{order}.")
-        if self.found.tied:
-            timing, moments = self._break_tie(timing, moments)
-        moments, self.marks = read_marks(self.table, moments)
-        self.timing, self.timed, self.untimed = (
-            timing,
-            np.flatnonzero(moments.known),
-            np.flatnonzero(~moments.known),
-        )
-        moments = moments.take(self.timed)
-        stated = find_stated_zone(moments, timing.heading, [] if self.zones.given else self.table.titles)
-        unzoned = stated is None and (moments.offset == NO_TIME).any()
-        if (
-            unzoned
-            and not (self.zones.given and is_utc(self.zones.given))
-            and (title := names_utc(self.table.titles))
-        ):
-            self.notes.append(
-                f"The title {quote(title)} names UTC. If the times are in UTC, set zone to UTC."
-            )
-        self.moments, self.zones = apply_labels(moments, stated), replace(self.zones, stated=stated)
-        in_utc = not moments.offset.any() or (stated is not None and is_utc(stated.zone))
-        given = self.zones.given
-        if given and stated and (overruled := overrule(stated, given)):
-            self.zones = replace(self.zones, stated=None)
-            self.notes.append(overruled)
-        elif stated is not None and (self.moments.offset == NO_TIME).all() and not stated.unsure:
-            self.notes.append(f"Read its times in {stated.zone}, as the file says {stated.label}.")
-        for other in self.found.timings[1:4]:
-            with suppress(CaseError):  # the other columns only add detail
-                self._learn_from(other, timing, in_utc=in_utc)
-
-    def _other_clock(self, other: Timing) -> np.ndarray:
-        return read_moments(self.table, other, self.options.date_order, None, []).clock
-
-    def _break_tie(self, timing: Timing, moments: Moments) -> tuple[Timing, Moments]:
-        """Two columns of times that are one step apart are the starts and the ends."""
-        other = self.found.timings[1]
-        clock = self._other_clock(other)
-        both = moments.known & (clock != NO_TIME)
-        lag = int(np.median((clock - moments.clock)[both])) if both.any() else None
-        if lag == 0:
-            return timing, moments
-        if lag is None or abs(lag) != usual_step(moments.clock[both]):
-            raise CaseError(
-                f"both {timing.show(self.table)} and {other.show(self.table)} hold times, and they differ. "
-                "Set time_column to the one that is meant."
-            )
-        if lag < 0:
-            timing, other = other, timing
-            moments = read_moments(self.table, timing, self.options.date_order, self.options.labels, [])
-        self.notes.append(
-            f"Took {timing.show(self.table)} as the starts of steps of {show_step(abs(lag))}, and "
-            f"{other.show(self.table)} as their ends. Set time_column to choose."
-        )
-        return timing, replace(moments, edge="start", settled=True)
-
-    def _learn_from(self, other: Timing, timing: Timing, *, in_utc: bool) -> None:
-        """A column of ends gives the step, and a local time beside UTC gives the zone."""
-        ends = other.edge == "end" and timing.edge != "end"
-        if (ends and self.moments.settled) or not (ends or (in_utc and self.zones.local is None)):
-            return
-        clock, own = self._other_clock(other)[self.timed], self.moments.clock
-        both = clock != NO_TIME
-        lags = (clock - own)[both]
-        if ends:
-            step = stated_step(lags)
-            if step and (usual_step(own) or step) % step == 0:
-                self.moments = replace(self.moments, edge="start", settled=True, step=step)
-            return
-        alike = (other.edge == "end") == (timing.edge == "end") and "moment" in other.columns
-        if alike and lags.any() and not (lags % (15 * MINUTE)).any() and np.abs(lags).max() <= 14 * HOUR:
-            self.zones = replace(self.zones, local=infer_zone(own[both], lags))
 
     def _readings(self, column: int, rows: np.ndarray, notes: list[str]) -> Readings:
         cells, name = self.table.columns[column][rows], quote(self.table.names[column])
@@ -226,7 +150,8 @@ class Sheet:
             return Column(self._series(column, values, pd.RangeIndex(values.size), notes), gaps)
         step = int(starts[1] - starts[0])
         notes.append(
-            f"Took its {values.size:,} values as a typical year from 1 January, in steps of {show_step(step)}."
+            f"Took its {values.size:,} values as a typical year from 1 January, in steps of "
+            f"{show_step(step)}."
         )
         index = to_index(starts)
         if self.zones.given is not None:
