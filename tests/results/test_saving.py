@@ -223,7 +223,6 @@ def test_windows_line_ends_and_a_byte_order_mark_are_no_change(saved):
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [
-        ("base/dispatch.csv", "5.0", "five"),
         ("base/dispatch.csv", "5.0", "5,0"),
         ("base/dispatch.csv", '"gas"', '"coal"'),
         ("base/dispatch.csv", "2025-01-31", "2025-01-30"),
@@ -238,6 +237,12 @@ def test_a_damaged_file_is_named(saved, name, old, new):
     with pytest.raises(pymgs.CaseError, match="damaged") as error:
         pymgs.read_result(saved)
     assert str(error.value).startswith(str(saved / name))
+
+
+def test_a_cell_that_is_no_number_is_named_with_its_line(saved):
+    edit(saved / "with_service" / "dispatch.csv", ",1.0\n", ",n/a\n")
+    with pytest.raises(pymgs.CaseError, match="on line 3, 'gas' is 'n/a'"):
+        pymgs.read_result(saved)
 
 
 def test_missing_things_are_named(saved):

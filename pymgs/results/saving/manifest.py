@@ -52,10 +52,10 @@ def read_manifest(file: Path) -> dict[str, str] | None:
         number, version = manifest["format"], manifest["versions"]["pymgs"]
     except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError, LookupError, TypeError):
         return None
-    if number != FORMAT:
+    if isinstance(number, int) and number > FORMAT:
         raise CaseError(
-            f"{file.parent}: this result is in format {number!r:.20}, written by pymgs {version!s:.20}. "
+            f"{file.parent}: this result is in format {number}, written by pymgs {version!s:.20}. "
             f"This is pymgs {pymgs.__version__}, which knows format {FORMAT}. Upgrade to a newer pymgs."
         )
-    files = manifest.get("files")
+    files = manifest.get("files") if number == FORMAT else None
     return files if isinstance(files, dict) and all(map(_FILE_NAME.fullmatch, files)) else None

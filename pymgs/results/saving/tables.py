@@ -35,7 +35,7 @@ def to_csv(table: pd.DataFrame) -> str:
 def from_csv(text: str, layout: dict[str, Any], index: pd.Index) -> pd.DataFrame:
     """A stored table, whose index is known from its case. Raises ValueError if the text is not that table."""
     names = [*layout["index"], *layout["columns"]]
-    header, *rows = (row for row in csv.reader(io.StringIO(text)) if row)
+    header, *rows = [row for row in csv.reader(io.StringIO(text)) if row] or [[]]
     if header != [_defused(name) for name in names]:
         raise ValueError(f"its first line must be {','.join(map(_defused, names))}")
     if len(rows) != len(index) or any(len(row) != len(names) for row in rows):
@@ -45,7 +45,7 @@ def from_csv(text: str, layout: dict[str, Any], index: pd.Index) -> pd.DataFrame
         if list(cells.pop(0)) != _cells(index.get_level_values(level)):
             raise ValueError(f"its column {name} is not that of the case, or its rows were sorted")
     columns = {
-        name: _values(column, kind)
+        name: _values(name, column, kind)
         for name, column, kind in zip(layout["columns"], cells, layout["types"], strict=True)
     }
     return pd.DataFrame(columns, index).rename_axis(columns=layout["columns_name"])
@@ -80,8 +80,13 @@ def _defused(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(_FORMULA_MARKS) else text
 
 
-def _values(cells: tuple[str, ...], kind: str) -> np.ndarray:
-    numbers = np.array([float(cell or "nan") for cell in cells])
+def _values(name: str, cells: tuple[str, ...], kind: str) -> np.ndarray:
+    numbers = np.empty(len(cells))
+    for row, cell in enumerate(cells):
+        try:
+            numbers[row] = float(cell or "nan")
+        except ValueError:
+            raise ValueError(f"on line {row + 2}, {name!r} is {cell!r:.40}, which is not a number") from None
     with np.errstate(invalid="ignore"):
         typed = numbers.astype(kind)
     # An edit such as 0.5 in a column of whole numbers is kept for the checker to see.
