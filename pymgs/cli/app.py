@@ -9,10 +9,15 @@ import typer
 import pymgs
 from pymgs.cli.check import check
 from pymgs.cli.curve import curve
+from pymgs.cli.doctor import doctor
 from pymgs.cli.init import init
 from pymgs.cli.inspect import inspect
+from pymgs.cli.out_of_sample import out_of_sample
+from pymgs.cli.ride_through import ride_through
 from pymgs.cli.schedule import schedule
 from pymgs.cli.schema import schema
+from pymgs.cli.setup import setup
+from pymgs.cli.sweep import sweep
 from pymgs.cli.value import value
 from pymgs.cli.wrapping import as_command
 
@@ -20,10 +25,15 @@ COMMANDS = (
     value,
     curve,
     schedule,
+    sweep,
+    out_of_sample,
+    ride_through,
     check,
     init,
     inspect,
     schema,
+    setup,
+    doctor,
 )
 
 app = typer.Typer(

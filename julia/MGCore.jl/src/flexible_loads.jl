@@ -1,0 +1,63 @@
+"A load whose power adds up to `total` over each window. Windows count from 0, and -1 is none."
+@kwdef struct FlexibleLoad
+    key::String
+    name::String
+    min_power::Float64
+    max_power::Float64
+    window::Integers
+    total::Floats
+    switched::Bool
+    must_run::Flags
+    free_window::Integers
+    fewest_on::Floats
+    most_on::Floats
+    has_least_run::Bool
+    may_switch_on::Flags
+    may_start::Flags
+    run_steps::Integers
+end
+
+"A load that is off outside its windows."
+function add_flexible_load!(model::Builder, load::FlexibleLoad)
+    (; key, min_power, max_power, must_run) = load
+    inside = load.window .>= 0
+    power = add_variable!(model, "$key/power", min_power .* must_run, max_power; where = inside)
+    inject!(model, load.name, -1.0 * power)
+    for s in 1:length(model.problem.probability)
+        for (window, energy) in enumerate(_window_sums(power, s, load.window, length(load.total)))
+            @constraint(model.jump, energy == load.total[window])
+        end
+    end
+    load.switched || return
+    free = inside .& .!must_run
+    switch = add_variable!(model, "$key/on", 0.0, 1.0; shared = true, integer = true, where = free)
+    for (s, t) in cells(model; where = free)
+        @constraint(model.jump, power[s, t] <= max_power * switch[t])
+    end
+    for (s, t) in cells(model; where = free)
+        @constraint(model.jump, power[s, t] >= min_power * switch[t])
+    end
+    # The energy settles how many steps it is on for, which the relaxation would not round.
+    for (window, count) in enumerate(_window_sums(switch, 1, load.free_window, length(load.fewest_on)))
+        @constraint(model.jump, load.fewest_on[window] <= count <= load.most_on[window])
+    end
+    load.has_least_run || return
+    start = add_variable!(model, "$key/start", 0.0, 1.0; shared = true, where = load.may_start)
+    on = switch + must_run
+    switching = on - before(on)
+    for t in steps(model; where = load.may_switch_on)
+        @constraint(model.jump, start[t] >= switching[t])
+    end
+    for t in steps(model; where = free)
+        @constraint(model.jump, recent(start, t, load.run_steps[t]) <= switch[t])
+    end
+    return
+end
+
+function _window_sums(variable::Variable, s::Int, window::Integers, windows::Int)
+    sums = [AffExpr() for _ in 1:windows]
+    for t in axes(window, 2)
+        window[t] >= 0 && add_to_expression!(sums[window[t]+1], variable[s, t])
+    end
+    return sums
+end

@@ -1,0 +1,81 @@
+"How far below its maximum a unit must stay in the steps just after a start and just before a stop."
+@kwdef struct Taper
+    after_start::Vector{Float64}
+    before_stop::Vector{Float64}
+end
+
+"A unit. `span`, the blocks, `start_span`, `stop_span` and `initial_above` lie above `min_power`."
+@kwdef struct Generator
+    key::String
+    name::String
+    min_power::Float64
+    span::Float64
+    blocks::Vector{Block}
+    running_cost::Floats
+    start_cost::Float64 = 0.0
+    ramp_up::Float64 = span
+    ramp_down::Float64 = span
+    start_span::Float64 = span
+    stop_span::Float64 = span
+    tapers::Vector{Taper} = [Taper([], [])]
+    up_steps::Int = 1
+    down_steps::Int = 1
+    counts_starts::Bool = true
+    has_initial::Bool = false
+    initial_on::Bool = false
+    initial_above::Float64 = 0.0
+    must_run::Flags = false
+    may_run::Flags = true
+end
+
+"A unit that gives its minimum while on, and blocks above that."
+function add_generator!(model::Builder, unit::Generator)
+    (; key, must_run, may_run) = unit
+    on = add_variable!(model, "$key/on", must_run, may_run; price = unit.running_cost, shared = true, integer = true)
+    taken = add_blocks!(model, key, unit.blocks)
+    above = model.expressions["$key/above"] = total(taken)
+    inject!(model, unit.name, unit.min_power * on + above)
+    # With starts counted, the tapers cap a single block.
+    if length(taken) > 1 || !unit.counts_starts
+        for (power, block) in zip(taken, unit.blocks), (s, t) in cells(model; where = block.width .> 0)
+            @constraint(model.jump, power[s, t] <= block.width[s, t] * on[t])
+        end
+    end
+    unit.counts_starts || return
+    start = add_variable!(model, "$key/start", 0.0, 1.0; price = unit.start_cost, shared = true)
+    add_least_run!(model, on, start, unit.up_steps, unit.initial_on)
+    was_on = before(on, unit.down_steps, unit.initial_on)
+    for t in steps(model)
+        @constraint(model.jump, recent(start, t, unit.down_steps) <= 1 - was_on[t])
+    end
+    _add_ramps!(model, unit, on, start, above)
+    return
+end
+
+function _add_ramps!(model::Builder, unit::Generator, on::Variable, start::Variable, above::Linear)
+    was_above = before(above, 1, unit.initial_above)
+    stop = start - on + before(on, 1, unit.initial_on)
+    # Without an initial state the first step has no ramp limit.
+    limited = ((1:model.problem.steps)' .> 1) .| unit.has_initial
+    for taper in unit.tapers
+        rising = total(size * before(limited * start, back - 1) for (back, size) in enumerate(taper.after_start))
+        falling = total(size * after(stop, ahead) for (ahead, size) in enumerate(taper.before_stop))
+        ceiling = unit.span * on - rising - falling
+        for (s, t) in cells(model)
+            @constraint(model.jump, above[s, t] <= ceiling[t])
+        end
+    end
+    if unit.ramp_up < unit.span
+        rise = unit.ramp_up * (on - start) + unit.start_span * start
+        for (s, t) in cells(model; where = limited)
+            @constraint(model.jump, above[s, t] - was_above[s, t] <= rise[t])
+        end
+    end
+    if unit.ramp_down < unit.span
+        fall = unit.ramp_down * (on - start) + unit.stop_span * stop
+        for (s, t) in cells(model; where = limited)
+            @constraint(model.jump, was_above[s, t] - above[s, t] <= fall[t])
+        end
+    end
+    return
+end

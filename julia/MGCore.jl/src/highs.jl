@@ -1,0 +1,115 @@
+# One run of HiGHS. Its C API takes a whole matrix in one call, which a task of a few milliseconds needs.
+
+const _STATUSES = Dict(
+    HiGHS.kHighsModelStatusOptimal => "optimal",
+    HiGHS.kHighsModelStatusInfeasible => "infeasible",
+    # No model here is unbounded.
+    HiGHS.kHighsModelStatusUnboundedOrInfeasible => "infeasible",
+    HiGHS.kHighsModelStatusTimeLimit => "stopped",
+    HiGHS.kHighsModelStatusIterationLimit => "stopped",
+    HiGHS.kHighsModelStatusSolutionLimit => "stopped",
+    HiGHS.kHighsModelStatusObjectiveTarget => "stopped",
+    HiGHS.kHighsModelStatusInterrupt => "stopped",
+)
+
+"Solve a task on this thread, or as much of it as there is time for before `stop` is set."
+function run_highs(task::SolverTask, stop::Stop = Stop(false))
+    (; program, start) = task
+    is_mixed = any(program.integer)
+    highs = HiGHS.Highs_create()
+    try
+        _set_option(highs, "output_flag", false)
+        _set_option(highs, "threads", 1)
+        _load(highs, program) || return Solution(; status = "failed")
+        for (option, setting) in task.options
+            _set_option(highs, option, setting::Union{Bool,Int,Float64,String})
+        end
+        if is_mixed && !isnothing(start)
+            HiGHS.Highs_setSparseSolution(highs, length(start), collect(Int32, 0:length(start)-1), start)
+        end
+        _run(highs, is_mixed, stop)
+        return _read_solution(highs, program, is_mixed)
+    finally
+        # A finalizer would free it late, and on a thread that may be in the middle of another solve.
+        HiGHS.Highs_destroy(highs)
+    end
+end
+
+_set_option(highs, option, setting::Bool) = HiGHS.Highs_setBoolOptionValue(highs, option, setting)
+_set_option(highs, option, setting::Int) = HiGHS.Highs_setIntOptionValue(highs, option, setting)
+_set_option(highs, option, setting::Float64) = HiGHS.Highs_setDoubleOptionValue(highs, option, setting)
+_set_option(highs, option, setting::String) = HiGHS.Highs_setStringOptionValue(highs, option, setting)
+
+function _load(highs::Ptr{Cvoid}, program::Program)
+    status = HiGHS.Highs_passMip(
+        highs,
+        length(program.cost),
+        length(program.row_lower),
+        length(program.entry_value),
+        HiGHS.kHighsMatrixFormatRowwise,
+        HiGHS.kHighsObjSenseMinimize,
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        program.row_start,
+        program.entry_column,
+        program.entry_value,
+        Vector{HiGHS.HighsInt}(program.integer),
+    )
+    return status != HiGHS.kHighsStatusError
+end
+
+function _run(highs::Ptr{Cvoid}, is_mixed::Bool, stop::Stop)
+    callback = @cfunction(_interrupt, Cvoid, (Cint, Ptr{Cchar}, Ptr{Cvoid}, Ptr{Cint}, Ptr{Cvoid}))
+    GC.@preserve stop begin
+        HiGHS.Highs_setCallback(highs, callback, pointer_from_objref(stop))
+        if is_mixed
+            HiGHS.Highs_startCallback(highs, HiGHS.kHighsCallbackMipInterrupt)
+        else
+            HiGHS.Highs_startCallback(highs, HiGHS.kHighsCallbackSimplexInterrupt)
+            HiGHS.Highs_startCallback(highs, HiGHS.kHighsCallbackIpmInterrupt)
+        end
+        # Otherwise a collection, and with it every other thread, would wait for this solve to end.
+        state = @ccall jl_gc_safe_enter()::Int8
+        HiGHS.Highs_run(highs)
+        @ccall jl_gc_safe_leave(state::Int8)::Cvoid
+    end
+    return
+end
+
+# `user_interrupt` is the first field of what HiGHS reads back.
+function _interrupt(::Cint, ::Ptr{Cchar}, ::Ptr{Cvoid}, user_interrupt::Ptr{Cint}, stop::Ptr{Cvoid})
+    unsafe_store!(user_interrupt, (unsafe_pointer_to_objref(stop)::Stop)[])
+    return
+end
+
+function _read_solution(highs::Ptr{Cvoid}, program::Program, is_mixed::Bool)
+    status = get(_STATUSES, HiGHS.Highs_getModelStatus(highs), "failed")
+    work = max(_integer_fact(highs, "simplex_iteration_count"), 0)
+    status in ("infeasible", "failed") && return Solution(; status, work)
+    is_solved_lp = status == "optimal" && !is_mixed
+    is_feasible =
+        status == "optimal" || _integer_fact(highs, "primal_solution_status") == HiGHS.kHighsSolutionStatusFeasible
+    values = is_feasible ? similar(program.cost) : nothing
+    duals = is_solved_lp ? similar(program.row_lower) : nothing
+    HiGHS.Highs_getSolution(highs, something(values, C_NULL), C_NULL, C_NULL, something(duals, C_NULL))
+    bound = is_mixed ? _real_fact(highs, "mip_dual_bound") : -Inf
+    is_solved_lp && (bound = _real_fact(highs, "objective_function_value"))
+    return Solution(status, values, bound, duals, work)
+end
+
+function _integer_fact(highs::Ptr{Cvoid}, name::String)
+    fact = Ref{HiGHS.HighsInt}(0)
+    HiGHS.Highs_getIntInfoValue(highs, name, fact)
+    return Int(fact[])
+end
+
+# HiGHS gives nothing when it was stopped too early to know, and then nothing is proven.
+function _real_fact(highs::Ptr{Cvoid}, name::String)
+    fact = Ref(-Inf)
+    HiGHS.Highs_getDoubleInfoValue(highs, name, fact)
+    return fact[]
+end

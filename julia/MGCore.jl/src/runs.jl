@@ -1,0 +1,22 @@
+# Starts and least runs, which generators, storage modes and flexible loads share.
+
+"The starts in the latest so many steps, step `t` included."
+function recent(start::Variable, t::Int, steps::Int)
+    starts = AffExpr()
+    for earlier in max(t - steps + 1, 1):t
+        add_to_expression!(starts, start[earlier])
+    end
+    return starts
+end
+
+"Switching on is a start, and a start keeps it on for so many steps."
+function add_least_run!(model::Builder, on::Expression, start::Variable, run_steps::Int, initial_on::Bool = false)
+    was_on = before(on, 1, initial_on)
+    for t in steps(model)
+        @constraint(model.jump, start[t] >= on[t] - was_on[t])
+    end
+    for t in steps(model)
+        @constraint(model.jump, recent(start, t, run_steps) <= on[t])
+    end
+    return
+end

@@ -1,0 +1,157 @@
+"""One worker process that holds Julia, and the requests that are on their way through it."""
+
+import contextlib
+import io
+import itertools
+import os
+import tempfile
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import IO, Any, cast
+
+from pymgs.engines.julia import wire
+from pymgs.engines.julia.installation import Location, settings
+from pymgs.engines.julia.processes import complaint, end_script, start_script
+from pymgs.errors import EngineError
+
+POLL_SECONDS = 0.05
+_DEFAULTS = {
+    "PYTHON_JULIACALL_STARTUP_FILE": "no",
+    # Idle threads would spin, and take the cores from HiGHS.
+    "JULIA_THREAD_SLEEP_THRESHOLD": "0",
+    "JULIA_NUM_GC_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+class WorkerDiedError(EngineError):
+    """The process ended while it was needed."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a request gave, and where its time went."""
+
+    result: Any
+    working_seconds: float
+    crossing_seconds: float
+
+
+@dataclass
+class _Waiting:
+    arrived: threading.Event = field(default_factory=threading.Event)
+    message: dict[str, Any] | None = None
+
+
+class Bridge:
+    """Any thread may call. Requests beyond the number of Julia's threads wait their turn here."""
+
+    def __init__(self, location: Location, threads: int) -> None:
+        # The file lives as long as the process.
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._process = start_script("worker.py", [], _variables(location, threads), self._log, answers=True)
+        self._requests, self._answers = cast(IO[bytes], self._process.stdin), self._process.stdout
+        self._numbers = itertools.count()
+        self._waiting: dict[int, _Waiting] = {}
+        self._turns = threading.Semaphore(threads)
+        self._sending, self._ending = threading.Lock(), threading.Lock()
+        self._last_words = ""
+        self.alive = True
+        self._reader = threading.Thread(target=self._read_answers, name="pymgs-julia", daemon=True)
+        self._reader.start()
+
+    def call(self, action: str, subject: Any, stop: threading.Event, *, await_stop: bool = False) -> Answer:
+        """Have Julia do something. A stop raises `InterruptedError`, unless its answer is awaited."""
+        while not self._turns.acquire(timeout=POLL_SECONDS):
+            if stop.is_set():
+                raise InterruptedError
+        began, number, waiting, told = time.perf_counter(), next(self._numbers), _Waiting(), False
+        try:
+            self._waiting[number] = waiting
+            self._send({"number": number, "action": action, "subject": subject})
+            while self.alive and not waiting.arrived.wait(POLL_SECONDS):
+                if stop.is_set() and not told:
+                    told = True
+                    self._send({"number": number, "action": "stop"})
+                    if not await_stop:
+                        raise InterruptedError
+        finally:
+            del self._waiting[number]
+            self._turns.release()
+        if waiting.message is None:
+            self.close()
+            raise WorkerDiedError(f"Julia's process ended: {self._last_words}")
+        if "error" in waiting.message:
+            raise EngineError(f"The Julia engine failed to {action}: {waiting.message['error']}")
+        seconds = waiting.message["seconds"]
+        return Answer(waiting.message["result"], seconds, time.perf_counter() - began - seconds)
+
+    def close(self) -> None:
+        """End the process, whatever it is doing."""
+        self._end()
+        self._reader.join()
+
+    def disown(self) -> None:
+        """In a forked child, let go of the parent's pipes, so that the worker still ends with the parent."""
+        self.alive, self._process.returncode = False, 0
+        for pipe in filter(None, (self._requests, self._answers)):
+            pipe.close()
+
+    def _send(self, request: dict[str, Any]) -> None:
+        chunks = wire.encode(request)
+        # A pipe that is broken or closed means that the process has ended, which the reader reports.
+        with self._sending, contextlib.suppress(OSError, ValueError):
+            try:
+                for chunk in chunks:
+                    rest = memoryview(chunk)
+                    while rest:
+                        rest = rest[self._requests.write(rest) :]
+            except BaseException:
+                # Half a message would garble all that follow.
+                self._end()
+                raise
+
+    def _read_answers(self) -> None:
+        try:
+            with (
+                contextlib.suppress(EOFError),
+                io.BufferedReader(cast(io.RawIOBase, self._answers)) as answers,
+            ):
+                while True:
+                    self._deliver(wire.decode(answers))
+        except Exception as error:
+            self._last_words = f"its answer could not be read ({error!r})"
+        finally:
+            self._end()
+            with self._sending:
+                self._requests.close()
+
+    def _deliver(self, message: dict[str, Any]) -> None:
+        if waiting := self._waiting.get(message["number"]):
+            waiting.message = message
+            waiting.arrived.set()
+
+    def _end(self) -> None:
+        with self._ending:
+            if self.alive:
+                end_script(self._process)
+                with self._log:
+                    self._log.seek(0)
+                    log = self._log.read().decode(errors="replace")
+                killed = "it was killed, perhaps for want of memory"
+                self._last_words = self._last_words or (complaint(log) if log.strip() else killed)
+                self.alive = False
+
+
+def _variables(location: Location, threads: int) -> dict[str, str]:
+    chosen = os.environ | settings()
+    return {name: value for name, value in _DEFAULTS.items() if name not in chosen} | {
+        # With both named, juliacall never turns to juliapkg, and so never downloads.
+        "PYTHON_JULIACALL_EXE": location.executable,
+        "PYTHON_JULIACALL_PROJECT": location.project,
+        # One more thread only reads requests, so that a stop gets through while all the others solve.
+        "PYTHON_JULIACALL_THREADS": f"{threads},1",
+        # Julia's threads crash without its own signal handlers.
+        "PYTHON_JULIACALL_HANDLE_SIGNALS": "yes",
+    }
