@@ -39,11 +39,26 @@ SCENARIOS = 10_000
 SAMPLES = 100_000
 """The forecasts that are drawn before they are reduced."""
 
+DISTANCES = 25_000_000
+"""The forecasts that are drawn, times those that the kept ones are chosen from."""
+
 ERROR_MODEL_ORDER = 200
 """The autoregressive, or the moving-average, coefficients of an error model."""
 
 MODEL_SIZE = 20_000_000
 """Steps times scenarios times components."""
+
+NETWORK_LINES = 2_000
+"""The lines of a network that is scheduled."""
+
+NETWORK_SIZE = 500_000
+"""Steps times scenarios times a network's lines."""
+
+SWEEP_VALUES = 1_000
+"""The values of one sweep."""
+
+OUTAGE_STEPS = 1_000_000_000
+"""The starts times the steps of each outage, in a test of riding through."""
 
 MAGNITUDE = 1e12
 """Any number in a case. Beyond it, a solver's tolerances swallow the answer."""

@@ -73,18 +73,19 @@ def _write_files(result: "Result", outputs: Outputs) -> bool:
 
         save_result(result, folder, _files(outputs))
 
-    saved = outputs.out is not None and _attempt(save, outputs.out)
+    saved = outputs.out is not None and attempt(save, outputs.out)
     writers = ((result.report, outputs.report), (result.to_excel, outputs.excel))
-    failures = [path for write, path in writers if path is not None and not _attempt(write, path)]
+    failures = [path for write, path in writers if path is not None and not attempt(write, path)]
     if not saved and (failures or outputs.out is not None):
         with suppress(OSError):
             say("So that the solve is not lost, the result goes to a temporary folder.")
-            _attempt(save, Path(tempfile.mkdtemp(prefix="pymgs-result-")))
+            attempt(save, Path(tempfile.mkdtemp(prefix="pymgs-result-")))
         return False
     return not failures
 
 
-def _attempt(write: Callable[[Path], None], path: Path) -> bool:
+def attempt(write: Callable[[Path], None], path: Path) -> bool:
+    """Write one file and say so, or say why it failed."""
     try:
         write(path)
     except Exception as error:

@@ -8,13 +8,14 @@ from rich.table import Table
 
 from pymgs.cli.terminal import console, plain
 from pymgs.results.checker import Violation
+from pymgs.results.finding import Finding
 from pymgs.results.result import Result
 from pymgs.results.wording import describe
 
 _MOST_ROWS = 24
 
 
-def show(result: Result) -> None:
+def show(result: Result | Finding) -> None:
     """Print the answer, and then what lies behind it."""
     words, screen = describe(result), console()
     screen.print(plain(words.answer), style="bold", soft_wrap=True)

@@ -74,12 +74,26 @@ STALLED = (
 )
 
 
-def explicit(case: Case) -> tuple[Case, tuple[str, ...]]:
-    """A case with its drawn forecasts written out, and the notes on its inputs."""
+def check_case(case: object) -> None:
+    """Refuse an argument that is not a case."""
     if not isinstance(case, Case):
         raise CaseError(
             f"case: must be a pymgs.Case, but is a {type(case).__name__}. Read a file with pymgs.read_case(path)."
         )
+
+
+def check_schedule(schedule: object) -> None:
+    """Refuse an argument that is not a schedule."""
+    if not isinstance(schedule, Schedule):
+        raise CaseError(
+            f"schedule: must be what pymgs.schedule returns, but is a {type(schedule).__name__}. "
+            "Of a valuation, pass `base` or `with_service`."
+        )
+
+
+def explicit(case: Case) -> tuple[Case, tuple[str, ...]]:
+    """A case with its drawn forecasts written out, and the notes on its inputs."""
+    check_case(case)
     drawn, notes = with_scenarios(case)
     return drawn, (*case.notes, *notes)
 

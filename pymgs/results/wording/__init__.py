@@ -1,12 +1,17 @@
 """A result in words, the answer first. The terminal, `repr`, the workbook and the report all say the same."""
 
 from pymgs.results.curve import BidCurve
+from pymgs.results.finding import Finding
+from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.result import Result
+from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule
+from pymgs.results.sweep import Sweep
 from pymgs.results.valuation import Valuation
 from pymgs.results.wording.curve import describe_curve
 from pymgs.results.wording.description import Description
+from pymgs.results.wording.findings import describe_out_of_sample, describe_ride_through, describe_sweep
 from pymgs.results.wording.portfolio import describe_portfolio
 from pymgs.results.wording.schedule import describe_schedule
 from pymgs.results.wording.valuation import describe_valuation
@@ -14,7 +19,7 @@ from pymgs.results.wording.valuation import describe_valuation
 __all__ = ["Description", "describe"]
 
 
-def describe(result: Result) -> Description:
+def describe(result: Result | Finding) -> Description:
     """Any result in words."""
     match result:
         case Schedule():
@@ -25,4 +30,10 @@ def describe(result: Result) -> Description:
             return describe_curve(result)
         case Portfolio():
             return describe_portfolio(result)
+        case Sweep():
+            return describe_sweep(result)
+        case OutOfSample():
+            return describe_out_of_sample(result)
+        case RideThrough():
+            return describe_ride_through(result)
     raise TypeError(f"Expected a result, but got a {type(result).__name__}.")

@@ -1,0 +1,89 @@
+"""The schedules of one case as one of its keys is varied."""
+
+import json
+import math
+import numbers
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+from pydantic_core import to_jsonable_python
+
+from pymgs.case import Case
+from pymgs.results.checker import Violation
+from pymgs.results.finding import Finding
+from pymgs.results.schedule import Schedule
+
+_ALWAYS = ("objective", "lower_bound", "cost")
+
+
+@dataclass(frozen=True, eq=False)
+class SweepPoint:
+    """One value of a sweep."""
+
+    value: Any
+    status: str
+    """That of its schedule. Without one: `invalid`, `infeasible`, `no_solution` or `failed`."""
+    schedule: Schedule | None = field(default=None, repr=False)
+    reason: str | None = None
+    """Why the value has no schedule."""
+
+    @property
+    def label(self) -> str:
+        """The value as a case file would have it."""
+        value = _plain(self.value)
+        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).removesuffix(".0")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Finding):
+    """A schedule for each value of one key, in the order of the values."""
+
+    case: Case
+    """The case before it was varied."""
+    key: str
+    points: tuple[SweepPoint, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a value: its `status`, the figures of its schedule's summary, or the `reason` for none."""
+        rows = [_figures(point.schedule) for point in self.points]
+        numeric = all(isinstance(point.value, numbers.Real) for point in self.points)
+        index = pd.Index([point.value if numeric else point.label for point in self.points], name=self.key)
+        table = pd.DataFrame(rows, index)
+        table.insert(0, "status", [point.status for point in self.points])
+        return table.assign(reason=[point.reason for point in self.points])
+
+    @property
+    def violations(self) -> tuple[Violation, ...]:
+        """The rules that any of the schedules breaks. Empty if all are sound."""
+        return tuple(
+            replace(violation, part=f"{self.key} = {point.label}")
+            for point in self.points
+            if point.schedule is not None
+            for violation in point.schedule.violations
+        )
+
+    def summary(self) -> dict[str, Any]:
+        points = [
+            {"value": _plain(point.value), "status": point.status}
+            | ({"reason": point.reason} if point.schedule is None else point.schedule.summary())
+            for point in self.points
+        ]
+        return {"key": self.key, "points": points, "violations": len(self.violations)}
+
+
+def _figures(schedule: Schedule | None) -> dict[str, float]:
+    summary = {} if schedule is None else schedule.summary()
+    figures = {key: figure for key, figure in summary.items() if isinstance(figure, float)}
+    return dict.fromkeys(_ALWAYS, math.nan) | figures
+
+
+def _plain(value: Any) -> Any:
+    """Any value that a key may be given, or that was refused, as JSON holds it."""
+
+    def other(entry: Any) -> Any:
+        return entry.tolist() if hasattr(entry, "tolist") else str(entry)
+
+    plain = to_jsonable_python(value, exclude_none=True, fallback=other)
+    return json.loads(json.dumps(plain), parse_constant=str)

@@ -1,0 +1,178 @@
+"""An outage from each step of a schedule, met by a simple rule that needs no solver and no foresight."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pymgs import limits
+from pymgs.case import Case, Generator, Storage
+from pymgs.errors import CaseError
+from pymgs.problem.generators import hourly_ramps
+from pymgs.results.checker.loads import offer_steps
+from pymgs.results.checker.record import Array, Record
+from pymgs.results.ride_through import RideThrough
+from pymgs.results.schedule import Schedule
+from pymgs.scenarios.outcomes import whole_steps
+from pymgs.studies.job import check_schedule
+from pymgs.studies.session import check_number
+
+_ASSUMED = (
+    "This is a simulation, not a proof. It assumes that fuel lasts, that nothing else fails, that flexible "
+    "loads wait, that any surplus can be spilled, and that the island survives the moment of separation."
+)
+
+
+def ride_through(
+    schedule: Schedule, hours: float, *, critical_share: float = 1.0, start_hours: float = 1.0
+) -> RideThrough:
+    """Lose the grid without warning at each step of a schedule in turn, and see what is served.
+
+    Each outage begins with the generators and the stored energy as the schedule has left them. Renewables,
+    offers, the neighbour and generators serve the load and charge the stores, and the stores cover the rest.
+
+    Args:
+        schedule: A schedule of any length. Of a valuation, pass `base` or `with_service`.
+        hours: The length of the outage. Only those that end within the horizon are tried.
+        critical_share: The share of the fixed loads that must be served.
+        start_hours: How long a generator that is off takes to start. `math.inf`: only as scheduled.
+    """
+    check_schedule(schedule)
+    case = schedule.case
+    length = outage_steps(case, hours, critical_share, start_hours)
+    starts = case.steps - length + 1
+    if (size := len(schedule.scenarios) * starts * length) > limits.OUTAGE_STEPS:
+        raise CaseError(
+            f"hours: {size // length:,} outages of {length:,} steps make {size:,} steps, and the limit is "
+            f"{limits.OUTAGE_STEPS:,}. Shorten the outage or crop the horizon."
+        )
+    record = Record(schedule)
+    lasted, shed, peak = np.zeros((3, record.shape[0], starts))
+    for shortage in _shortages(record, length, critical_share, start_hours):
+        shed += shortage * case.step_hours
+        peak = np.maximum(peak, shortage)
+        lasted += shed == 0
+    index = case.index[:starts]
+    if len(schedule.scenarios) > 1:
+        index = pd.MultiIndex.from_product([schedule.scenarios.index, index])
+    columns = {
+        "survived": shed == 0,
+        "hours_survived": lasted * case.step_hours,
+        "shed_energy": shed,
+        "peak_shortage": peak,
+    }
+    table = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+    notes = [_ASSUMED]
+    if case.network:
+        notes.append("The network's losses and its limits on lines and voltages are left out.")
+    if case.islanding:
+        notes.append("Each outage starts from a scenario that has its own outage from `islanding` as well.")
+    share, delay = float(critical_share), float(start_hours)
+    return RideThrough(schedule, length * case.step_hours, share, delay, table, tuple(notes))
+
+
+def outage_steps(case: Case, hours: float, critical_share: float, start_hours: float) -> int:
+    """The outage's length in steps, once the arguments are found sound."""
+    horizon = case.steps * case.step_hours
+    check_number(
+        "hours", hours, 1e-6, horizon * (1 + 1e-12), f"above 0 and at most the horizon's {horizon:g}"
+    )
+    check_number("critical_share", critical_share, 0, 1, "a share from 0 to 1, such as 0.6")
+    check_number("start_hours", start_hours, 0, math.inf, "a number of hours from 0, or inf")
+    return min(whole_steps(hours, case.step_hours), case.steps)
+
+
+def _shortages(record: Record, length: int, critical_share: float, start_hours: float) -> Iterator[Array]:
+    """The power that is lacking in each step of the outage, for all scenarios and starts at once."""
+    case, starts = record.case, record.case.steps - length + 1
+    demand, zeros = _demand(record, critical_share), np.zeros(record.shape)
+    free = sum((record.forecast(plant.name) for plant in case.renewables), zeros)
+    must_take = sum(
+        (record.forecast(plant.name) for plant in case.renewables if not plant.curtailable), zeros
+    )
+    if case.neighbour:
+        free = free + case.array(case.neighbour.max_power)
+    units = [_Unit(record, unit, starts, start_hours) for unit in case.generators]
+    stores = [_Store(record, store, starts) for store in case.storage]
+    for elapsed in range(length):
+        now = slice(elapsed, elapsed + starts)
+        reaches = [unit.reach(elapsed) for unit in units]
+        spare = free[:, now] + sum(reaches) - demand[:, now]
+        for store in stores:
+            spare += store.meet(spare, now)
+        # A surplus curtails the renewables first, since a generator that is turned down must ramp up again.
+        excess = (spare - free[:, now] + must_take[:, now]).clip(min=0)
+        for unit, reach in zip(reversed(units), reversed(reaches), strict=True):
+            excess -= unit.settle(reach, excess)
+        yield np.where(-spare > record.tolerance, -spare, 0.0)
+
+
+def _demand(record: Record, critical_share: float) -> Array:
+    """What must be served. An offer takes off what is not critical first."""
+    total = np.zeros(record.shape)
+    for load in record.case.loads:
+        offers = [offer for offer in record.case.demand_response if offer.load == load.name]
+        demand, offered = record.forecast(load.name), sum(sum(offer_steps(record, offer)) for offer in offers)
+        total += np.clip(demand - offered, 0, critical_share * demand)
+    return total
+
+
+class _Unit:
+    """A generator in every outage at once. Once it runs, it stays on."""
+
+    def __init__(self, record: Record, unit: Generator, starts: int, start_hours: float) -> None:
+        self.unit, hours, initial = unit, record.hours, unit.initial
+        self.rise = hourly_ramps(unit)[0] * hours
+        self.first = max(unit.min_power, self.rise) if unit.start_power is None else unit.start_power
+        on, power, steps = record.state(unit.name) > 0.5, record.power(unit.name), np.arange(record.shape[1])
+        was_on = bool(initial and initial.running)
+        before = (unit.min_power if initial.power is None else initial.power) if initial and was_on else 0.0
+        self.output = np.insert(power, 0, before, axis=1)[:, :starts]
+        self.running = np.insert(on, 0, was_on)[:starts]
+        if initial is None and on[0]:
+            # As in the model, the first step then has no ramp limit.
+            self.running[0], self.output[:, 0] = True, unit.max_power
+
+        # The steps from each outage's start until the unit runs: as scheduled, or sooner if it is called.
+        self.wait = np.minimum.accumulate(np.where(on, steps, math.inf)[::-1])[::-1] - steps
+        if math.isfinite(start_hours):
+            rested = whole_steps(unit.min_down_hours, hours)
+            so_far = math.inf if initial is None or initial.hours is None else initial.hours
+            owed = whole_steps(unit.min_down_hours - min(so_far, unit.min_down_hours), hours)
+            free_from = np.maximum.accumulate(np.where(on, steps + 1 + rested, rested if was_on else owed))
+            self.wait = np.minimum(self.wait, np.maximum(free_from - steps, whole_steps(start_hours, hours)))
+        # A unit that was about to stop is kept on.
+        self.wait = np.where(self.running, 0, self.wait[:starts])
+
+    def reach(self, elapsed: int) -> Array:
+        """The most that it can give in the next step."""
+        most = np.where(self.running, self.output + self.rise, self.first)
+        self.running = self.wait <= elapsed
+        return np.minimum(most, self.unit.max_power) * self.running
+
+    def settle(self, reach: Array, excess: Array) -> Array:
+        """Give less than `reach` by as much of the excess as the minimum allows, and say how much that is."""
+        cut = np.clip(reach - self.unit.min_power, 0, excess)
+        self.output = reach - cut
+        return cut
+
+
+class _Store:
+    """A store in every outage at once. It changes its mode freely."""
+
+    def __init__(self, record: Record, store: Storage, starts: int) -> None:
+        case, self.store, self.hours = record.case, store, record.hours
+        first = store.capacity / 2 if store.initial_energy is None else store.initial_energy
+        self.energy = np.insert(record.column("stored_energy", store.name), 0, first, axis=1)[:, :starts]
+        self.lowest = case.array(store.min_energy)
+        self.highest = case.array(store.capacity if store.max_energy is None else store.max_energy)
+
+    def meet(self, spare: Array, now: slice) -> Array:
+        """Take what it can of a surplus or cover what it can of a lack, and say what power it gives."""
+        store = self.store
+        gain, loss = self.hours * store.charge_efficiency, self.hours / store.discharge_efficiency
+        charge = np.minimum(spare, (self.highest[now] - self.energy) / gain).clip(0, store.max_charge)
+        discharge = np.minimum(-spare, (self.energy - self.lowest[now]) / loss).clip(0, store.max_discharge)
+        self.energy = self.energy + gain * charge - loss * discharge
+        return discharge - charge
