@@ -58,7 +58,9 @@ def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -
     steps = np.arange(case.steps)
     since = steps - np.maximum.accumulate(np.where(inside, -1, steps))
     until = np.minimum.accumulate(np.where(inside, case.steps, steps)[::-1])[::-1] - steps
-    fills_short_window = (since == 1) & np.append(shortened, False)[window]
+    ends = np.clip(steps + until - 1, 0, None)
+    fills_short_window = np.append(shortened, False)[window] & (np.diff(window, prepend=-1) != 0)
+    fills_short_window &= window[ends] == window
     may_start = inside & ((until >= up_steps) | (steps + until == case.steps) | fills_short_window)
     must_run = np.append(fewest >= lengths, False)[window]
     if least == 0:
@@ -92,23 +94,23 @@ def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Fl
     step = round(case.step_hours * 3600)
     opens, closes = (60 * minutes for minutes in load.window_minutes)
     length = (closes - opens) % _DAY or _DAY
-    # One step more at each end shows which windows the horizon cuts.
-    moments = pd.date_range(
-        case.index[0].tz_convert("UTC") - pd.Timedelta(seconds=step), periods=case.steps + 2, freq=f"{step}s"
-    )
-    clock = (
-        moments.tz_convert(case.index.tz).tz_localize(None).as_unit("s").to_numpy().astype(np.int64) - opens
-    )
+    # One step more at each end shows the clock changes there.
+    first = case.index[0].tz_convert("UTC") - pd.Timedelta(seconds=step)
+    moments = pd.date_range(first, periods=case.steps + 2, freq=f"{step}s").tz_convert(case.index.tz)
+    clock = moments.tz_localize(None).as_unit("s").to_numpy().astype(np.int64) - opens
     day, inside = clock // _DAY, clock % _DAY < length
-    cut = [day[end] for end in (0, -1) if inside[end]]
+    # The clock may jump at the very start, so the horizon begins where the step before it ends.
+    begin, end = min(clock[0] + step, clock[1]), clock[-1]
+    cut = [moment // _DAY for moment in (begin, end) if 0 < moment % _DAY < length]
     skipped = set()
     for jump in np.flatnonzero(np.diff(clock) > step):
         lost = np.arange(clock[jump] + step, clock[jump + 1], 60)
         skipped |= set(lost[lost % _DAY < length] // _DAY)
 
     day, inside = day[1:-1], inside[1:-1]
-    left_out = np.unique(day[inside & np.isin(day, cut)])
-    if not inside.any() and not skipped and case.steps * step >= _DAY and load.energy > 0:
+    left_out = sorted(set(cut))
+    whole = np.arange(-(-begin // _DAY), (end - length) // _DAY + 1)
+    if set(whole) - set(day[inside]) - skipped and load.energy > 0:
         raise CaseError(
             f"flexible_loads.{load.name}.window: no step starts between {load.window[0]} and "
             f"{load.window[1]}. Widen the window or shorten time.step."

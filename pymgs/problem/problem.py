@@ -8,6 +8,7 @@ from pymgs.problem.frame import Flags, Floats, make_frame
 from pymgs.problem.generators import Generator, make_generator
 from pymgs.problem.grid import Feeder, Grid, make_feeder, make_grid
 from pymgs.problem.network import Network, make_network
+from pymgs.problem.own_supply import OwnSupply, make_own_supply
 from pymgs.problem.risk import Risk, make_risk
 from pymgs.problem.services import Ramping, Reserves, make_ramping, make_reserves
 from pymgs.problem.storage import Storage, make_storage
@@ -33,6 +34,7 @@ class Problem:
     generators: tuple[Generator, ...]
     storage: tuple[Storage, ...]
     flexible_loads: tuple[FlexibleLoad, ...]
+    own_supply: OwnSupply
     feeder: Feeder | None
     network: Network | None
     reserves: Reserves | None
@@ -48,18 +50,22 @@ class Problem:
 def make_problem(case: Case) -> Problem:
     """The problem of a case whose forecasts are explicit."""
     frame = make_frame(case)
+    grid, fixed, supplies = make_grid(frame), make_fixed(frame), make_supplies(frame)
+    generators = tuple(make_generator(frame, *entry) for entry in enumerate(case.generators))
+    flexible = tuple(make_flexible_load(frame, *entry) for entry in enumerate(case.flexible_loads))
     return Problem(
         steps=case.steps,
         step_hours=case.step_hours,
         power_base=frame.power_base,
         probability=frame.outcomes.probability[:, None],
         connected=frame.connected,
-        grid=make_grid(frame),
-        fixed=make_fixed(frame),
-        supplies=make_supplies(frame),
-        generators=tuple(make_generator(frame, *entry) for entry in enumerate(case.generators)),
+        grid=grid,
+        fixed=fixed,
+        supplies=supplies,
+        generators=generators,
         storage=tuple(make_storage(frame, *entry) for entry in enumerate(case.storage)),
-        flexible_loads=tuple(make_flexible_load(frame, *entry) for entry in enumerate(case.flexible_loads)),
+        flexible_loads=flexible,
+        own_supply=make_own_supply(grid.upper * frame.connected, fixed, supplies, generators, flexible),
         feeder=make_feeder(frame),
         network=make_network(frame),
         reserves=make_reserves(frame),

@@ -31,6 +31,9 @@ class Storage:
     """Whether idling is a state of its own. Without least powers or runs, one switch is enough."""
     min_energy: Floats
     max_energy: Floats
+    lowest_energy: float
+    highest_energy: float
+    """The extremes that the energy can ever reach, before the first step included."""
     initial_energy: float
     final_energy: float
     wear_price: Floats
@@ -53,14 +56,17 @@ def make_storage(frame: Frame, position: int, store: inputs.Storage) -> Storage:
     )
     initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
     highest = frame.power(store.capacity if store.max_energy is None else store.max_energy)
+    lowest = np.minimum(frame.power(store.min_energy), highest)
     return Storage(
         key=f"storage{position}",
         name=store.name,
         charge=charge,
         discharge=discharge,
         can_idle=any(mode.min_power > 0 or mode.run_steps > 1 for mode in (charge, discharge)),
-        min_energy=np.minimum(frame.power(store.min_energy), highest),
+        min_energy=lowest,
         max_energy=highest,
+        lowest_energy=min(float(lowest.min()), initial / base),
+        highest_energy=max(float(highest.max()), initial / base),
         initial_energy=initial / base,
         final_energy=(initial if store.final_energy is None else store.final_energy) / base,
         wear_price=frame.price(store.wear_cost),

@@ -1,11 +1,11 @@
 """The whole model, component by component."""
 
 from pymgs.engines.contract import Model
-from pymgs.engines.portable.builder import Builder, Label, Need
+from pymgs.engines.portable.balance import add_balance, add_own_supply
+from pymgs.engines.portable.builder import Builder, Label
 from pymgs.engines.portable.flexible_loads import add_flexible_load
 from pymgs.engines.portable.generators import add_generator
 from pymgs.engines.portable.grid import add_feeder, add_grid
-from pymgs.engines.portable.linear import total
 from pymgs.engines.portable.network import add_network
 from pymgs.engines.portable.ramping import add_ramping
 from pymgs.engines.portable.reserves import add_reserves
@@ -32,8 +32,8 @@ def build_model(problem: Problem) -> tuple[Model, list[Label]]:
     if problem.network:
         add_network(model, problem.network)
     else:
-        need = Need("supply is {amount} short", "there is {amount} more supply than can be used")
-        model.require("the balance of power", total(model.injections.values()).equals(0.0), need=need)
+        add_balance(model)
+    add_own_supply(model, problem.own_supply)
     if problem.feeder:
         add_feeder(model, problem.feeder)
     if problem.reserves:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymgs.engines.portable.builder import Builder, Need
-from pymgs.engines.portable.linear import Linear
+from pymgs.engines.portable.linear import Linear, total
 from pymgs.engines.portable.runs import add_least_run
 from pymgs.problem.storage import Mode, Storage
 
@@ -34,6 +34,12 @@ def add_storage(model: Builder, store: Storage) -> None:
     need = Need(f"{name} ends {{amount}} short of its final_energy", unit="energy")
     model.require(f"{name}'s final_energy", energy >= store.final_energy, where=last, need=need)
 
+    # Without these, the relaxation charges and discharges at once while the store is full or empty.
+    charged, still_to_charge = _run_energy(model, store, "charge", store.charge)
+    discharged, still_to_discharge = _run_energy(model, store, "discharge", store.discharge)
+    model.tighten(energy - charged - still_to_discharge >= store.lowest_energy)
+    model.tighten(energy + discharged + still_to_charge <= store.highest_energy)
+
 
 def _add_mode(model: Builder, store: Storage, word: str, mode: Mode, on: Linear) -> Linear:
     power = model.variable(f"{store.key}/{word}", 0.0, mode.max_power, price=store.wear_price)
@@ -44,3 +50,18 @@ def _add_mode(model: Builder, store: Storage, word: str, mode: Mode, on: Linear)
         start = model.variable(f"{store.key}/{word}_start", 0.0, 1.0, shared=True)
         add_least_run(model, f"{store.name}'s min_{word}_hours", on, start, mode.run_steps)
     return power
+
+
+def _run_energy(model: Builder, store: Storage, word: str, mode: Mode) -> tuple[Linear, Linear]:
+    """The least energy that the current run has moved, this step included, and that it has yet to move."""
+    moved = mode.energy_per_power * model.expressions[f"{store.key}/{word}"]
+    if mode.run_steps == 1 or mode.min_power == 0:
+        return moved, Linear()
+    start, least = model.expressions[f"{store.key}/{word}_start"], mode.energy_per_power * mode.min_power
+    steps_left = np.arange(model.problem.steps)[None, ::-1]
+    ages = range(mode.run_steps)
+    earlier = total(least * age * start.before(age) for age in ages)
+    later = total(
+        least * np.minimum(mode.run_steps - 1 - age, steps_left) * start.before(age) for age in ages
+    )
+    return moved + earlier, later
