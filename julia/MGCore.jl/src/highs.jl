@@ -62,6 +62,12 @@ function _load(highs::Ptr{Cvoid}, program::Program)
     return status != HiGHS.kHighsStatusError
 end
 
+# `user_interrupt` is the first field of what HiGHS reads back.
+function _interrupt(::Cint, ::Ptr{Cchar}, ::Ptr{Cvoid}, user_interrupt::Ptr{Cint}, stop::Ptr{Cvoid})
+    unsafe_store!(user_interrupt, (unsafe_pointer_to_objref(stop)::Stop)[])
+    return
+end
+
 function _run(highs::Ptr{Cvoid}, is_mixed::Bool, stop::Stop)
     callback = @cfunction(_interrupt, Cvoid, (Cint, Ptr{Cchar}, Ptr{Cvoid}, Ptr{Cint}, Ptr{Cvoid}))
     GC.@preserve stop begin
@@ -77,12 +83,6 @@ function _run(highs::Ptr{Cvoid}, is_mixed::Bool, stop::Stop)
         HiGHS.Highs_run(highs)
         @ccall jl_gc_safe_leave(state::Int8)::Cvoid
     end
-    return
-end
-
-# `user_interrupt` is the first field of what HiGHS reads back.
-function _interrupt(::Cint, ::Ptr{Cchar}, ::Ptr{Cvoid}, user_interrupt::Ptr{Cint}, stop::Ptr{Cvoid})
-    unsafe_store!(user_interrupt, (unsafe_pointer_to_objref(stop)::Stop)[])
     return
 end
 

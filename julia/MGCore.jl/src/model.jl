@@ -9,6 +9,7 @@
     generators::Vector{Generator} = []
     storage::Vector{Storage} = []
     flexible_loads::Vector{FlexibleLoad} = []
+    own_supply::OwnSupply = OwnSupply()
     feeder::Union{Nothing,Feeder} = nothing
     network::Union{Nothing,Network} = nothing
     reserves::Union{Nothing,Reserves} = nothing
@@ -29,7 +30,8 @@ function build_model(problem::Problem, stop::Stop = Stop(false))
     add_each!(add_generator!, problem.generators)
     add_each!(add_storage!, problem.storage)
     add_each!(add_flexible_load!, problem.flexible_loads)
-    isnothing(network) ? _add_balance!(model) : add_network!(model, network)
+    isnothing(network) ? add_balance!(model) : add_network!(model, network)
+    add_own_supply!(model, problem.own_supply)
     isnothing(feeder) || add_feeder!(model, feeder)
     isnothing(reserves) || add_reserves!(model, reserves)
     isnothing(risk) || add_risk!(model, risk)
@@ -39,12 +41,4 @@ function build_model(problem::Problem, stop::Stop = Stop(false))
 
     columns = OrderedDict(name => variable.columns for (name, variable) in model.variables)
     return Model(model.program, model.money, columns, model.exact_cost, before_ramping...)
-end
-
-function _add_balance!(model::Builder)
-    supply = total(values(model.injections))
-    for (s, t) in cells(model)
-        @constraint(model.jump, supply[s, t] == 0)
-    end
-    return
 end

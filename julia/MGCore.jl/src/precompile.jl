@@ -26,12 +26,13 @@ function _example_problem()
             ),
         ],
         storage = [
-            Storage("storage0", "idling", mode, mode, true, 0.0, 2.0, 1.0, 1.0, 1.0),
-            Storage("storage1", "plain", Mode(0, 1, 1, 1), Mode(0, 1, 1, 1), false, 0.0, 2.0, 1.0, 1.0, 1.0),
+            Storage("storage0", "idling", mode, mode, true, 0.0, 2.0, 0.0, 2.0, 1.0, 1.0, 1.0),
+            Storage("storage1", "plain", Mode(0, 1, 1, 1), Mode(0, 1, 1, 1), false, 0.0, 2.0, 0.0, 2.0, 1.0, 1.0, 1.0),
         ],
         flexible_loads = [
             FlexibleLoad("flexible0", "pump", 0.5, 1.0, [0 0 0], 2.0, true, false, [0 0 0], 2.0, 3.0, true, true, true, [1 2 2]),
         ],
+        own_supply = OwnSupply(0.1, [Counting([true], true)]),
         feeder = Feeder(-3.0, 3.0, [false true true]),
         reserves = Reserves(;
             up = side("up"),

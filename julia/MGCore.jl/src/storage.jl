@@ -15,6 +15,8 @@ end
     can_idle::Bool = false
     min_energy::Floats = 0.0
     max_energy::Floats
+    lowest_energy::Float64 = minimum(min_energy)
+    highest_energy::Float64 = maximum(max_energy)
     initial_energy::Float64
     final_energy::Float64 = initial_energy
     wear_price::Floats = 0.0
@@ -45,6 +47,17 @@ function add_storage!(model::Builder, store::Storage)
     for s in 1:length(model.problem.probability)
         @constraint(model.jump, energy[s, model.problem.steps] >= store.final_energy)
     end
+
+    # Without these, the relaxation charges and discharges at once while the store is full or empty.
+    charged, still_to_charge = _run_energy(model, "$key/charge", store.charge)
+    discharged, still_to_discharge = _run_energy(model, "$key/discharge", store.discharge)
+    lowest, highest = energy - charged - still_to_discharge, energy + discharged + still_to_charge
+    for (s, t) in cells(model)
+        @constraint(model.jump, lowest[s, t] >= store.lowest_energy)
+    end
+    for (s, t) in cells(model)
+        @constraint(model.jump, highest[s, t] <= store.highest_energy)
+    end
     return
 end
 
@@ -61,4 +74,15 @@ function _add_mode!(model::Builder, store::Storage, word::String, mode::Mode, on
         add_least_run!(model, on, start, mode.run_steps)
     end
     return power
+end
+
+"The least energy that the current run has moved, this step included, and that it has yet to move."
+function _run_energy(model::Builder, name::String, mode::Mode)
+    moved = mode.energy_per_power * model.variables[name]
+    (mode.run_steps == 1 || mode.min_power == 0) && return moved, Linear()
+    start, least = model.variables["$(name)_start"], mode.energy_per_power * mode.min_power
+    steps_left, ages = (model.problem.steps-1:-1:0)', 0:mode.run_steps-1
+    earlier = total(least * age * before(start, age) for age in ages)
+    later = total((least .* min.(mode.run_steps - 1 - age, steps_left)) * before(start, age) for age in ages)
+    return moved + earlier, later
 end

@@ -1,0 +1,133 @@
+# Each expected value is worked out in the comment above it. Steps are hours, powers MW and prices per MWh.
+
+using MGCore: Block, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program, Ramping, RampingSide
+using MGCore: Reserves, ReserveSide, Risk, SolverTask, Stop, Storage, Supply, Taper
+using MGCore: build_model, read_value, restore, run_highs, serve, write_value
+using Test
+
+function grid(price; limit = 10.0, day_ahead = false)
+    return Grid(;
+        lower = 0.0,
+        upper = limit,
+        import_limit = limit,
+        export_limit = 0.0,
+        kink = 0.0,
+        price,
+        surcharge = 0.0,
+        most_above = limit,
+        most_below = 0.0,
+        day_ahead,
+    )
+end
+
+"A unit of 1 to 4 MW at 30."
+function unit(; keys...)
+    blocks = [Block(3.0, 30.0)]
+    return Generator(; key = "generator0", name = "unit", min_power = 1, span = 3, blocks, running_cost = 30, keys...)
+end
+
+function problem(price, demand; keys...)
+    return Problem(; steps = size(price, 2), grid = grid(price), fixed = [Fixed("load", -demand)], keys...)
+end
+
+function least_cost(problem::Problem)
+    solution = run_highs(SolverTask(; build_model(problem).program, options = Dict("mip_rel_gap" => 0.0)))
+    return solution.status == "optimal" ? solution.bound : solution.status
+end
+
+@testset "MGCore" begin
+    @testset "grid" begin
+        # 2 × 10 + 3 × 20.
+        @test least_cost(problem([10 20], [2 3])) ≈ 80
+        @test least_cost(problem([10 20], [2 11])) == "infeasible"
+    end
+
+    @testset "supplies" begin
+        # 1 MW is shed at 15 and 2 MW bought at 20. The block at 25 is left.
+        offer = Supply(; key = "offer0", name = "offer", blocks = [Block(1, 15), Block(1, 25)], reduces = "load")
+        @test least_cost(problem([20;;], 3; supplies = [offer])) ≈ 55
+    end
+
+    @testset "generators" begin
+        # The unit serves the dear hour alone: 40 + 120 + 40.
+        @test least_cost(problem([10 100 10], 4; generators = [unit()])) ≈ 200
+        @test least_cost(problem([10 100 10], 4; generators = [unit(; start_cost = 7)])) ≈ 207
+        # A second hour at its minimum costs 30 − 10 more.
+        @test least_cost(problem([10 100 10], 4; generators = [unit(; up_steps = 2)])) ≈ 220
+        # From off it gives 2, 3 and 4 MW, and the grid the other 3 MWh: 9 × 30 + 3 × 100.
+        slow = unit(; ramp_up = 1, start_span = 1, tapers = [Taper([2.0], [])], has_initial = true)
+        @test least_cost(problem([100 100 100], 4; generators = [slow])) ≈ 570
+    end
+
+    @testset "storage" begin
+        # 2 MWh bought at 10 store 1.6 MWh, which leaves 0.4 MWh to buy at 100: 40 + 40.
+        charge, discharge = Mode(; max_power = 2, energy_per_power = 0.8), Mode(; max_power = 2, energy_per_power = 1)
+        store = Storage(; key = "storage0", name = "store", charge, discharge, max_energy = 5, initial_energy = 0)
+        @test least_cost(problem([10 100], 2; storage = [store])) ≈ 80
+    end
+
+    @testset "flexible loads" begin
+        # Two hours in a row at 1 MW, so not the two cheapest: 10 + 50.
+        pump = FlexibleLoad(;
+            key = "flexible0",
+            name = "pump",
+            min_power = 1,
+            max_power = 1,
+            window = [0 0 0 -1],
+            total = 2,
+            switched = true,
+            must_run = false,
+            free_window = [0 0 0 -1],
+            fewest_on = 2,
+            most_on = 2,
+            has_least_run = true,
+            may_switch_on = [true true true false],
+            may_start = [true true false false],
+            run_steps = [1 2 2 0],
+        )
+        @test least_cost(problem([10 50 20 1], 0; flexible_loads = [pump])) ≈ 60
+    end
+
+    @testset "feeder" begin
+        # The import may rise from 1 MW to 2 MW only, and the unit gives the other 2 MW: 30 + 60.
+        feeder = Feeder(; least_change = -1, most_change = 1, binds = [false true])
+        @test least_cost(problem([10 10], [1 4]; generators = [unit()], feeder)) ≈ 90
+    end
+
+    @testset "ramping" begin
+        # With 2 MW of headroom the unit gives 2 MW, and the grid 2 MW: 60 + 200.
+        ramping = Ramping(; sides = [RampingSide(; direction = "up", need = 2, generator_caps = [2])])
+        held = problem([100;;], 4; generators = [unit()], ramping)
+        @test least_cost(held) ≈ 260
+        model, plain = build_model(held), build_model(problem([100;;], 4; generators = [unit()])).program
+        @test (model.columns_before_ramping, model.rows_before_ramping) == (length(plain.cost), length(plain.row_lower))
+    end
+
+    @testset "reserves" begin
+        # The unit gives 3 MW and holds 1 MW at 5: 90 + 100 + 5.
+        side(direction, need) = ReserveSide(; direction, need, generator_caps = [3], generator_prices = [5])
+        reserves = Reserves(; up = side("up", 1), down = side("down", 0))
+        @test least_cost(problem([100;;], 4; generators = [unit()], reserves)) ≈ 195
+    end
+
+    @testset "risk" begin
+        # The scenarios cost 10 and 50. Half the mean of 20 and half the worst quarter's 50.
+        risk = Risk(; alpha = 0.75, weight = 0.5)
+        @test least_cost(problem([10;;], [1; 5;;]; probability = [0.75; 0.25;;], risk)) ≈ 35
+    end
+
+    @testset "stopping" begin
+        @test_throws InterruptException build_model(problem([10 20], 2), Stop(true))
+    end
+
+    @testset "serving" begin
+        input, output = PipeBuffer(), Base.BufferStream()
+        write_value(input, Dict("number" => 1, "action" => "build", "subject" => problem([10 20], [2 3])))
+        write_value(input, Dict("number" => 2, "action" => "dance", "subject" => nothing))
+        serve(input, output)
+        built, refused = sort([read_value(output) for _ in 1:2]; by = answer -> answer["number"])
+        program = restore(Program, built["result"]["program"])
+        @test (program.cost, program.row_lower, program.entry_column) == ([10, 20], [2, 3], [0, 1])
+        @test occursin("no action called dance", refused["error"])
+    end
+end

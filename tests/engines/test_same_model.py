@@ -1,0 +1,58 @@
+"""Both engines write the same columns and the same rows, in the same order."""
+
+import threading
+from dataclasses import fields
+
+import numpy as np
+import pytest
+from random_cases import random_case, random_days
+from support import CASES
+
+from pymgs import Case, read_case
+from pymgs.engines.portable import PortableEngine
+from pymgs.errors import InfeasibleError
+from pymgs.problem import make_problem
+from pymgs.scenarios.drawing import with_scenarios
+
+
+def assert_same(ours, theirs, place="model"):
+    if hasattr(theirs, "__dataclass_fields__"):
+        for field in fields(theirs):
+            assert_same(getattr(ours, field.name), getattr(theirs, field.name), f"{place}.{field.name}")
+    elif isinstance(theirs, dict):
+        assert list(ours) == list(theirs), place
+        for name in theirs:
+            assert_same(ours[name], theirs[name], f"{place}[{name}]")
+    elif np.asarray(theirs).dtype.kind == "f":
+        np.testing.assert_allclose(ours, theirs, rtol=1e-12, atol=1e-12, err_msg=place, strict=True)
+    else:
+        np.testing.assert_array_equal(ours, theirs, err_msg=place, strict=True)
+
+
+def assert_same_model(julia, case):
+    problem, stop = make_problem(with_scenarios(case)[0]), threading.Event()
+    assert_same(julia.build(problem, stop), PortableEngine().build(problem, stop))
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("*/*.yaml")), ids=lambda path: path.stem)
+def test_worked_cases(julia, path):
+    assert_same_model(julia, read_case(path))
+
+
+@pytest.mark.parametrize(("draw", "count"), [(random_case, 200), (random_days, 20)])
+def test_random_cases(julia, draw, count):
+    compared = 0
+    for seed in range(count):
+        try:
+            assert_same_model(julia, Case(**draw(seed)))
+        except InfeasibleError:
+            continue
+        except AssertionError as difference:
+            pytest.fail(f"seed {seed}: {difference}")
+        compared += 1
+    assert compared > 0.9 * count
+
+
+def test_any_name_crosses_the_bridge(julia):
+    loads = [{"name": name, "demand": [1, 2], "shed_cost": 500} for name in ('Süd "$(x)"', "東棟")]
+    assert_same_model(julia, Case(grid={"price": 10, "import_limit": 9}, loads=loads))
