@@ -1,5 +1,32 @@
+"""Whether a model is solved whole or by blocks, and at what scale."""
+
+import math
+
+from pymgs.engines.contract import Model
+from pymgs.problem import Problem
+from pymgs.solving.blocks import BlockSearch
+from pymgs.solving.search import Search
 from pymgs.solving.whole import WholeSearch
+from pymgs.solving.workers import Workers
+
+_LONGEST_WHOLE_HOURS = 72
+_REACH_HOURS = 8
+_MARGIN_HOURS = 30
 
 
-def choose_search(problem, model, workers):
-    return WholeSearch(model, workers)
+def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
+    """The search that suits a problem. The rows of `risk` tie all steps together, so it is never cut."""
+    reach = max(math.ceil(_REACH_HOURS / problem.step_hours), 3)
+    if problem.risk or problem.steps <= max(_LONGEST_WHOLE_HOURS / problem.step_hours, 12 * 6):
+        return WholeSearch(model, workers)
+    return BlockSearch(model, workers, problem.steps, reach, max(_memory(problem), 3 * reach))
+
+
+def _memory(problem: Problem) -> int:
+    """How many steps apart two decisions can still bear on each other."""
+    steps = [_MARGIN_HOURS / problem.step_hours]
+    steps += [1.5 * max(unit.up_steps, unit.down_steps) for unit in problem.generators]
+    for store in problem.storage:
+        rates = (mode.max_power * mode.energy_per_power for mode in (store.charge, store.discharge))
+        steps.append(3 * sum((store.highest_energy - store.lowest_energy) / rate for rate in rates if rate > 0))
+    return min(math.ceil(max(steps)), problem.steps)

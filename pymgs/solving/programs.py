@@ -97,3 +97,9 @@ def without_ramping(model: Model) -> Model:
     )
     variables = {name: index for name, index in model.variables.items() if "/ramping_" not in name}
     return Model(leading, model.money[:columns], variables, model.exact_cost[:columns], columns, rows)
+
+
+def row_prices(program: Program, duals: Vector) -> Vector:
+    """What duals on the rows add up to for each column."""
+    weights = np.repeat(duals, np.diff(program.row_start)) * program.entry_value
+    return np.bincount(program.entry_column, weights, len(program.cost))

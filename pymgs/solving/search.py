@@ -13,6 +13,8 @@ QUICK_OPTIONS: dict[str, bool | int | float | str] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 0,
 }
 """On small MILPs, these parts of HiGHS cost more than they save."""
 
@@ -22,6 +24,9 @@ class Search(ABC):
 
     Effort is limited by counts and never by the clock, so a run that is not stopped repeats exactly.
     """
+
+    shares = False
+    """Whether its bound and its schedule hold for the same case at other levels of ramping."""
 
     def __init__(self, model: Model, workers: Workers) -> None:
         self.model, self.workers = model, workers
@@ -38,6 +43,11 @@ class Search(ABC):
     def stage(self) -> str:
         """What the search is doing, in a few words."""
         return "Finding a schedule" if self.values is None else "Narrowing the interval"
+
+    @property
+    def estimate(self) -> float:
+        """The best guess at the optimum: the schedule's objective, or else the bound."""
+        return self.lower if self.values is None else self.upper
 
     @property
     def gap(self) -> float:
