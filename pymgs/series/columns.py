@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.clock import NO_TIME
 from pymgs.series.numbers import is_missing, is_number
 from pymgs.series.serials import spell_serials
 from pymgs.series.stamps import read_stamps
-from pymgs.series.table import Table, fold, listing, quote
+from pymgs.series.table import Table, fold, listing, quote, to_floats
 from pymgs.series.vocabulary import (
     BOOKKEEPING,
     MONTHS,
@@ -86,7 +85,11 @@ def _role(table: Table, at: int, *, named: bool) -> str | None:
 
     if numeric := mostly([is_number(cell) for cell in cells]):
         expected = named or unit in ("date", "time", "day")
-        possible = len(table.columns) > 1 and len(cells[0]) >= 8 and (at == 0 or len(set(cells)) > 2)
+        possible = (
+            len(table.columns) > 1
+            and re.fullmatch(r"\d{8,}(\.0)?", cells[0])
+            and (at == 0 or len(set(cells)) > 2)
+        )
         if (expected or possible) and (spelt := spell_serials(cells, expected=expected)) is not None:
             cells, numeric = spelt, False
     if not numeric:
@@ -186,5 +189,5 @@ def _rank(table: Table, timing: Timing) -> tuple[bool, ...]:
 
 def is_counter(cells: np.ndarray) -> bool:
     """Whether the cells number the rows, as the index that pandas writes does."""
-    first = pd.to_numeric(pd.Series(cells[cells != ""][:50]), errors="coerce").to_numpy(dtype=float)
+    first = to_floats(cells[cells != ""][:50])
     return first.size > 1 and first[0] in (0, 1) and bool((np.diff(first) == 1).all())

@@ -11,7 +11,7 @@ from typing import IO
 from pymgs import limits
 from pymgs.errors import CaseError
 from pymgs.series.delimited import read_delimited
-from pymgs.series.table import Table
+from pymgs.series.table import Table, check_size
 from pymgs.series.typed import read_excel, read_parquet
 
 _MARKS = (
@@ -50,6 +50,7 @@ def open_table(path: Path, encoding: str | None, sheet: str | int | None) -> Tab
         return read_parquet(data)
     if kind := _OTHER_FORMATS.get(data[:4]):
         raise CaseError(f"it is {kind}. Save it as CSV, .xlsx or Parquet.")
+    check_size(data.count(b"\n"), 1)
     text, notes = _decode(data, encoding)
     if text.lstrip()[:2].lower() in ("<?", "<!", "<h", "<t", '{"', "[{", "{\n", "{\r"):
         raise CaseError("it holds HTML, XML or JSON, not a table. Download or save it as CSV.")
@@ -74,10 +75,11 @@ def _read_bytes(path: Path) -> bytes:
 
 def _unpack(stream: IO[bytes] | gzip.GzipFile) -> bytes:
     # An archive may understate its size, so it is measured first, without keeping anything.
-    size = 0
+    size = rows = 0
     while block := stream.read(1 << 20):
-        size += len(block)
+        size, rows = size + len(block), rows + block.count(b"\n")
         _check_unpacked(size)
+        check_size(rows, 1)
     stream.seek(0)
     return stream.read()
 

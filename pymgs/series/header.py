@@ -94,16 +94,20 @@ def _is_header(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> 
     pairs = list(zip(kinds[at].ljust(len(usual)), usual, strict=False))
     if not kinds[at] or ("t", "t") in pairs or 2 * len(kinds[at]) <= len(usual):
         return False
-    if "n" not in usual and ("x", "t") in pairs and not re.search(r"\d", rows[at][usual.index("t")]):
+    if (
+        "n" not in usual
+        and pairs[usual.index("t")][0] == "x"
+        and not re.search(r"\d", rows[at][usual.index("t")])
+    ):
         return True
     over_numbers = [kind for kind, below in pairs if below == "n"]
     if over_numbers.count("x") > over_numbers.count("n"):
         return len(usual) > 1 or not _is_spoilt_number(rows[at][0])
     # Columns may be named by numbers, but a row with a spoilt time must not pass for their names.
     top = not any(len(above) >= len(usual) and "n" not in above for above in kinds[max(at - 1, 0) : at])
-    first = rows[at][usual.index("t") if "t" in usual else 0]
     unnamed = usual[0] != "x" or "t" in usual
-    return top and unnamed and len(rows[at]) >= len(usual) > 1 and not re.search(r"\d", first)
+    full = len(rows[at]) >= len(usual) > 1
+    return top and unnamed and full and not re.search(r"\d", rows[at][max(usual.find("t"), 0)])
 
 
 def _is_spoilt_number(cell: str) -> bool:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.clock import DAY, HOUR, MINUTE, NO_TIME
-from pymgs.series.table import quote
+from pymgs.series.table import quote, to_floats
 
 NO_NUMBER = -1
 _PER_HOUR = (1, 2, 4, 6, 12, 60)
@@ -82,7 +82,7 @@ def packed_times(numbers: np.ndarray) -> np.ndarray | None:
 
 def day_fractions(cells: np.ndarray) -> np.ndarray | None:
     """A spreadsheet's times of day, saved as shares of a day, if that is what the cells are."""
-    shares = pd.to_numeric(pd.Series(cells).str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
+    shares = to_floats(cells)
     known = shares[~np.isnan(shares)]
     if not known.size or known.min() < 0 or not 0.6 < known.max() <= 1 or not (known % 1).any():
         return None

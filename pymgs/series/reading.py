@@ -6,18 +6,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.files import open_table
-from pymgs.series.layout import Layout
-from pymgs.series.options import Options
 from pymgs.series.regular import Fill
 from pymgs.series.table import quote
-from pymgs.series.wide import VALUES
 from pymgs.series.zones import find_zone
+
+# The readers are imported on first use, which spares a case without files the compiling of their patterns.
+if TYPE_CHECKING:
+    from pymgs.series.layout import Layout
+    from pymgs.series.options import Options
 
 File = str | os.PathLike[str]
 
@@ -78,6 +79,8 @@ def load_series(
     file: File, column: str | None = None, *, default_zone: str | None, cache: dict[Any, Any], **keys: Any
 ) -> pd.Series:
     """`read_series` for a case: times without a zone are in `default_zone`, and `cache` keeps files."""
+    from pymgs.series.options import Options
+
     with naming(file):
         options = Options(**keys)
         layout = open_layout(file, column, options, default_zone, cache)
@@ -96,8 +99,12 @@ def naming(file: File) -> Iterator[None]:
 
 
 def open_layout(
-    file: File, column: str | None, options: Options, default_zone: str | None, cache: dict[Any, Any]
-) -> Layout:
+    file: File, column: str | None, options: "Options", default_zone: str | None, cache: dict[Any, Any]
+) -> "Layout":
+    from pymgs.series.files import open_table
+    from pymgs.series.layout import Layout
+    from pymgs.series.wide import VALUES
+
     table_key = (os.fspath(file), options.encoding, repr(options.sheet))
     if table_key not in cache:
         path = os.path.expanduser(file)  # noqa: PTH111 (Path.expanduser raises on a name such as ~$book.xlsx)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pymgs.series.clock import DAY, SECOND
+from pymgs.series.table import to_floats
 
 _COMPACT = r"(19|20|21)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d){0,2})?"
 _UNIX_SECONDS = (3e8, 4e9)  # 1979 to 2096
@@ -17,7 +18,7 @@ def spell_serials(cells: np.ndarray, *, expected: bool) -> np.ndarray | None:
     Unless a heading or the user says that times are `expected`, only what cannot be chance is taken as times.
     """
     text = pd.Series(cells, dtype=object).str.strip()
-    numbers = pd.to_numeric(text.str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
+    numbers = to_floats(cells)
     known = np.isfinite(numbers)
     if not known.any():
         return None

@@ -17,6 +17,7 @@ from pymgs.series.regular import (
     make_unbroken,
     place_in_zone,
 )
+from pymgs.series.table import to_float
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,10 @@ def open_source(source: Source) -> Track:
     series = source.values if isinstance(source.values, pd.Series) else pd.Series(source.values)
     if series.dtype.kind in "mMc":
         raise CaseError(f"the values are of type {series.dtype}, but must be real numbers.")
-    values = pd.to_numeric(series, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)
+    if series.dtype.kind in "biuf":
+        values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    else:
+        values = np.array([to_float(cell) for cell in series.tolist()])
     values[np.isinf(values)] = np.nan
     readings = Readings(
         values,

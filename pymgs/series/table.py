@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,8 +91,22 @@ def _same(cell: str, wanted: object) -> bool:
     if isinstance(wanted, bool):  # YAML reads an unquoted yes or no as one of these
         return fold(cell) in (("true", "yes", "y", "on", "1") if wanted else ("false", "no", "n", "off", "0"))
     if isinstance(wanted, int | float):
-        return bool(pd.to_numeric(cell, errors="coerce") == wanted)
+        return to_float(cell) == wanted
     return fold(cell) == fold(str(wanted))
+
+
+def to_float(cell: Any) -> float:
+    """A plain number, or NaN. pandas.to_numeric can crash the process on text such as 1e9999999999."""
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def to_floats(cells: Iterable[str]) -> np.ndarray:
+    """Numbers without marks for thousands, with NaN for all else."""
+    numbers = np.array([to_float(cell.replace(",", ".")) for cell in cells])
+    return np.where(np.abs(numbers) < 1e30, numbers, np.nan)
 
 
 def fold(text: str) -> str:

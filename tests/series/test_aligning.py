@@ -79,6 +79,7 @@ def test_columns_of_one_file_do_not_share_notes(write):
     [
         (timed([1, np.nan, 3]), r"row 2 \(2024-01-02 01:00\+00:00\) holds 'nan'"),
         (timed([1, "x", 3]), "row 2 .* holds 'x'"),
+        (timed([1, "1e3000000000", 3]), "row 2 .* holds '1e3"),
         (timed([1, 2, 3, 4]).iloc[[0, 1, 3]], "gap from 2024-01-02 02:00"),
         (timed([1, 2, 3]).iloc[[0, 1, 1, 2]], "rows 2 and 3 are both for 2024-01-02 01:00"),
         (timed([1, 2, 3], zone=None), "Set time.zone"),

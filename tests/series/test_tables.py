@@ -119,6 +119,11 @@ def test_a_row_of_types_below_the_header(read):
     assert read(lines, "lmp").to_dict() == {pd.Timestamp(HOURS[0]): 7.5}
 
 
+def test_a_vast_exponent_is_no_number(read):
+    with pytest.raises(CaseError, match="which is not a"):
+        read(["time;value", "45366,5;1", "1e3000000000;2", "45367,5;3"])
+
+
 def test_a_column_by_part_of_its_name(read):
     lines = table(["1;2;3", "4;5;6"], name="Load;Load forecast;Price [€/MWh]")
     assert [read(lines, name).iloc[0] for name in ("LOAD", "forecast", "price")] == [1, 2, 3]
