@@ -1,0 +1,54 @@
+name: Tests
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  portable:
+    name: Portable engine and linters, Python ${{ matrix.python }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.13"]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          cache: pip
+      - run: bash .ci/run
+
+  julia:
+    name: Julia engine, Julia ${{ matrix.julia }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      matrix:
+        # A Python on OpenSSL older than 3.5 can host no later Julia than 1.11.
+        julia: ["1.10", "1.11"]
+    env:
+      # With this, a Julia that does not start fails the tests, where it would otherwise skip them.
+      PYMGS_ENGINE: julia
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - id: julia
+        uses: julia-actions/setup-julia@v2
+        with:
+          version: ${{ matrix.julia }}
+      - run: echo "PYTHON_JULIAPKG_EXE=${{ steps.julia.outputs.julia-bindir }}/julia" >> "$GITHUB_ENV"
+      - run: pip install -e ".[test]"
+      - run: pymgs setup
+      - run: pytest -n auto
+      - run: julia --project=julia/MGCore.jl -e "using Pkg; Pkg.test()"
