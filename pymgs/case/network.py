@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, count
 
 from pydantic import ConfigDict, Field
 
@@ -53,6 +54,20 @@ class Network(Section):
         """The grid's bus, then the others in the order in which the lines name them."""
         ends = (bus for line in self.lines for bus in (line.from_bus, line.to_bus))
         return tuple(dict.fromkeys([self.grid_bus, *ends]))
+
+    @property
+    def line_names(self) -> tuple[str, ...]:
+        """Each line's name in results: its own, or its ends as in `1-2`, numbered if that is taken."""
+        taken, names = {line.name for line in self.lines}, []
+        for line in self.lines:
+            name = line.name
+            if name is None:
+                ends = f"{line.from_bus}-{line.to_bus}"
+                numbered = (f"{ends} ({number})" for number in count(2))
+                name = next(free for free in chain([ends], numbered) if free not in taken)
+                taken.add(name)
+            names.append(name)
+        return tuple(names)
 
     def _problems(self) -> Iterator[Problem]:
         low, high = self.voltage_limits

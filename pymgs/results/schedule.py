@@ -170,6 +170,46 @@ class Schedule(Result):
         return None if self.case.neighbour is None else self._energy(self.dispatch[["neighbour"]])
 
     @property
+    def voltage(self) -> pd.DataFrame:
+        """With `network`: each bus's voltage per unit, by AC power flow."""
+        return self._network_table("voltage")
+
+    @property
+    def reactive_power(self) -> pd.DataFrame:
+        """With `network`: the reactive power that each column of `dispatch`, and each capacitor, gives."""
+        return self._network_table("reactive_power")
+
+    @property
+    def line_flow(self) -> pd.DataFrame:
+        """With `network`: the real power that enters each line at its `from` bus."""
+        return self._network_table("line_flow")
+
+    @property
+    def line_reactive_flow(self) -> pd.DataFrame:
+        """With `network`: the reactive power that enters each line at its `from` bus."""
+        return self._network_table("line_reactive_flow")
+
+    @property
+    def line_loading(self) -> pd.DataFrame:
+        """For each line with a `max_power`: the apparent power at its heavier end, as a share of that."""
+        return self._network_table("line_loading")
+
+    @property
+    def line_losses(self) -> pd.DataFrame:
+        """With `network`: the power lost in each line."""
+        return self._network_table("line_losses")
+
+    @property
+    def losses(self) -> float | None:
+        """With `network`: the expected energy lost in its lines."""
+        return self._energy(self.line_losses) if self.line_losses.size else None
+
+    @property
+    def min_voltage(self) -> float | None:
+        """With `network`: the lowest value in `voltage`."""
+        return float(self.voltage.to_numpy().min()) if self.voltage.size else None
+
+    @property
     def shed_energy(self) -> float | None:
         """Where a load may be shed: the expected energy not served."""
         return self._energy(self.shed) if self.shed.shape[1] else None
@@ -269,6 +309,8 @@ class Schedule(Result):
             "deviation_penalty": self._total(self.market[["penalty"]]) if self.case.market else None,
             "neighbour_energy": self.neighbour_energy,
             "shed_energy": self.shed_energy,
+            "losses": self.losses,
+            "min_voltage": self.min_voltage,
             "min_sufficiency": self.min_sufficiency,
             "shortfall_penalty": self.shortfall_penalty,
         }
@@ -285,6 +327,9 @@ class Schedule(Result):
             "violations": len(self.violations),
             "notes": list(self.notes),
         }
+
+    def _network_table(self, name: str) -> pd.DataFrame:
+        return self.tables.get(name, pd.DataFrame(index=self.dispatch.index))
 
     def _total(self, table: pd.DataFrame) -> float:
         return float(self.expected(table).to_numpy().sum())

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 
 from pymgs.case import Case
-from pymgs.engines.contract import Model
 from pymgs.errors import CaseError, InfeasibleError
 from pymgs.problem import Problem, make_problem
+from pymgs.problem.frame import make_frame
+from pymgs.problem.network import make_circuit
 from pymgs.results.schedule import Schedule
 from pymgs.scenarios.drawing import with_scenarios
 from pymgs.solving.method import choose_search
+from pymgs.solving.network import NetworkSearch
 from pymgs.solving.programs import without_ramping
 from pymgs.solving.search import Search
 from pymgs.studies.network import network_tables
@@ -29,14 +31,18 @@ class Job:
     def without_ramping(self, session: Session, notes: tuple[str, ...]) -> "Job":
         """The same case with no `ramping`. Its model is a part of this one, and is not built again."""
         problem = replace(self.problem, ramping=None)
-        search = choose_search(problem, without_ramping(self.search.model), session.workers)
+        if problem.network:
+            search = _start_search(session, self.case, problem)
+        else:
+            search = choose_search(problem, without_ramping(self.search.model), session.workers)
         return Job(self.case.replace({"ramping": None}), problem, search, notes)
 
     def infeasibility(self, session: Session) -> InfeasibleError:
         """Why the case has no schedule."""
         from pymgs.solving.explaining import explain
 
-        return InfeasibleError(explain(self.case, self.problem, session.workers))
+        problem = self.search.latest.problem if isinstance(self.search, NetworkSearch) else self.problem
+        return InfeasibleError(explain(self.case, problem, session.workers))
 
     def schedule(self, session: Session, status: str) -> Schedule:
         """The best schedule so far, checked."""
@@ -51,8 +57,8 @@ class Job:
         reading = Reading(self.case, self.problem, search.model, values)
         tables, notes = make_tables(reading), list(self.notes)
         notes += [note for load in self.problem.flexible_loads for note in load.notes]
-        if self.problem.network:
-            more_tables, more_notes = network_tables(reading)
+        if isinstance(search, NetworkSearch) and search.best:
+            more_tables, more_notes = network_tables(reading, search.best.source, values)
             tables, notes = tables | more_tables, notes + more_notes
         if avoidable and avoidable > 1e-6 * abs(objective):
             notes.append(
@@ -101,11 +107,13 @@ def explicit(case: Case) -> tuple[Case, tuple[str, ...]]:
 def start_job(session: Session, case: Case, notes: tuple[str, ...]) -> Job:
     """Build the model of a case whose forecasts are explicit."""
     problem = make_problem(case)
-    return Job(case, problem, choose_search(problem, _build(session, problem), session.workers), notes)
+    return Job(case, problem, _start_search(session, case, problem), notes)
 
 
-def _build(session: Session, problem: Problem) -> Model:
+def _start_search(session: Session, case: Case, problem: Problem) -> Search:
     try:
-        return session.workers.build(problem)
+        if problem.network:
+            return NetworkSearch(make_circuit(make_frame(case)), problem, session.workers)
+        return choose_search(problem, session.workers.build(problem), session.workers)
     except InterruptedError:
         raise session.no_solution() from None

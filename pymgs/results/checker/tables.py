@@ -13,7 +13,9 @@ from pymgs.results.schedule import Schedule
 
 
 @dataclass(frozen=True)
-class _Layout:
+class Layout:
+    """The columns and rows that a table must have."""
+
     required: list[str] = field(default_factory=list)
     optional: list[str] = field(default_factory=list)
     """Columns that count as zero where they are absent."""
@@ -21,7 +23,7 @@ class _Layout:
     """Whether all scenarios have the same rows."""
 
 
-def _layouts(case: Case) -> dict[str, _Layout]:
+def _layouts(case: Case) -> dict[str, Layout]:
     def names(*lists: tuple) -> list[str]:
         return [component.name for components in lists for component in components]
 
@@ -30,19 +32,19 @@ def _layouts(case: Case) -> dict[str, _Layout]:
     powers += switched + names(case.loads, case.renewables, case.demand_response)
     holders = names(case.generators)
     layouts = {
-        "dispatch": _Layout(powers),
-        "costs": _Layout(powers),
-        "shed": _Layout([load.name for load in case.loads if load.shed_cost is not None], names(case.loads)),
-        "commitment": _Layout(switched, shared=True),
-        "stored_energy": _Layout(names(case.storage)),
-        "planned_exchange": _Layout(["grid"] if case.grid.commitment == "day_ahead" else [], shared=True),
-        "participation": _Layout(optional=names(case.demand_response) if case.reserves else []),
+        "dispatch": Layout(powers),
+        "costs": Layout(powers),
+        "shed": Layout([load.name for load in case.loads if load.shed_cost is not None], names(case.loads)),
+        "commitment": Layout(switched, shared=True),
+        "stored_energy": Layout(names(case.storage)),
+        "planned_exchange": Layout(["grid"] if case.grid.commitment == "day_ahead" else [], shared=True),
+        "participation": Layout(optional=names(case.demand_response) if case.reserves else []),
     }
     holders += names(case.storage)
     for direction in ("up", "down"):
-        layouts[f"ramping_{direction}"] = _Layout(optional=holders if case.ramping else [])
+        layouts[f"ramping_{direction}"] = Layout(optional=holders if case.ramping else [])
         providers = ["grid", *holders, *names(case.demand_response)]
-        layouts[f"reserve_{direction}"] = _Layout(optional=providers if case.reserves else [])
+        layouts[f"reserve_{direction}"] = Layout(optional=providers if case.reserves else [])
     return layouts
 
 
@@ -50,7 +52,12 @@ def table_violations(schedule: Schedule) -> Iterator[Violation]:
     """Tables, rows, columns and numbers that are missing or out of place."""
     due = due_scenarios(schedule.case)
     yield from _scenario_violations(schedule.tables.get("scenarios"), due)
-    for name, layout in _layouts(schedule.case).items():
+    yield from layout_violations(schedule, _layouts(schedule.case), len(due))
+
+
+def layout_violations(schedule: Schedule, layouts: dict[str, Layout], scenarios: int) -> Iterator[Violation]:
+    """Where some of a schedule's tables depart from their layouts."""
+    for name, layout in layouts.items():
         table = schedule.tables.get(name)
         if not isinstance(table, pd.DataFrame):
             yield Violation(name, "missing table", None, 1.0)
@@ -62,7 +69,7 @@ def table_violations(schedule: Schedule) -> Iterator[Violation]:
             yield Violation(str(column), f"repeated in {name}", None, 1.0)
         if table.columns.empty:
             continue
-        count = 1 if layout.shared else len(due)
+        count = 1 if layout.shared else scenarios
         if wrong := _wrong_rows(table.index, schedule.case.index, count):
             yield Violation(name, "rows", None, float(wrong))
         else:
@@ -104,7 +111,7 @@ def _numbers(column: pd.Series) -> np.ndarray:
 
 
 def _cell_violations(
-    name: str, table: pd.DataFrame, layout: _Layout, steps: pd.DatetimeIndex
+    name: str, table: pd.DataFrame, layout: Layout, steps: pd.DatetimeIndex
 ) -> Iterator[Violation]:
     known = {*layout.required, *layout.optional}
     for column, cells in table.items():
