@@ -1,0 +1,1 @@
+"""Cases made from the models of other tools."""

@@ -1,0 +1,149 @@
+"""A PyPSA network's snapshots and components as arrays, with a list of what the import changes."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Entry = dict[str, Any]
+
+# Inputs that play no part in the least-cost dispatch of equipment whose size is fixed.
+_NO_EFFECT = re.compile(
+    r"name|bus|type|carrier|control|active|weight|efficiency|q_set|build_year|lifetime|discount_rate"
+    r"|(capital|overnight|fom)_cost|[pe]_nom_(min|max|set)|.*_per_period"
+)
+
+
+def is_constant(values: Floats) -> bool:
+    """Whether all the values are the same but for rounding."""
+    return bool(np.allclose(values, values[0], rtol=1e-9, atol=0, equal_nan=True))
+
+
+def series(values: Floats) -> float | Floats:
+    """A case's series, as a number where that says it all."""
+    return float(values[0]) if is_constant(values) else values
+
+
+class Source:
+    """The network on uniform steps. `notes` collects what the case does not say as the network does."""
+
+    def __init__(self, network: Any) -> None:
+        self.network = network
+        self.notes: list[str] = []
+        self._names = {"grid", "neighbour", "feeder"}
+        snapshots, weightings = network.snapshots, network.snapshot_weightings
+        self.steps = len(snapshots)
+        stored = weightings["stores"].to_numpy(float)
+        self.start, self.step = self._clock(snapshots, stored)
+        self.hours = self.step.total_seconds() / 3600
+        self.cost_factor: Floats = weightings["objective"].to_numpy(float) / self.hours
+        self.energy_factor = self.hours / float(stored.mean())
+        if not np.allclose(self.cost_factor, 1):
+            self.notes.append(
+                f"snapshot_weightings.objective: differs from the step's {self.hours:g} h, so prices and "
+                "hourly costs are multiplied by the weighting over the step, to keep PyPSA's objective."
+            )
+        if len(network.storage_units) + len(network.stores) and not np.allclose(stored, self.hours):
+            how = "is" if is_constant(stored) else "varies, which is not carried over. Its mean is"
+            self.notes.append(
+                f"snapshot_weightings.stores: {how} {stored.mean():g} h against a step of {self.hours:g} h, "
+                f"so stored energies are multiplied by {self.energy_factor:g}."
+            )
+
+    def assets(self, component: str) -> Iterator["Asset"]:
+        """The active components of one kind, such as `Generator`."""
+        table = self.network.components[component].static
+        return (Asset(self, component, name) for name in table.index[table["active"]])
+
+    def claim(self, name: str, component: str) -> str:
+        """A name for the case. PyPSA's names are unique only within one kind of component."""
+        free = name
+        while free in self._names:
+            free = f"{free} ({component})"
+        self._names.add(free)
+        return free
+
+    def _clock(self, snapshots: pd.Index, stored: Floats) -> tuple[pd.Timestamp | None, pd.Timedelta]:
+        start = snapshots[0] if isinstance(snapshots, pd.DatetimeIndex) else None
+        if start is not None and len(snapshots) > 1:
+            gaps = (snapshots[1:] - snapshots[:-1]).unique()
+            if len(gaps) == 1 and gaps[0] > pd.Timedelta(0):
+                return start, gaps[0]
+            self.notes.append(
+                "snapshots: are not evenly spaced. They are laid end to end, as PyPSA links them."
+            )
+        return start, pd.Timedelta(hours=stored[0] if is_constant(stored) else 1).round("s")
+
+
+class Asset:
+    """One component. It remembers which attributes were read, so that the others can be named."""
+
+    def __init__(self, source: Source, component: str, name: str) -> None:
+        self.source, self.component, self.name = source, component, name
+        self._tables = source.network.components[component]
+        self._read: set[str] = set()
+
+    def __getitem__(self, attribute: str) -> Any:
+        self._read.add(attribute)
+        return self._tables.static.at[self.name, attribute]
+
+    def values(self, attribute: str) -> Floats:
+        """An attribute in each snapshot, whether it is given as a number or as a series."""
+        static = self[attribute] if attribute in self._tables.static else np.nan
+        table = self._tables.dynamic.get(attribute)
+        if table is not None and self.name in table:
+            return np.asarray(table[self.name].reindex(self.source.network.snapshots), float)
+        return np.full(self.source.steps, float(static))
+
+    def costs(self, attribute: str) -> Floats:
+        """A cost per hour or per energy, with the objective's weightings in it."""
+        return self.values(attribute) * self.source.cost_factor
+
+    def number(self, attribute: str, values: Floats | None = None) -> float:
+        """An attribute that pymgs takes as one number."""
+        values = self.values(attribute) if values is None else values
+        if not is_constant(values):
+            self.note(f"{attribute} varies, which is not carried over. Its mean is used.")
+            return float(np.nanmean(values))
+        return float(values[0])
+
+    def size(self, attribute: str) -> float:
+        """`p_nom` or `e_nom`. Of an extendable component in a solved network, the size that PyPSA chose."""
+        if not self[f"{attribute}_extendable"]:
+            return float(self[attribute])
+        attribute += "_opt" if self.source.network.is_solved else ""
+        self.note(
+            f"pymgs does not choose sizes, so it is fixed at {attribute} = {self[attribute]:g}, "
+            "and its capital cost is left out."
+        )
+        return float(self[attribute])
+
+    def is_called(self, pattern: str) -> bool:
+        """Whether the name or the carrier matches, with anything but letters read as a space."""
+        labels = (re.sub("[^a-z]+", " ", str(label).lower()) for label in (self.name, self["carrier"]))
+        return any(re.search(pattern, label) for label in labels)
+
+    def entry(self, **keys: Any) -> Entry:
+        """The component's entry in the case."""
+        return {"name": self.source.claim(self.name, self.component), **keys}
+
+    def note(self, text: str) -> None:
+        """Name a difference between the network and the case."""
+        self.source.notes.append(f"{self.component} '{self.name}': {text}")
+
+    def ignore(self, *attributes: str) -> None:
+        """Pass over attributes that PyPSA too ignores on this component."""
+        self._read.update(attributes)
+
+    def note_the_rest(self) -> None:
+        """Name each input that is set and was not read, which covers those that PyPSA adds later."""
+        defaults = self._tables.defaults
+        for attribute, row in defaults[defaults["status"].str.startswith("Input")].iterrows():
+            if attribute in self._read or _NO_EFFECT.fullmatch(attribute) or row["type"] == "string":
+                continue
+            if not np.allclose(self.values(attribute), float(row["default"]), atol=0, equal_nan=True):
+                self.note(f"{attribute} is not carried over.")
