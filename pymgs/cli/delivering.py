@@ -20,11 +20,8 @@ if TYPE_CHECKING:
 
 def check_outputs(outputs: Outputs) -> None:
     """Refuse an output that could not be written, before any time is spent on solving."""
-    from pymgs.results.files import check_file
 
-    if outputs.report is not None:
-        check_file(outputs.report, ".html", ".htm")
-        require("plotly", "report")
+    check_report(outputs.report)
     if outputs.excel is not None:
         from pymgs.results.excel import check_workbook
 
@@ -82,6 +79,15 @@ def _write_files(result: "Result", outputs: Outputs) -> bool:
             attempt(save, Path(tempfile.mkdtemp(prefix="pymgs-result-")))
         return False
     return not failures
+
+
+def check_report(path: Path | None) -> None:
+    """Refuse a page that could not be written."""
+    from pymgs.results.files import check_file
+
+    if path is not None:
+        check_file(path, ".html", ".htm")
+        require("plotly", "report")
 
 
 def attempt(write: Callable[[Path], None], path: Path) -> bool:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import pymgs
-from pymgs.cli.delivering import attempt
-from pymgs.cli.options import AsJson
+from pymgs.cli.delivering import attempt, check_report
+from pymgs.cli.options import AsJson, Report
 from pymgs.cli.terminal import print_json, say
 from pymgs.errors import CaseError, PymgsError
 
@@ -37,6 +37,7 @@ class TableOutputs:
             metavar="FILE.csv", help="Write the table.", rich_help_panel="Output", show_default=False
         ),
     ] = None
+    report: Report = None
 
     def check(self) -> None:
         """Refuse a file that could not be written, before any time is spent on solving."""
@@ -44,9 +45,10 @@ class TableOutputs:
 
         if self.csv is not None:
             check_file(self.csv, ".csv")
+        check_report(self.report)
 
     def deliver(self, finding: "Finding", violations: tuple["Violation", ...]) -> None:
-        """Print the answer and write the table. Exits with 1 if a schedule behind it breaks a rule."""
+        """Print the answer and write the files. Exits with 1 if a schedule behind it breaks a rule."""
         from pymgs.cli.showing import show, violation_lines
 
         try:
@@ -55,10 +57,11 @@ class TableOutputs:
             else:
                 show(finding)
         finally:
-            written = self.csv is None or attempt(finding.to_csv, self.csv)
+            writers = ((finding.to_csv, self.csv), (finding.report, self.report))
+            written = [attempt(write, path) for write, path in writers if path is not None]
         if violations:
             say("\n".join(["A schedule breaks the case's rules:", *violation_lines(violations)]), "red")
-        if violations or not written:
+        if violations or not all(written):
             raise typer.Exit(PymgsError.exit_code)
 
 

@@ -29,6 +29,7 @@ Tolerance = Annotated[
 Gap = Annotated[
     float, typer.Option(metavar="SHARE", help="Stop when each cost is proven this close to its optimum.")
 ]
+Report = Annotated[Path | None, _flag("Output", "FILE.html", "Write a page that works offline.")]
 AsJson = Annotated[bool, _flag("Output", None, "Print only JSON to standard output.", "--json")]
 
 
@@ -93,7 +94,7 @@ class Outputs:
 
     as_json: AsJson = False
     out: Annotated[Path | None, _flag("Output", "DIR", "Save the case and all tables to this folder.")] = None
-    report: Annotated[Path | None, _flag("Output", "FILE.html", "Write a page that works offline.")] = None
+    report: Report = None
     excel: Annotated[Path | None, _flag("Output", "FILE.xlsx", "Write a workbook.")] = None
 
 

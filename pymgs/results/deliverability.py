@@ -21,12 +21,13 @@ def undeliverable_hours(schedule: Schedule) -> float:
     if ramping is None:
         return 0.0
     record = Record(schedule)
-    least = np.min([_deliverable(record, ramping, direction) for direction in directions(ramping)], axis=0)
+    least = np.min([deliverable_power(record, ramping, direction) for direction in directions(ramping)], axis=0)
     short = least < record.case.array(ramping.power) - record.tolerance
     return round(float(record.probability @ short.sum(axis=1)) * record.hours, 9)
 
 
-def _deliverable(record: Record, ramping: Ramping, direction: str) -> Array:
+def deliverable_power(record: Record, ramping: Ramping, direction: str) -> Array:
+    """The most that could be delivered in one direction, by scenario and step."""
     reserves, total = record.case.reserves, np.zeros(record.shape)
     longer = max(ramping.response_hours, reserves.response_hours if reserves else 0.0)
     for unit in record.case.generators:

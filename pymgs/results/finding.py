@@ -4,20 +4,21 @@ import os
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
+from pymgs.results.drawable import Drawable
 from pymgs.results.files import check_file, replace_file, to_path
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Finding(ABC):
-    """The base of `Sweep`, `OutOfSample` and `RideThrough`."""
+class Finding(Drawable, ABC):
+    """The base of `Sweep`, `OutOfSample`, `RideThrough` and `Replay`."""
 
     if TYPE_CHECKING:
 
         @property
         def table(self) -> "pd.DataFrame":
-            """A row for each value, sample or outage."""
+            """A row for each value, sample, outage or event."""
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:

@@ -9,14 +9,14 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from pymgs.results.drawable import Drawable
 
+if TYPE_CHECKING:
     from pymgs.results.checker import Violation
     from pymgs.results.schedule import Schedule
 
 
-class Result(ABC):
+class Result(Drawable, ABC):
     """The base of `Schedule`, `Valuation`, `BidCurve` and `Portfolio`."""
 
     @property
@@ -49,23 +49,6 @@ class Result(ABC):
         from pymgs.results.excel import write_workbook
 
         write_workbook(self, path)
-
-    def figures(self) -> dict[str, "Figure"]:
-        """The Plotly figures of the report, by name. Needs the `report` extra."""
-        from pymgs.report import figures
-
-        return figures(self)
-
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML page that works offline. Needs the `report` extra."""
-        from pymgs.report import write_report
-
-        write_report(self, path)
-
-    def _repr_html_(self) -> str:
-        from pymgs.report import notebook_html
-
-        return notebook_html(self)
 
     def __repr__(self) -> str:
         from pymgs.results.wording import describe

@@ -57,6 +57,7 @@ def replay(
     names = pd.Index([outcome.event.name for outcome in outcomes], name="event")
     shares = {outcome.event.name: outcome.enough.ravel() for outcome in outcomes}
     return Replay(
+        schedule=schedule,
         samples=int(samples),
         seed=int(seed),
         sufficiency=pd.DataFrame(shares, schedule.dispatch.index),

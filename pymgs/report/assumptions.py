@@ -1,0 +1,183 @@
+"""What an answer rests on, in words for a reader who has never seen the case."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pymgs.case import Case, Ramping
+from pymgs.report.subject import Subject
+from pymgs.results.rounding import amount_text
+from pymgs.results.wording import phrases
+from pymgs.results.wording.description import Fact
+
+_MOVES = {"up": "raise", "down": "lower", "both": "raise or lower"}
+
+
+def assumptions(about: Subject) -> Iterator[Fact]:
+    """Topics, each with a few sentences."""
+    cases = [about.case] if about.case else [entry.with_service.case for entry in about.valuations]
+    if not cases:
+        return
+    if about.case:
+        yield "The site", _site(about.case)
+        yield "The grid", _grid(about.case)
+    one = about.case if sum(bool(entry.case.ramping) for entry in about.schedules) == 1 else None
+    if services := phrases.unique(_ramping(case.ramping, one) for case in cases if case.ramping):
+        yield "The ramping reserve", " ".join([*services, "The reserve is held, and never called."])
+    if about.case:
+        yield from _other_rules(about.case)
+    if about.method:
+        yield "The method", about.method
+    if about.is_test:
+        return
+    foreseen = "Prices, demand and weather are taken as known in advance"
+    if any(case.uncertainty for case in cases):
+        foreseen = "Prices are taken as known in advance, and one of the scenarios as sure to come about"
+    yield (
+        "The limits",
+        f"{foreseen}. An interval bounds the calculation only: it says nothing of forecast error or of "
+        "another year. Only running costs count, with no investment, demand charge or profit margin.",
+    )
+
+
+def period(case: Case) -> str:
+    """Such as "1 January 2024 to 31 December 2024, in steps of 1 hour (Europe/Berlin)"."""
+    first = case.index[0]
+    end = case.index[-1] + pd.Timedelta(hours=case.step_hours)
+    if first == first.normalize() and end == end.normalize():
+        span = " to ".join(phrases.unique(map(day_text, (first, end - pd.Timedelta(seconds=1)))))
+    else:
+        span = f"{day_text(first)}, {first:%H:%M} to {day_text(end)}, {end:%H:%M}"
+    return f"{span}, in steps of {duration(case.step_hours)} ({first.tz})"
+
+
+def day_text(moment: pd.Timestamp) -> str:
+    """Such as "1 January 2024"."""
+    return f"{moment.day} {moment.month_name()} {moment.year}"
+
+
+def duration(hours: float) -> str:
+    """Such as "15 minutes" or "3 hours"."""
+    return phrases.count(hours * 60, "minute") if hours < 1 else phrases.count(hours, "hour")
+
+
+def power(case: Case, amount: float) -> str:
+    """A power in the case's unit."""
+    return f"{rough(amount)}\N{NO-BREAK SPACE}{case.power_unit}"
+
+
+def rough(amount: float) -> str:
+    """An input to three digits, which is enough to recognise it."""
+    return amount_text(round(amount) if abs(amount) >= 100 else float(f"{amount:.3g}"))
+
+
+def share(fraction: float) -> str:
+    """Such as "99.94%"."""
+    return f"{100 * fraction:.6g}%"
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _site(case: Case) -> str:
+    def total(series: list) -> np.ndarray:
+        return sum(map(case.array, series), np.zeros(case.steps))
+
+    demand = total([load.demand for load in case.loads])
+    units = power(case, sum(unit.max_power for unit in case.generators))
+    weather = power(case, total([source.available for source in case.renewables]).max())
+    stored = phrases.energy(case, sum(store.capacity for store in case.storage))
+    equipment = [
+        (case.generators, f"{phrases.count(len(case.generators), 'generator')} ({units})"),
+        (case.renewables, f"renewables (up to {weather})"),
+        (case.storage, f"storage ({stored})"),
+        (case.flexible_loads, phrases.count(len(case.flexible_loads), "flexible load")),
+        (case.demand_response, f"{phrases.count(len(case.demand_response), 'offer')} to reduce demand"),
+    ]
+    present = [words for components, words in equipment if components]
+    text = f"Its fixed demand averages {power(case, demand.mean())} and peaks at {power(case, demand.max())}."
+    return f"{text} It has {_listed(present)}." if present else text
+
+
+def _grid(case: Case) -> str:
+    grid, price = case.grid, case.array(case.grid.price)
+    imports, exports = (case.array(limit).max() for limit in (grid.import_limit, grid.export_limit))
+    if not (imports or exports):
+        return "The site is an island: it neither imports nor exports."
+    selling = f"export {power(case, exports)}" if exports else "cannot export"
+    text = f"The site can import up to {power(case, imports)} and {selling}. "
+    unit = phrases.price_unit(case)
+    if price.min() == price.max():
+        text += f"Energy costs {rough(price[0])} {unit}."
+    else:
+        text += f"Energy costs {rough(price.mean())} {unit} on average, from {rough(price.min())} to "
+        text += f"{rough(price.max())}."
+    if exports:
+        earned = None if grid.export_price is None else case.array(grid.export_price).mean()
+        text += f" Exports earn {'the same' if earned is None else f'{rough(earned)} on average'}."
+    if away := float((case.array(grid.available) == 0).sum()) * case.step_hours:
+        text += f" Planned outages take {duration(away)}."
+    return text + " The exchange is fixed a day ahead." * (grid.commitment == "day_ahead")
+
+
+def _ramping(ramping: Ramping, case: Case | None) -> str:
+    """What is promised. It names an amount only with the one case that holds it."""
+    amount = f"up to {power(case, case.array(ramping.power).max())}" if case else "the promised power"
+    text = (
+        f"The site stands ready to {_MOVES[ramping.direction]} its output by {amount} when the utility asks. "
+    )
+    if ramping.definition == "headroom":
+        return text + "All the room of running generators counts, however slowly they ramp (“headroom”)."
+    sustain = ramping.sustain_hours or ramping.response_hours
+    return (
+        f"{text}It counts only what generators and storage can deliver through the line within "
+        f"{duration(ramping.response_hours)}, and storage can hold for {duration(sustain)} (“deliverable”)."
+    )
+
+
+def _other_rules(case: Case) -> Iterator[Fact]:
+    if reserves := case.reserves:
+        aims = ["a fixed need"] * bool(case.array(reserves.up).any() or case.array(reserves.down).any())
+        aims += ["the largest stated forecast errors"] * bool(reserves.error_bounds)
+        if asked := reserves.sufficiency:
+            losses = {"generator_outage": "any one generator", "islanding": "the grid"}
+            lost = " or ".join(losses[event] for event in asked.events if event in losses)
+            aims.append(
+                f"forecast errors with a probability of {share(asked.probability)}"
+                + f", even on losing {lost}" * bool(lost)
+            )
+        short = " It may fall short, at a penalty." * bool(asked and asked.shortfall_cost is not None)
+        if aims:
+            yield "Its own reserves", f"The site holds reserve to cover {_listed(aims)}.{short}"
+    if case.uncertainty and (forecasts := len(case.uncertainty.scenarios)) > 1:
+        yield "Scenarios", f"One plan of what is on and off must serve {forecasts:,} different forecasts."
+    if outage := case.islanding:
+        yield (
+            "Outages",
+            f"With a probability of {share(outage.probability)}, the grid fails once without warning for "
+            f"{duration(outage.hours)}. Every starting time is equally likely.",
+        )
+    if risk := case.risk:
+        text = f"Risk is measured as the mean cost of the worst {share(1 - risk.alpha)} of outcomes (CVaR)."
+        text += f" It has a weight of {share(risk.weight)} beside the mean cost." * bool(risk.weight)
+        if risk.max_cvar_ratio is not None:
+            text += f" It may be at most {risk.max_cvar_ratio:g} times the mean."
+        yield "Risk", text
+    if case.feeder:
+        limit = power(case, case.feeder.ramp_limit)
+        yield "The feeder", f"The load of the site and its neighbours may change by at most {limit} an hour."
+    if case.market:
+        limit = power(case, case.market.deviation_limit)
+        yield "The market", f"The import stays within {limit} of what is assigned. Any excess pays a penalty."
+    if case.neighbour:
+        most = power(case, case.array(case.neighbour.max_power).max())
+        yield "The neighbour", f"While the grid is away, another microgrid sells up to {most}."
+    if network := case.network:
+        low, high = network.voltage_limits
+        yield (
+            "The network",
+            f"Power flows over {phrases.count(len(network.lines), 'line')}, with losses. Voltages must stay "
+            f"from {share(low)} to {share(high)} of {network.base_kv:g} kV.",
+        )

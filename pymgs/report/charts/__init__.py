@@ -1,0 +1,74 @@
+"""Which charts each kind of result gets. Importing this needs Plotly."""
+
+from collections.abc import Iterator
+
+from pymgs.report.charts import costs, dispatch, findings, network, prices, scenarios, services
+from pymgs.report.charts.chart import Chart
+from pymgs.report.charts.timeline import Clock
+from pymgs.report.subject import SERVICES
+from pymgs.results.curve import BidCurve
+from pymgs.results.drawable import Drawable
+from pymgs.results.out_of_sample import OutOfSample
+from pymgs.results.portfolio import Portfolio
+from pymgs.results.replay import Replay
+from pymgs.results.ride_through import RideThrough
+from pymgs.results.rounding import amount_text
+from pymgs.results.schedule import Schedule
+from pymgs.results.sweep import Sweep
+from pymgs.results.valuation import Valuation
+
+
+def charts(result: Drawable) -> Iterator[Chart]:
+    """The charts that apply to a result."""
+    match result:
+        case Schedule():
+            yield from _schedule(result)
+        case Valuation():
+            yield from _valuation(result, SERVICES[result.service])
+        case BidCurve():
+            yield from _curve(result)
+        case Portfolio():
+            yield from prices.sites(result)
+        case Sweep():
+            yield from findings.sweep(result)
+        case OutOfSample():
+            yield from findings.out_of_sample(result)
+        case RideThrough():
+            yield from findings.ride_through(result)
+        case Replay():
+            yield from findings.replay(result)
+
+
+def _schedule(schedule: Schedule) -> Iterator[Chart]:
+    spent = schedule.expected(schedule.costs)
+    yield from costs.where(schedule.case, spent, "cost", "")
+    yield from _running({"": schedule}, Clock(schedule.case, spent.sum(axis=1)))
+
+
+def _valuation(valuation: Valuation, service: str) -> Iterator[Chart]:
+    case, extra = valuation.with_service.case, valuation.extra_costs
+    remark = f"The cost with {service} less the cost without. "
+    yield from costs.where(case, extra, "extra cost", remark, valuation)
+    schedules = {f"Without {service}": valuation.base, f"With {service}": valuation.with_service}
+    yield from _running(schedules, Clock(case, extra.sum(axis=1)))
+
+
+def _curve(curve: BidCurve) -> Iterator[Chart]:
+    if priced := [(point.reserve, point.valuation) for point in curve.points if point.valuation]:
+        yield prices.bid_curve(curve)
+        level, highest = priced[-1]
+        yield from _valuation(highest, f"{amount_text(level)} {curve.base.case.power_unit} of reserve")
+
+
+def _running(schedules: dict[str, Schedule], clock: Clock) -> Iterator[Chart]:
+    """How the site runs. The last schedule is the one that has every section."""
+    *_, schedule = schedules.values()
+    yield dispatch.dispatch(schedules, clock)
+    yield from services.held(schedule, clock)
+    yield from dispatch.stored_energy(schedules, clock)
+    yield from services.sufficiency(schedule, clock)
+    yield from services.feeder(schedules, clock)
+    yield from scenarios.exchange(schedule, clock)
+    yield from scenarios.costs(schedules)
+    yield from scenarios.outages(schedule)
+    yield from network.network(schedule, clock)

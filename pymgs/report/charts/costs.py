@@ -1,0 +1,119 @@
+"""When and in which component a cost arises."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from pymgs.case import Case
+from pymgs.report.charts.calendar import calendar, spans_days
+from pymgs.report.charts.chart import (
+    BLUE,
+    DATES,
+    INK,
+    NUMBER,
+    ORANGE,
+    Chart,
+    Section,
+    figure,
+    named_rows,
+    plain,
+)
+from pymgs.results.rounding import column_text
+from pymgs.results.valuation import Valuation
+from pymgs.results.wording import phrases
+
+_MOST_BARS = 15
+
+
+def where(
+    case: Case, costs: pd.DataFrame, noun: str, remark: str, valuation: Valuation | None = None
+) -> Iterator[Chart]:
+    """Costs by step and component, drawn by hour, by month and by component."""
+    steps = costs.sum(axis=1).set_axis(case.index.tz_localize(None))
+    by_day = spans_days(case)
+    drawn, caption = calendar(case, steps, case.currency or "", "sum") if by_day else _bars(case, steps, noun)
+    caveat = " Only the total is proven: an equally cheap schedule may spread it otherwise." * bool(valuation)
+    title = f"{noun.capitalize()} by {'day and hour' if by_day else 'time'}"
+    yield Chart("cost_by_time", Section.COSTS, title, remark + caption + caveat, drawn)
+    if case.steps * case.step_hours > 80 * 24:
+        yield _months(case, steps, noun, valuation)
+    yield from _components(case, costs.sum(), noun)
+
+
+def _signed(amounts: pd.Series) -> list[str]:
+    return [ORANGE if amount >= 0 else BLUE for amount in amounts]
+
+
+def _bars(case: Case, steps: pd.Series, noun: str) -> tuple[go.Figure, str]:
+    sums = steps.groupby(level=0).sum()
+    width = case.step_hours * 3_600_000
+    bars = go.Bar(
+        x=sums.index, y=sums, marker_color=_signed(sums), offset=0.05 * width, width=0.9 * width, name=""
+    )
+    drawn = figure([bars], "", phrases.heading(noun.capitalize(), case.currency), 260, xaxis=DATES)
+    return drawn, "Each bar is one step."
+
+
+def _months(case: Case, steps: pd.Series, noun: str, valuation: Valuation | None) -> Chart:
+    by_month = steps.groupby(pd.DatetimeIndex(steps.index).to_period("M"))
+    amounts, unit, value = by_month.sum(), case.currency or "", valuation and valuation.value
+    if valuation is not None and value is not None:
+        amounts, unit, noun = valuation.by_month["value"], phrases.price_unit(case), "cost of the reserve"
+    months = pd.PeriodIndex(amounts.index)
+    whole = (by_month.size() * case.step_hours > 24 * (months.days_in_month - 1)).to_numpy()
+    bars = go.Bar(
+        x=months.to_timestamp(),
+        y=amounts,
+        xperiod="M1",
+        xperiodalignment="middle",
+        marker={"color": _signed(amounts), "opacity": np.where(whole, 1, 0.45)},
+        hovertemplate=f"%{{x|%B %Y}}<br>%{{y:{NUMBER}}} {plain(unit)}<extra></extra>",
+    )
+    ticks = {"dtick": "M1", "tickformat": "%b"} if len(months) <= 13 else {}
+    drawn = figure(
+        [bars], "", unit, 220, xaxis=ticks | {"ticklabelmode": "period", "ticks": "", "fixedrange": True}
+    )
+    sentences = []
+    if len(ranked := amounts[whole].dropna().sort_values()) > 1 and not np.isclose(*ranked.iloc[[0, -1]]):
+        lowest, highest = ranked.index[[0, -1]].strftime("%B %Y")
+        sentences.append(f"It is highest in {highest}, and lowest in {lowest}.")
+    if value is not None:
+        drawn.add_hline(value, line={"color": INK, "dash": "dash", "width": 1.2})
+        sentences.append("The dashed line is the answer for the whole period.")
+    sentences += ["A pale bar is only part of a month."] * (not whole.all())
+    return Chart("cost_by_month", Section.COSTS, f"{noun.capitalize()} by month", " ".join(sentences), drawn)
+
+
+def _components(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
+    totals = totals[totals.abs() > max(1e-6 * totals.abs().max(), 1e-6)]
+    if totals.empty:
+        return
+    if len(totals) > _MOST_BARS:
+        largest = totals.abs().nlargest(_MOST_BARS - 1).index
+        rest = totals.drop(largest)
+        totals = pd.concat([totals[largest], pd.Series({f"{len(rest):,} others": rest.sum()})])
+    totals = totals.sort_values(ascending=False)
+    low, high = min(totals.min(), 0), max(totals.max(), 0)
+    bars = go.Bar(
+        x=totals,
+        y=np.arange(len(totals)),
+        orientation="h",
+        marker_color=_signed(totals),
+        text=column_text(totals),
+        textposition="auto",
+        textangle=0,
+        constraintext="none",
+        insidetextfont={"color": "white"},
+        hoverinfo="skip",
+    )
+    drawn = figure(
+        [bars], phrases.heading(noun.capitalize(), case.currency), **named_rows(list(totals.index))
+    )
+    # Room for the figure beside a short bar at either end.
+    drawn.update_xaxes(range=[low - 0.25 * (high - low) * (low < 0), high + 0.25 * (high - low) * (high > 0)])
+    caption = "The grid's part is what imports cost, less what exports earn."
+    if case.market:
+        caption = "The grid's part is the penalty on deviations. The assigned energy is a fixed cost, apart."
+    yield Chart("cost_by_component", Section.COSTS, f"{noun.capitalize()} by component", caption, drawn)

@@ -1,0 +1,100 @@
+"""What each kind of result is about, so that the page need not know the kinds."""
+
+from dataclasses import dataclass
+
+from pymgs.case import Case
+from pymgs.results.checker import Violation
+from pymgs.results.curve import BidCurve
+from pymgs.results.drawable import Drawable
+from pymgs.results.finding import Finding
+from pymgs.results.out_of_sample import OutOfSample
+from pymgs.results.portfolio import Portfolio
+from pymgs.results.replay import Replay
+from pymgs.results.result import Result
+from pymgs.results.ride_through import RideThrough
+from pymgs.results.schedule import Schedule
+from pymgs.results.sweep import Sweep
+from pymgs.results.valuation import Valuation
+from pymgs.results.wording import Description, describe
+
+SERVICES = {
+    "ramping": "the ramping reserve",
+    "feeder": "the feeder's limit",
+    "islanding": "islanding",
+    "reserves": "the reserves",
+    "risk": "the guard against risk",
+}
+_TESTS: dict[type[Finding], tuple[str, str]] = {
+    OutOfSample: (
+        "Test on fresh samples",
+        "The plan of what is on and off is kept. The rest is dispatched again for each newly drawn forecast.",
+    ),
+    RideThrough: (
+        "Ride-through of outages",
+        "The grid is lost without warning at each step in turn, with the generators and the storage as the "
+        "schedule has left them.",
+    ),
+    Replay: (
+        "Replay of the reserve",
+        "Forecast errors are drawn in each step, and the scheduled reserve is called to cover them.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A result as the page sees it."""
+
+    study: str
+    """The kind of study, as a heading."""
+    words: Description
+    case: Case | None = None
+    """The one microgrid that it is about."""
+    valuations: tuple[Valuation, ...] = ()
+    schedules: tuple[Schedule, ...] = ()
+    """Those that the checker went through, and what it found."""
+    violations: tuple[Violation, ...] = ()
+    method: str = ""
+    """How the answer was reached, in plain words."""
+    is_test: bool = False
+    """Whether it puts a schedule to a test, and so proves no interval."""
+
+
+def subject(result: Drawable) -> Subject:
+    """Any result's heading, words, case and schedules."""
+    if isinstance(result, Result):
+        study, case, valued = _priced(result)
+        schedules, method = tuple(result.schedules.values()), _comparison(valued[0]) if valued else ""
+        return Subject(study, describe(result), case, valued, schedules, result.violations, method)
+    if isinstance(result, Sweep):
+        schedules = tuple(point.schedule for point in result.points if point.schedule)
+        method = f"The site is run at least cost for each value of {result.key}. All else stays."
+        return Subject("Sweep", describe(result), result.case, (), schedules, result.violations, method)
+    if isinstance(result, OutOfSample | RideThrough | Replay):
+        (study, method), tested = _TESTS[type(result)], result.schedule
+        return Subject(study, describe(result), tested.case, (), (tested,), tested.violations, method, True)
+    raise TypeError(f"Expected a result, but got a {type(result).__name__}.")
+
+
+def _priced(result: Result) -> tuple[str, Case | None, tuple[Valuation, ...]]:
+    match result:
+        case Schedule():
+            return "Least-cost schedule", result.case, ()
+        case Valuation():
+            return f"Cost of {SERVICES[result.service]}", result.with_service.case, (result,)
+        case BidCurve():
+            priced = tuple(point.valuation for point in result.points if point.valuation)
+            return "Bid curve for ramping", (priced[-1].with_service if priced else result.base).case, priced
+    assert isinstance(result, Portfolio)
+    return "Portfolio", None, tuple(site.valuation for site in result.sites if site.valuation)
+
+
+def _comparison(valuation: Valuation) -> str:
+    text = (
+        f"The site is run at least cost twice, with {SERVICES[valuation.service]} and without. "
+        "The difference is the extra cost."
+    )
+    if valuation.value is None:
+        return text
+    unit = valuation.with_service.case.power_unit
+    return f"{text} Divided by the reserve energy ({unit} held × hours), it gives the price."
