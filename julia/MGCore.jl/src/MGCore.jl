@@ -33,6 +33,7 @@ include("risk.jl")
 include("ramping.jl")
 include("model.jl")
 
+include("gc_safe.jl")
 include("highs.jl")
 include("wire.jl")
 include("server.jl")

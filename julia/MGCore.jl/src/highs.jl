@@ -78,10 +78,7 @@ function _run(highs::Ptr{Cvoid}, is_mixed::Bool, stop::Stop)
             HiGHS.Highs_startCallback(highs, HiGHS.kHighsCallbackSimplexInterrupt)
             HiGHS.Highs_startCallback(highs, HiGHS.kHighsCallbackIpmInterrupt)
         end
-        # Otherwise a collection, and with it every other thread, would wait for this solve to end.
-        state = @ccall jl_gc_safe_enter()::Int8
-        HiGHS.Highs_run(highs)
-        @ccall jl_gc_safe_leave(state::Int8)::Cvoid
+        gc_safe(() -> HiGHS.Highs_run(highs))
     end
     return
 end

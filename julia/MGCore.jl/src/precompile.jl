@@ -46,12 +46,15 @@ function _example_problem()
     )
 end
 
-"Send a request through the wire and back, as `serve` does."
+"Send a request through the wire and back."
 function _round_trip(action::String, subject)
-    request, answer = PipeBuffer(), PipeBuffer()
-    write_value(request, _Record("number" => 1, "action" => action, "subject" => subject))
-    _answer(answer, read_value(request), Stop(false))
-    return read_value(answer)
+    return mktemp() do _, input
+        mktemp() do _, output
+            write_value(input, _Record("number" => 1, "action" => action, "subject" => subject))
+            _answer_requests(_Server(; input = seekstart(input), output))
+            return read_value(seekstart(output))
+        end
+    end
 end
 
 function _with(problem::Problem; changes...)
@@ -69,15 +72,9 @@ end
         _round_trip("solve", SolverTask(program, options, program.lower))
         program.integer .= false
         _round_trip("solve", SolverTask(; program))
-        # Python sends these where the example has a series or a float.
-        restore(Floats, 1.0), restore(Float64, 1), restore(Vector{Float64}, Any[1.0])
-
-        # A pipe cannot be opened while precompiling.
-        Pipe = Base.PipeEndpoint
-        precompile(serve, ())
-        precompile(serve, (Pipe, Pipe))
-        for T in (Model, Solution, _Record, fieldtypes(Model)..., fieldtypes(Program)..., Series{Int32}, String, Nothing)
-            precompile(write_value, (Pipe, T))
-        end
+        # Python sends a number for some series, and a tuple of numbers as a list.
+        Base.invokelatest(convert, Floats, 1.0)
+        restore(Vector{Float64}, Any[1.0])
+        precompile(serve, (Int, Int))
     end
 end

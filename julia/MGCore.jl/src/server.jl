@@ -1,53 +1,100 @@
 # Answers Python's requests. Each has a `number`, which its answer repeats, and an `action`.
+#
+# The threads take turns to read, and each answers what it has read. They wait in the operating system:
+# Julia's own scheduler and streams spin, which on busy cores costs more than a small solve does.
 
-# A heap that has grown by this much is collected at once, so that an idle worker gives the memory back.
-const _LARGE_BYTES = 500_000_000
+# After a model of this size the garbage is collected at once, so that the memory is free for solving it.
+const _MANY_ENTRIES = 4_000_000
 
-"Serve on standard input and output until the input ends."
-function serve()
-    output = stdout
-    # HiGHS prints a few messages whatever its options say, and they must not land among the answers.
-    redirect_stdout(stderr)
-    # Otherwise each number would be a system call of its own.
-    Base.buffer_writes(output, 1 << 16)
-    serve(stdin, output)
+"A lock whose waiters sleep, and let other threads collect garbage meanwhile."
+struct _Mutex <: Base.AbstractLock
+    handle::Ptr{Cvoid}
+
+    function _Mutex()
+        handle = Libc.malloc(256)  # More than any system's mutex takes.
+        @ccall uv_mutex_init(handle::Ptr{Cvoid})::Cint
+        return new(handle)
+    end
+end
+
+Base.lock(mutex::_Mutex) = gc_safe(() -> @ccall uv_mutex_lock(mutex.handle::Ptr{Cvoid})::Cvoid)
+Base.unlock(mutex::_Mutex) = @ccall uv_mutex_unlock(mutex.handle::Ptr{Cvoid})::Cvoid
+
+@kwdef struct _Server
+    input::IOStream
+    output::IOStream
+    reading::_Mutex = _Mutex()
+    writing::_Mutex = _Mutex()
+    "The stop of each request that is being answered."
+    stops::Dict{Int,Stop} = Dict{Int,Stop}()
+    listing::_Mutex = _Mutex()
+end
+
+"Serve on two pipes, given by the system's handles, and end the process as soon as the input ends."
+function serve(input::Int, output::Int)
+    server = _Server(; input = _open_pipe(input), output = _open_pipe(output))
+    Threads.@threads :static for _ in 1:Threads.nthreads()
+        try
+            _answer_requests(server)
+        catch exception
+            Base.display_error(exception, catch_backtrace())
+        end
+        # An orderly exit would wait for solves whose answers nobody wants.
+        @ccall _exit(0::Cint)::Cvoid
+    end
     return
 end
 
-"Read requests on this thread, and answer each from a thread of the default pool."
-function serve(input::IO, output::IO)
-    stops, guard = Dict{Int,Stop}(), ReentrantLock()
-    while !eof(input)
+function _open_pipe(handle::Int)
+    @static if Sys.iswindows()
+        return fdio(@ccall _open_osfhandle(handle::Int, 0::Cint)::Cint)
+    else
+        return fdio(handle)
+    end
+end
+
+function _answer_requests(server::_Server)
+    while (next = @lock server.reading _next_request(server)) !== nothing
+        request, stop = next
+        is_large = _answer(server, request, stop)
+        @lock server.listing delete!(server.stops, request["number"]::Int)
+        is_large && GC.gc()
+    end
+    return
+end
+
+"The next request that needs an answer, and its stop. Python keeps one thread free to get here."
+function _next_request(server::_Server)
+    (; input, stops) = server
+    while gc_safe(() -> @ccall ios_eof_blocking(input.handle::Ptr{Cvoid})::Cint) == 0
         request = read_value(input)::_Record
         number = request["number"]::Int
+        stop = Stop(false)
         if request["action"] == "stop"
-            stop = @lock guard get(stops, number, nothing)
-            isnothing(stop) || (stop[] = true)
-            continue
-        end
-        @lock guard stops[number] = Stop(false)
-        Threads.@spawn :default begin
-            allocated = Base.gc_bytes()
-            _answer(output, request, @lock guard stops[number])
-            @lock guard delete!(stops, number)
-            request["action"] == "build" && Base.gc_bytes() - allocated > _LARGE_BYTES && GC.gc()
+            @lock server.listing get(stops, number, stop)[] = true
+        else
+            @lock server.listing stops[number] = stop
+            return request, stop
         end
     end
-    return
+    return nothing
 end
 
-function _answer(output::IO, request::_Record, stop::Stop)
-    answer = _Record("number" => request["number"])
+"Answer a request, and say whether it has left much garbage."
+function _answer(server::_Server, request::_Record, stop::Stop)
+    answer, began = _Record("number" => request["number"]), time_ns()
     try
-        answer["seconds"] = @elapsed answer["result"] = _perform(request["action"]::String, pop!(request, "subject"), stop)
+        answer["result"] = _perform(request["action"]::String, pop!(request, "subject"), stop)
+        answer["seconds"] = (time_ns() - began) / 1e9
     catch exception
-        answer["error"] = stop[] ? "Stopped." : sprint(showerror, exception, catch_backtrace())
+        answer["error"] = stop[] ? "It was stopped." : sprint(showerror, exception, catch_backtrace())
     end
-    @lock output begin
-        write_value(output, answer)
-        flush(output)
+    @lock server.writing begin
+        write_value(server.output, answer)
+        flush(server.output)
     end
-    return
+    result = get(answer, "result", nothing)
+    return result isa Model && length(result.program.entry_value) > _MANY_ENTRIES
 end
 
 function _perform(action::String, @nospecialize(subject), stop::Stop)
@@ -60,7 +107,6 @@ end
 function _describe()
     return _Record(
         "core" => pkgdir(MGCore),
-        "threads" => Threads.nthreads(:default),
         "Julia" => string(VERSION),
         "JuMP" => string(pkgversion(JuMP)),
         "HiGHS" => unsafe_string(HiGHS.Highs_version()),

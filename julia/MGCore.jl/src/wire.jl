@@ -100,9 +100,10 @@ function restore(@nospecialize(T::Type), @nospecialize(value))
         for position in 1:fieldcount(T)
             push!(fields, restore(fieldtype(T, position), value[String(fieldname(T, position))]))
         end
-        return T(fields...)
+        # The constructor would be compiled anew for each choice of optional sections.
+        return ccall(:jl_new_structv, Any, (Any, Ptr{Any}, UInt32), T, fields, length(fields))
     elseif value isa Vector{Any}
-        items = T()
+        items = _empty(T)
         for item in value
             push!(items, restore(eltype(T), item))
         end
@@ -110,3 +111,6 @@ function restore(@nospecialize(T::Type), @nospecialize(value))
     end
     return convert(T, value)
 end
+
+# Unlike Base's constructor, this belongs to the package and so is kept when it is precompiled.
+_empty(::Type{Vector{T}}) where {T} = T[]

@@ -2,7 +2,7 @@
 
 using MGCore: Block, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program, Ramping, RampingSide
 using MGCore: Reserves, ReserveSide, Risk, SolverTask, Stop, Storage, Supply, Taper
-using MGCore: build_model, read_value, restore, run_highs, serve, write_value
+using MGCore: MGCore, build_model, restore, run_highs
 using Test
 
 function grid(price; limit = 10.0, day_ahead = false)
@@ -121,13 +121,9 @@ end
     end
 
     @testset "serving" begin
-        input, output = PipeBuffer(), Base.BufferStream()
-        write_value(input, Dict("number" => 1, "action" => "build", "subject" => problem([10 20], [2 3])))
-        write_value(input, Dict("number" => 2, "action" => "dance", "subject" => nothing))
-        serve(input, output)
-        built, refused = sort([read_value(output) for _ in 1:2]; by = answer -> answer["number"])
+        built = MGCore._round_trip("build", problem([10 20], [2 3]))
         program = restore(Program, built["result"]["program"])
         @test (program.cost, program.row_lower, program.entry_column) == ([10, 20], [2, 3], [0, 1])
-        @test occursin("no action called dance", refused["error"])
+        @test occursin("no action called dance", MGCore._round_trip("dance", nothing)["error"])
     end
 end

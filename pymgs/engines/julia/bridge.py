@@ -18,8 +18,7 @@ from pymgs.errors import EngineError
 POLL_SECONDS = 0.05
 _DEFAULTS = {
     "PYTHON_JULIACALL_STARTUP_FILE": "no",
-    # Idle threads would spin, and take the cores from HiGHS.
-    "JULIA_THREAD_SLEEP_THRESHOLD": "0",
+    # Helper threads would spin, and take the cores from HiGHS.
     "JULIA_NUM_GC_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }
@@ -150,8 +149,8 @@ def _variables(location: Location, threads: int) -> dict[str, str]:
         # With both named, juliacall never turns to juliapkg, and so never downloads.
         "PYTHON_JULIACALL_EXE": location.executable,
         "PYTHON_JULIACALL_PROJECT": location.project,
-        # One more thread only reads requests, so that a stop gets through while all the others solve.
-        "PYTHON_JULIACALL_THREADS": f"{threads},1",
+        # One more thread is free to read, so that a stop gets through while all the others solve.
+        "PYTHON_JULIACALL_THREADS": str(threads + 1),
         # Julia's threads crash without its own signal handlers.
         "PYTHON_JULIACALL_HANDLE_SIGNALS": "yes",
     }

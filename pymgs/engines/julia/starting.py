@@ -20,7 +20,7 @@ from pymgs.errors import EngineError
 Tell = Callable[[str], None]
 _SLOW_START_SECONDS = 20.0
 # Lets a short study begin while a long one has a thread on every core.
-_SPARE_THREADS = 2
+_SPARE_THREADS = 4
 
 
 @dataclass
@@ -108,7 +108,7 @@ def _start(location: Location, threads: int, stop: threading.Event, tell: Tell) 
         raise
     finally:
         slow.cancel()
-    _shared.facts = described | {"executable": location.executable, "project": location.project}
+    _shared.facts = described | {"threads": threads, "executable": location.executable, "project": location.project}
     return bridge
 
 
