@@ -43,11 +43,10 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - id: julia
-        uses: julia-actions/setup-julia@v2
+      - uses: julia-actions/setup-julia@v2
         with:
           version: ${{ matrix.julia }}
-      - run: echo "PYTHON_JULIAPKG_EXE=${{ steps.julia.outputs.julia-bindir }}/julia" >> "$GITHUB_ENV"
+      - run: echo "PYTHON_JULIAPKG_EXE=$(command -v julia)" >> "$GITHUB_ENV"
       - run: pip install -e ".[test]"
       - run: pymgs setup
       - run: pytest -n auto

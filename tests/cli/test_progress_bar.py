@@ -6,12 +6,14 @@ from pymgs import Progress
 from pymgs.studies.progress_bar import progress_bar
 
 
-def test_a_log_gets_the_first_state_and_then_one_now_and_then(capsys):
+def test_a_log_gets_the_first_state_the_first_interval_and_then_one_now_and_then(capsys):
     with progress_bar() as report:
         report(Progress("bounding", 0, 0, -math.inf, 30.0))
         report(Progress("bounding", 0.1, 0.2, 10.0, 30.0))
+        report(Progress("bounding", 0.2, 0.3, 20.0, 30.0))
         report(Progress("mending", 6, 0.9, 25.2134, 25.6987, "[b]/MWh"))
-    assert capsys.readouterr() == ("", "   0 s  Bounding\n   6 s  Mending: 25.2 to 25.7 [b]/MWh\n")
+    lines = ["   0 s  Bounding", "   0 s  Bounding: 10 to 30", "   6 s  Mending: 25.2 to 25.7 [b]/MWh", ""]
+    assert capsys.readouterr() == ("", "\n".join(lines))
 
 
 def test_a_terminal_gets_a_bar_with_the_interval(capsys, monkeypatch):
