@@ -54,6 +54,19 @@ class Model:
 
 
 @dataclass(frozen=True)
+class Dive:
+    """Plain branching on HiGHS's LP solver, in place of its MILP solver with presolve and cuts.
+
+    On a day or two with a tight relaxation, it finds a good schedule several times sooner.
+    """
+
+    probes: int
+    """How many LPs it may solve in all, though the first descent is always finished."""
+    absolute_gap: float
+    relative_gap: float
+
+
+@dataclass(frozen=True)
 class Task:
     """One call of HiGHS, on one thread."""
 
@@ -62,6 +75,7 @@ class Task:
     """HiGHS's own options, by their names."""
     start: Vector | None = None
     """A feasible point to improve on."""
+    dive: Dive | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,11 @@ import numpy as np
 from pymgs.engines.contract import Vector
 from pymgs.solving.timeline import Span, Timeline
 
+_FEWEST, _MOST = 6, 48
+"""The pieces of one round. The numbers are fixed so that the result does not depend on the workers."""
+GROWTH = 3
+"""How much more effort each further try of a piece gets."""
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -19,7 +24,7 @@ class Piece:
     found: float | None = None
     """The least loss that its MILP has found, with both ends free. None until it is solved as it stands."""
     tries: int = 0
-    """How often its MILP has run out of nodes."""
+    """How often its MILP has run out of nodes, or been solved again."""
     blame: float = 0.5
     """How much of its disagreement with the schedule lies at its start, and not at its end."""
 
@@ -36,7 +41,46 @@ def split(timeline: Timeline, losses: Vector, reach: int) -> list[Piece]:
     return [Piece(Span(*ends)) for ends in pairwise([*cuts, timeline.steps])]
 
 
-def open_gaps(pieces: list[Piece], losses: Vector) -> tuple[Vector, Vector]:
+def choose(pieces: list[Piece], losses: Vector, wanted: float, noise: float) -> tuple[list[Piece], list[int]]:
+    """The next round: the pieces, some newly merged, and the places of those to solve.
+
+    They promise most for their cost, and together about `wanted`. A promise below `noise` is none.
+    """
+    count = len(pieces)
+    own, seams = _open_gaps(pieces, losses)
+    blame = np.array([piece.blame for piece in pieces])
+    blame[0], blame[-1] = 0.0, 1.0
+    # The first options solve a piece, and the others merge it with the next. Half of all merges settle it.
+    promise = np.append(own, 0.5 * ((seams * (1 - blame))[:-1] + (seams * blame)[1:]))
+    length, tries = np.array([(piece.span.length, piece.tries) for piece in pieces], float).T
+    length, tries = (
+        np.append(length, length[:-1] + length[1:]),
+        np.append(tries, np.maximum(tries[:-1], tries[1:])),
+    )
+    cost = (length / length.min()) ** 1.5 * GROWTH**tries
+    order = np.argsort(-promise / cost, kind="stable")
+
+    groups: dict[int, range] = {}
+    taken, budget = 0, _MOST * 2.0 * (np.median(length[:count]) / length.min()) ** 1.5
+    for option in order[promise[order] > noise].tolist():
+        group = range(option, option + 1) if option < count else range(option - count, option - count + 2)
+        if groups.keys().isdisjoint(group):
+            groups |= dict.fromkeys(group, group)
+            taken, wanted, budget = taken + 1, wanted - promise[option], budget - cost[option]
+            if taken >= _MOST or (taken >= _FEWEST and min(wanted, budget) <= 0):
+                break
+
+    after, chosen = [], []
+    for place, piece in enumerate(pieces):
+        if place not in groups:
+            after.append(piece)
+        elif place == groups[place].start:
+            chosen.append(len(after))
+            after.append(piece if len(groups[place]) == 1 else _merged(piece, pieces[place + 1]))
+    return after, chosen
+
+
+def _open_gaps(pieces: list[Piece], losses: Vector) -> tuple[Vector, Vector]:
     """For each piece, the gap that its own MILP has left, and the gap that is due to its seams."""
     loss = np.add.reduceat(losses, [piece.span.start for piece in pieces])
     gain = np.array([piece.gain for piece in pieces])
@@ -44,6 +88,7 @@ def open_gaps(pieces: list[Piece], losses: Vector) -> tuple[Vector, Vector]:
     return np.maximum(found - gain, 0), np.maximum(loss - np.maximum(found, gain), 0)
 
 
-def merged(first: Piece, second: Piece) -> Piece:
+def _merged(first: Piece, second: Piece) -> Piece:
     """Two neighbours as one piece, which keeps what was proven of both."""
-    return Piece(Span(first.span.start, second.span.end), first.gain + second.gain, None, max(first.tries, second.tries))
+    span = Span(first.span.start, second.span.end)
+    return Piece(span, first.gain + second.gain, None, max(first.tries, second.tries))

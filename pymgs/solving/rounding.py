@@ -12,11 +12,11 @@ from pymgs.engines.contract import Mask, Vector
 from pymgs.solving import programs
 from pymgs.solving.relaxation import InfeasibleSpanError, StoppedError, linear_task
 from pymgs.solving.timeline import Span, Timeline
-from pymgs.solving.windows import Effort, in_waves, near, solve_window
+from pymgs.solving.windows import Effort, branch_and_cut, dive, in_waves, near
 from pymgs.solving.workers import Workers
 
 _CORE_REACHES = 3
-_NODES = 30
+_PROBES = 40
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Rounding:
             raise InfeasibleSpanError
         self._unsettled = timeline.by_step(programs.fractional(program, self.values), broken) > 0
         cores = self._cores(self._unsettled)
-        effort = Effort(_NODES, allowed / max(len(cores), 1))
+        effort = Effort(_PROBES, allowed / max(len(cores), 1))
         tries = [_Try(core, timeline.widened(core, self.reach)) for core in cores]
         in_waves(timeline, self.workers, tries, lambda attempt: self._settle(attempt, effort))
 
@@ -82,9 +82,17 @@ class Rounding:
         needs_work = (fractional & ~left).any() or programs.broken_rows(program, now).any()
         if needs_work:
             if attempt.failures == 0 and fractional.any():
-                program = programs.fixed(program, program.integer & ~near(timeline, span, fractional, self.reach), now)
+                program = programs.fixed(
+                    program, program.integer & ~near(timeline, span, fractional, self.reach), now
+                )
             program = replace(program, integer=program.integer & ~left)
-            solution = solve_window(self.workers, program, replace(effort, nodes=effort.nodes * 4**attempt.failures))
+            solution = dive(self.workers, program, effort)
+            if solution.values is None and solution.status == "stopped":
+                solution = branch_and_cut(
+                    self.workers, program, replace(effort, nodes=50 * 4**attempt.failures)
+                )
+                if solution.values is not None:
+                    solution = replace(solution, values=self.workers.polish(program, solution.values))
             if solution.values is None:
                 if attempt.failures == 0 and not self.workers.stop.is_set():
                     return replace(attempt, failures=1)

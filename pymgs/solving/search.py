@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 
 from pymgs.engines.contract import Model, Vector
+from pymgs.solving import programs
 from pymgs.solving.workers import Workers
 
 QUICK_OPTIONS: dict[str, bool | int | float | str] = {
@@ -25,7 +26,7 @@ class Search(ABC):
     Effort is limited by counts and never by the clock, so a run that is not stopped repeats exactly.
     """
 
-    shares = False
+    shares = True
     """Whether its bound and its schedule hold for the same case at other levels of ramping."""
 
     def __init__(self, model: Model, workers: Workers) -> None:
@@ -60,8 +61,26 @@ class Search(ABC):
             return False
         return self.solved or self.gap <= max(relative_gap, 1e-9) * abs(self.upper) + 1e-7
 
-    def learn_from(self, other: "Search") -> None:  # noqa: B027
-        """Allow the use of what is known of the same case with less ramping, or none."""
+    def follows(self, base: "Search") -> bool:
+        """Whether it takes over the proof of the case without ramping, and so gains by waiting for it."""
+        return False
+
+    def learn_from(self, looser: "Search") -> None:
+        """Between rounds: what bounds the same case with less ramping, or none, bounds this one."""
+        if self.shares and looser.shares:
+            self.lower = max(self.lower, looser.lower)
+
+    def borrow_from(self, tighter: "Search") -> None:
+        """Between rounds: a schedule that holds more ramping will do for this case too."""
+        if not (self.shares and tighter.shares) or tighter.values is None or tighter.upper >= self.upper:
+            return
+        program = self.model.program
+        values = tighter.values[: len(program.cost)].clip(program.lower, program.upper)
+        if not programs.broken_rows(program, values).any():
+            self._adopt(values)
+
+    def _adopt(self, values: Vector) -> None:
+        self.values, self.upper = values, programs.objective(self.model.program, values)
 
     @abstractmethod
     def advance(self, relative_gap: float, allowed: float = 0.0) -> None:

@@ -112,12 +112,20 @@ class Timeline:
 
     def by_step(self, columns: Vector | Mask, rows: Vector | Mask) -> Vector:
         """Add up a number for each column and one for each row, step by step."""
-        return np.bincount(self.column_step, columns, self.steps) + np.bincount(self.row_last, rows, self.steps)
+        return np.bincount(self.column_step, columns, self.steps) + np.bincount(
+            self.row_last, rows, self.steps
+        )
 
     def unsorted(self, values: Vector) -> Vector:
         """A point in the model's own order of columns."""
         original = np.empty_like(values)
         original[self.column_order] = values
+        return original
+
+    def unsorted_rows(self, numbers: Vector) -> Vector:
+        """A number for each row, in the model's own order of rows."""
+        original = np.empty_like(numbers)
+        original[self.row_order] = numbers
         return original
 
     def _part(self, span: Span, rows: slice) -> Program:

@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from pymgs.engines.contract import Mask, Program, Solution, Task, Vector
+from pymgs.engines.contract import Dive, Mask, Program, Solution, Task, Vector
 from pymgs.solving import programs
 from pymgs.solving.relaxation import linear_task
 from pymgs.solving.search import QUICK_OPTIONS
@@ -40,7 +40,9 @@ class Effort:
         return Task(program, QUICK_OPTIONS | limits | {"mip_max_nodes": min(self.nodes, 2**30)}, start)
 
 
-def in_waves(timeline: Timeline, workers: Workers, jobs: Iterable[Job], run: Callable[[Job], Job | None]) -> None:
+def in_waves(
+    timeline: Timeline, workers: Workers, jobs: Iterable[Job], run: Callable[[Job], Job | None]
+) -> None:
     """Run each job, and any job that it returns in its place. Those that share no row run side by side."""
     waiting = list(jobs)
     while waiting:
@@ -60,16 +62,25 @@ def near(timeline: Timeline, span: Span, marked: Mask, reach: int) -> Mask:
     """A span's columns that lie within reach of a marked column of the same component."""
     columns = timeline.columns(span)
     # Each component gets a stretch of one axis to itself.
-    place = timeline.column_owner[columns].astype(np.int64) * (span.length + reach + 1) + timeline.column_step[columns]
+    place = (
+        timeline.column_owner[columns].astype(np.int64) * (span.length + reach + 1)
+        + timeline.column_step[columns]
+    )
     marks = np.sort(place[marked])
     return np.searchsorted(marks, place + reach, "right") > np.searchsorted(marks, place - reach)
 
 
-def solve_window(workers: Workers, program: Program, effort: Effort, start: Vector | None = None) -> Solution:
-    """Solve a window's MILP. Any point that it gives is the cheapest with its integers."""
+def dive(workers: Workers, program: Program, effort: Effort, start: Vector | None = None) -> Solution:
+    """Solve a window by plain branching."""
+    task = linear_task(program)
     if not program.integer.any():
-        return workers.solve(linear_task(program))
-    solution = workers.solve(effort.task(program, start))
-    if solution.values is None or programs.objective(program, solution.values) <= solution.bound + 1e-6:
-        return solution
-    return replace(solution, values=workers.polish(program, solution.values))
+        return workers.solve(task)
+    limits = Dive(effort.nodes, max(effort.absolute_gap, 1e-7), effort.relative_gap)
+    return workers.solve(replace(task, program=program, start=start, dive=limits))
+
+
+def branch_and_cut(
+    workers: Workers, program: Program, effort: Effort, start: Vector | None = None
+) -> Solution:
+    """Solve a window with HiGHS's MILP solver."""
+    return workers.solve(effort.task(program, start))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
@@ -24,7 +25,7 @@ class Goal:
 
     def width(self, base: Search, service: Search) -> float:
         """The widest interval that meets the tolerance."""
-        extra = service.upper - base.upper
+        extra = service.estimate - base.estimate
         return self.tolerance * abs(extra) if math.isfinite(extra) else 0.0
 
     def is_met(self, base: Search, service: Search) -> bool:
@@ -33,35 +34,57 @@ class Goal:
         return both_within or base.gap + service.gap <= self.width(base, service)
 
 
-def narrow(session: Session, goal: Goal, base: Search, services: Sequence[Search]) -> None:
-    """Advance the searches, round by round, until each difference from the base meets the goal or stalls."""
+def narrow(session: Session, goal: Goal, base: Search, services: Sequence[Search], nested: bool) -> None:
+    """Advance the searches, round by round, until each difference from the base meets the goal or stalls.
+
+    If `nested`, each service holds more ramping than the one before, so they share bounds and schedules.
+    """
     may_stall = session.settings.time_limit is None and (goal.gap > 0 or goal.tolerance > 0)
-
-    def can_advance(search: Search) -> bool:
-        return not (search.within(goal.gap) or (search.stalled and may_stall))
-
     while not (session.stop.is_set() or base.infeasible):
         allowed: dict[Search, float] = {}
         for service in services:
-            if service.infeasible or goal.is_met(base, service):
-                continue
-            movable = [search for search in (base, service) if can_advance(search)]
-            if unsolved := [search for search in (base, service) if search.values is None]:
-                allowed |= dict.fromkeys(unsolved, 0.0)
-                continue
-            # Each search that can still move gives up the same share of its gap.
-            settled = sum(search.gap for search in (base, service) if search not in movable)
-            room = max(0.98 * goal.width(base, service) - settled, 0.0)
-            for search in movable:
-                share = (
-                    room * search.gap / sum(other.gap for other in movable)
-                    if math.isfinite(search.gap)
-                    else 0.0
-                )
-                allowed[search] = min(allowed.get(search, math.inf), share)
+            if not (service.infeasible or goal.is_met(base, service)):
+                follows = nested and service.follows(base)
+                for search, gap in _next_moves(goal, base, service, follows, may_stall).items():
+                    allowed[search] = min(allowed.get(search, math.inf), gap)
         if not allowed:
             return
         session.together(lambda entry: entry[0].advance(goal.gap, entry[1]), allowed.items())
+        if nested:
+            _share([base, *(service for service in services if not service.infeasible)])
+
+
+def _next_moves(
+    goal: Goal, base: Search, service: Search, follows: bool, may_stall: bool
+) -> dict[Search, float]:
+    """Which of the two searches to advance, and the gap that each may keep."""
+    width = 0.98 * goal.width(base, service)
+    if unsolved := [search for search in (base, service) if search.values is None]:
+        return dict.fromkeys(unsolved[:1] if follows else unsolved, width / 2)
+    movable = [
+        search
+        for search in (base, service)
+        if not (search.within(goal.gap) or (search.stalled and may_stall))
+    ]
+    if follows and len(movable) == 2:
+        # The base's gap is the follower's too, and so counts twice.
+        if base.gap > 0.4 * width:
+            return {base: 0.4 * width}
+        movable = [service]
+    # Each search that can still move gives up the same share of its gap.
+    room = max(width - sum(search.gap for search in (base, service) if search not in movable), 0.0)
+    moving = sum(search.gap for search in movable)
+    return {search: room * search.gap / moving if 0 < moving < math.inf else 0.0 for search in movable}
+
+
+def _share(searches: list[Search]) -> None:
+    for looser, tighter in reversed(list(pairwise(searches))):
+        # A rounding of its own is far nearer its optimum than a schedule borrowed beforehand.
+        if looser.values is not None:
+            looser.borrow_from(tighter)
+    for looser, tighter in pairwise(searches):
+        tighter.learn_from(searches[0])
+        tighter.learn_from(looser)
 
 
 def schedule_status(session: Session, goal: Goal, search: Search, proven: bool) -> str:

@@ -62,11 +62,10 @@ def value(
         job = start_job(session, case, notes + holding)
         if service == "ramping":
             base = job.without_ramping(session, notes)
-            job.search.learn_from(base.search)
         else:
             base = start_job(session, without(case, service), notes + holding)
         session.state = lambda: _state(goal, service, base, job)
-        narrow(session, goal, base.search, [job.search])
+        narrow(session, goal, base.search, [job.search], nested=service == "ramping")
         if job.search.infeasible and not base.search.infeasible:
             raise job.infeasibility(session)
         proven = goal.is_met(base.search, job.search)

@@ -3,6 +3,7 @@
 import threading
 
 from pymgs.engines.contract import Model, Solution, Task
+from pymgs.engines.portable.dive import run_dive
 from pymgs.engines.portable.highs import run_highs
 from pymgs.engines.portable.model import build_model
 from pymgs.problem import Problem
@@ -19,4 +20,4 @@ class PortableEngine:
 
     def solve(self, task: Task, stop: threading.Event) -> Solution:
         """Run HiGHS until it ends or `stop` is set."""
-        return run_highs(task, stop)
+        return run_dive(task, task.dive, stop) if task.dive else run_highs(task, stop)
