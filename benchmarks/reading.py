@@ -67,6 +67,7 @@ def measure() -> dict:
         "ratios": ratios,
         "target": TARGET,
         "met": max(ratios.values()) <= TARGET,
+        "met_on_the_tidy_file": ratios["tidy"] <= TARGET,
     }
 
 

@@ -23,9 +23,9 @@ def read_delimited(text: str) -> Table:
             if "\r\r" in text
             else text.replace("\r\n", "\n").replace("\r", "\n")
         )
-    if not text.strip():
+        check_size(text.count("\n"), 1)
+    if not text or text.isspace():
         raise CaseError("it is empty.")
-    check_size(text.count("\n"), 1)
     lines = text[: 4 * _LONGEST_LINE].split("\n", HEAD_ROWS)[:HEAD_ROWS]
     if max(map(len, lines)) > _LONGEST_LINE:
         raise CaseError(f"it has a row of more than {_LONGEST_LINE:,} characters, so it is not a table.")
@@ -120,17 +120,24 @@ def _read_spaced(text: str) -> Table:
 def _split_body(body: str, separator: str, width: int) -> list[np.ndarray]:
     data = body.encode(errors="replace")
     octets = np.frombuffer(data, dtype=np.uint8)
-    check_size(1 + (marks := data.count(separator.encode())) // 10_000, min(marks, 10_000))
-    ends = np.append(np.flatnonzero(octets == ord("\n")), octets.size)
-    widths = np.diff(np.searchsorted(np.flatnonzero(octets == ord(separator)), ends), prepend=0) + 1
+    count = int(np.count_nonzero(octets == ord(separator)))
+    check_size(1 + count // 10_000, min(count, 10_000))
+    marks = np.flatnonzero((octets == ord(separator)) | (octets == ord("\n")))
+    ends = np.append(np.flatnonzero(octets[marks] == ord("\n")), marks.size)
+    widths = np.diff(ends, prepend=-1)
     width = max(width, int(widths.max()))
     rows = ends.size - body.endswith("\n")
     check_size(rows, width)
-    padded = body.startswith(" ") or "\n " in body or f"{separator} " in body
-    if body and (widths[:rows] == width).all() and '"' not in body and not padded:
+    plain = (
+        body
+        and '"' not in body
+        and body[0] != " "
+        and (octets.take(marks + 1, mode="clip") != ord(" ")).all()
+    )
+    if plain and (widths[:rows] == width).all():
         # Plain rows of one width are split quicker without a parser.
-        cells = np.array(body.replace("\n", separator).split(separator), dtype=object)
-        return list(cells[: rows * width].reshape(rows, width).T)
+        cells = np.fromiter(body.replace("\n", separator).split(separator), dtype=object, count=rows * width)
+        return list(cells.reshape(rows, width).T)
     # A first row of full width keeps pandas from judging the width by the rows that it happens to see.
     stream = io.BytesIO(separator.join("x" * width).encode() + b"\n" + data)
     try:

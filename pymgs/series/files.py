@@ -52,7 +52,7 @@ def open_table(path: Path, encoding: str | None, sheet: str | int | None) -> Tab
         raise CaseError(f"it is {kind}. Save it as CSV, .xlsx or Parquet.")
     check_size(data.count(b"\n"), 1)
     text, notes = _decode(data, encoding)
-    if text.lstrip()[:2].lower() in ("<?", "<!", "<h", "<t", '{"', "[{", "{\n", "{\r"):
+    if text[:1000].lstrip()[:2].lower() in ("<?", "<!", "<h", "<t", '{"', "[{", "{\n", "{\r"):
         raise CaseError("it holds HTML, XML or JSON, not a table. Download or save it as CSV.")
     table = read_delimited(text)
     table.notes += notes

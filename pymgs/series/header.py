@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pymgs.errors import CaseError
 from pymgs.series.numbers import is_missing, is_number
+from pymgs.series.shapes import shape_of
 from pymgs.series.stamps import is_stamp
 from pymgs.series.vocabulary import step_columns
 
@@ -33,10 +35,12 @@ def kinds_of(row: list[str]) -> str:
     """A letter for each cell: t for a time, n for a number, x for other text and a space for none."""
     if row and is_comment(row[0]):
         return ""
-    return "".join(
-        " " if is_missing(cell) else "n" if is_number(cell) else "t" if is_stamp(cell) else "x"
-        for cell in row
-    ).rstrip()
+    return "".join(_kind(shape_of(cell)) for cell in row).rstrip()
+
+
+@lru_cache(maxsize=1024)
+def _kind(shape: str) -> str:
+    return " " if is_missing(shape) else "n" if is_number(shape) else "t" if is_stamp(shape) else "x"
 
 
 def usual_kinds(kinds: list[str]) -> str:

@@ -125,7 +125,9 @@ class Layout:
         return Column(series, unbroken.gaps, unbroken.step, int(unbroken.edges[-1]))
 
     def _readings(self, column: int, rows: np.ndarray, notes: list[str]) -> Readings:
-        cells, name = self.table.columns[column][rows], quote(self.table.names[column])
+        cells, name = self.table.columns[column], quote(self.table.names[column])
+        if not np.array_equal(rows, np.arange(cells.size)):
+            cells = cells[rows]
 
         def describe(at: int) -> str:
             if not cells[at].strip():

@@ -1,6 +1,7 @@
 """What the time columns say of each row, before any zone is applied."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -25,23 +26,28 @@ class Moments:
     time: np.ndarray
     offset: np.ndarray  # from UTC, or NO_TIME
     again: np.ndarray  # marked as the second pass through an hour
-    label: np.ndarray  # a zone's abbreviation, or nothing
+    label: np.ndarray | None = None  # a zone's abbreviation, where any row has one
     edge: str | None = None  # whether the times are starts or ends, as far as the file says
     settled: bool = False  # the times are starts, whatever `labels` is
     counted: bool = False  # steps are numbered, so a day with a clock change may count on through it
     step: int | None = None
 
-    @property
+    @cached_property
     def known(self) -> np.ndarray:
         return (self.day != NO_TIME) & (self.time != NO_TIME)
 
-    @property
+    @cached_property
     def clock(self) -> np.ndarray:
         return np.where(self.known, self.day + self.time, NO_TIME)
 
     def take(self, rows: np.ndarray) -> "Moments":
-        parts = {name: part[rows] for name, part in vars(self).items() if isinstance(part, np.ndarray)}
-        return replace(self, **parts)
+        """The moments of the rows at these rising positions."""
+        if rows.size == self.day.size:
+            return self
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(
+            self, **{name: part[rows] for name, part in parts.items() if isinstance(part, np.ndarray)}
+        )
 
 
 def read_moments(
@@ -77,9 +83,7 @@ def _calendar_days(cells: dict[str, np.ndarray]) -> np.ndarray:
 
 def _plain(day: np.ndarray, time: np.ndarray) -> Moments:
     size = day.size
-    return Moments(
-        day, time, np.full(size, NO_TIME), np.zeros(size, dtype=bool), np.full(size, "", dtype=object)
-    )
+    return Moments(day, time, np.full(size, NO_TIME), np.zeros(size, dtype=bool))
 
 
 def _from_stamps(day: np.ndarray, stamps: Stamps | None, edge: str | None) -> Moments:
@@ -87,7 +91,7 @@ def _from_stamps(day: np.ndarray, stamps: Stamps | None, edge: str | None) -> Mo
         return _plain(day, np.zeros_like(day))
     # Spreadsheets leave the time out of a date at midnight.
     time = np.where(stamps.has_time, stamps.time, np.where(stamps.has_date, 0, NO_TIME))
-    label = np.array([*stamps.labels, ""], dtype=object)[stamps.label]
+    label = np.array([*stamps.labels, ""], dtype=object)[stamps.label] if stamps.labels else None
     moments = Moments(day, time, stamps.offset, stamps.again == 1, label, edge)
     ranged = (stamps.until >= 0) & (time >= 0)
     if not ranged.any():

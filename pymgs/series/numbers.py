@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from pymgs.errors import CaseError
-from pymgs.series.table import Table, quote, shapes_of
+from pymgs.series.shapes import shapes_of
+from pymgs.series.table import Table, quote
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _OTHER = {".": ",", ",": "."}
@@ -62,13 +63,16 @@ def read_numbers(table: Table, cells: np.ndarray, decimal: str | None, notes: li
         [_PLAIN[decimal].fullmatch(shape[:100]) is not None and len(shape) < 100 for shape in shapes]
     )
     plain = plain.astype(bool)[codes]
-    values = np.full(cells.size, np.nan)
-    if any(mark in joined for mark in _SPACES + _OTHER[decimal] + ","):
-        values[plain] = np.array(_undress(joined, decimal).split("\0"), dtype=object)[plain].astype(float)
+    bare = cells
+    if set("".join(shapes)) & set(_SPACES + _OTHER[decimal] + ","):
+        bare = np.array(_undress(joined, decimal).split("\0")[:-1], dtype=object)
+    if plain.all():
+        values = bare.astype(float)
     else:
-        values[plain] = cells[plain].astype(float)
-    dressed = np.array([decimal in _marks(shape) for shape in shapes], dtype=bool)[codes] & ~plain
-    values[dressed] = _read_dressed(cells[dressed], decimal)
+        values = np.full(cells.size, np.nan)
+        values[plain] = bare[plain].astype(float)
+        dressed = np.array([decimal in _marks(shape) for shape in shapes], dtype=bool)[codes] & ~plain
+        values[dressed] = _read_dressed(cells[dressed], decimal)
     values[np.isinf(values)] = np.nan
     if (coded := np.flatnonzero(np.isin(values, _MISSING_CODES))).size:
         notes.append(

@@ -53,6 +53,9 @@ def check_fill(fill: object) -> None:
 
 def usual_step(ticks: np.ndarray) -> int | None:
     """The commonest distance between neighbouring times."""
+    distances = np.diff(ticks)
+    if distances.size and 0 < distances.min() == distances.max():
+        return int(distances[0])
     distances = np.diff(np.sort(ticks))
     sizes, counts = np.unique(distances[distances > 0], return_counts=True)
     return int(sizes[counts.argmax()]) if sizes.size else None
@@ -168,6 +171,8 @@ def _find_edges(
 ) -> tuple[np.ndarray, int | None]:
     step = stated or usual_step(times) or HOUR
     distances = np.diff(times)
+    if step < DAY - HOUR and (distances == step).all():
+        return np.append(times, times[-1] + step), step
     if step >= DAY - HOUR and (edges := _calendar_edges(times, zone, step)) is not None:
         return edges, None
     # A file may move to a shorter step part of the way through. The longer steps then count as gaps.

@@ -46,6 +46,8 @@ def check_untimed(table: Table, untimed: np.ndarray, times: list[int], column: i
 
 def refuse_other_series(table: Table, rows: np.ndarray, starts: np.ndarray, others: list[int]) -> None:
     """Refuse rows that share their times because the table holds several series. No fill may blend those."""
+    if (starts[1:] > starts[:-1]).all():
+        return
     shared = pd.Index(starts).duplicated(keep=False) & (starts != NO_TIME)
     if not shared.any():
         return

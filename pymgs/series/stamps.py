@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from pymgs.series.clock import HOUR, MINUTE, NO_TIME, SECOND
-from pymgs.series.table import fold, shapes_of
+from pymgs.series.shapes import shape_of, shapes_of
+from pymgs.series.table import fold
 from pymgs.series.vocabulary import MONTHS, WEEKDAYS, ZONE_LABELS
 
 ABSENT = -1
@@ -74,7 +75,7 @@ class Stamps:
 
 
 def is_stamp(cell: str) -> bool:
-    parts = _parse(re.sub("[1-9]", "0", cell), False)
+    parts = _parse(shape_of(cell), False)
     return parts is not None and not cell.strip().isdigit() and "\t" not in cell.strip()
 
 
@@ -82,16 +83,21 @@ def read_stamps(cells: np.ndarray, *, bare_times: bool = False) -> Stamps:
     """Read every cell. With `bare_times`, `7`, `0730` and `7.30` are times of day."""
     joined, codes, shapes = shapes_of(cells)
     digits = np.frombuffer(joined.encode("ascii", errors="replace"), dtype=np.uint8)
-    sizes = np.array([len(shape) + 1 for shape in shapes], dtype=np.int64)[codes]
-    starts = np.cumsum(sizes) - sizes
-    arrays = {part.name: np.full(cells.size, ABSENT) for part in fields(Stamps) if part.name != "labels"}
-    arrays["offset"][:] = NO_TIME
     labels: list[str] = []
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    for shape, rows in zip(shapes, groups, strict=False):
-        if (parts := _parse(shape, bare_times)) is not None:
-            for name, values in _evaluate(parts, digits, starts[rows], labels).items():
-                arrays[name][rows] = values
+    blank = {part.name: ABSENT for part in fields(Stamps) if part.name != "labels"} | {"offset": NO_TIME}
+    if len(shapes) == 1 and (parts := _parse(shapes[0], bare_times)) is not None:
+        found = blank | _evaluate(parts, digits.reshape(cells.size, -1), labels)
+        arrays = {name: np.broadcast_to(found[name], cells.size) for name in blank}
+    else:
+        arrays = {name: np.full(cells.size, value) for name, value in blank.items()}
+        sizes = np.array([len(shape) + 1 for shape in shapes], dtype=np.int64)[codes]
+        starts = np.cumsum(sizes) - sizes
+        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        for shape, rows in zip(shapes, groups, strict=False):
+            if (parts := _parse(shape, bare_times)) is not None:
+                letters = np.lib.stride_tricks.sliding_window_view(digits, len(shape))[starts[rows]]
+                for name, values in _evaluate(parts, letters, labels).items():
+                    arrays[name][rows] = values
     stamps = Stamps(**arrays, labels=labels)
     _take_offsets_as_ranges(stamps)
     return stamps
@@ -105,19 +111,21 @@ def _take_offsets_as_ranges(stamps: Stamps) -> None:
         return
     chained = offsets.size == 2 and -offsets[0] == stamps.time[marked][1]
     if chained or ((offsets != offsets.min()) & (offsets != offsets.max())).any():
-        stamps.until[marked] = -offsets
-        stamps.offset[marked] = NO_TIME
+        stamps.until = np.where(marked, -stamps.offset, stamps.until)
+        stamps.offset = np.full(marked.size, NO_TIME)
 
 
-def _evaluate(parts: _Parts, digits: np.ndarray, starts: np.ndarray, labels: list[str]) -> dict:
+def _evaluate(parts: _Parts, letters: np.ndarray, labels: list[str]) -> dict:
+    """The parts of cells of one shape, whose bytes are the rows of `letters`."""
+
     def number(name: str) -> np.ndarray:
         part = parts.get(name, 0)
         if not isinstance(part, slice):
-            return np.full(starts.size, part)
-        total = np.zeros(starts.size, dtype=np.int64)
+            return np.array(part, dtype=np.int64)
+        total = np.zeros(len(letters), dtype=np.int16)  # no part has more than four digits
         for position in range(part.start, part.stop):
-            total = total * 10 + (digits[starts + position] - ord("0"))
-        return total
+            total = total * 10 + (letters[:, position] - ord("0"))
+        return total.astype(np.int64)
 
     def time(prefix: str) -> np.ndarray:
         hour, minute, seconds = (number(prefix + name) for name in ("hour", "minute", "seconds"))
@@ -132,7 +140,7 @@ def _evaluate(parts: _Parts, digits: np.ndarray, starts: np.ndarray, labels: lis
     found: dict = {
         name: number(name) for name in ("year", "month", "day", "first", "second") if name in parts
     }
-    found |= {"dotted": parts.get("mark") == ".", "again": parts.get("again", 0)}
+    found |= {"dotted": int(parts.get("mark") == "."), "again": parts.get("again", 0)}
     found |= {
         name: time(prefix) for name, prefix in (("time", ""), ("until", "until ")) if prefix + "hour" in parts
     }

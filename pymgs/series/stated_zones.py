@@ -66,8 +66,9 @@ def _map(cells: np.ndarray, convert: Callable[[str], object]) -> np.ndarray:
 
 
 def find_stated_zone(moments: Moments, heading: str, titles: list[str]) -> StatedZone | None:
-    labels = [part for label in set(moments.label.tolist()) if label for part in zone_labels(label)]
-    labels += [] if (moments.label != "").all() else zone_labels(heading)
+    in_cells = {""} if moments.label is None else set(moments.label.tolist())
+    labels = [part for label in in_cells if label for part in zone_labels(label)]
+    labels += zone_labels(heading) if "" in in_cells else []
     if not labels:
         about = [match[1] for match in _ABOUT_TIMES.finditer(" ".join(titles)[:20_000])]
         labels = [label for text in about for label in zone_labels(text) if label[:3] in text]
@@ -102,9 +103,11 @@ def names_utc(titles: list[str]) -> str | None:
 
 def apply_labels(moments: Moments, stated: StatedZone | None) -> Moments:
     """Turn labels such as EDT and EST into offsets, where they tell summer from winter."""
+    if stated is None or moments.label is None:
+        return moments
     seasons = _map(moments.label, lambda label: ZONE_LABELS.get(label, ("", ""))[1])
     summer, winter = seasons == "summer", seasons == "winter"
-    if stated is None or not summer.any():
+    if not summer.any():
         return moments
     standard = standard_offset(stated.zone, to_index(moments.day[:1])[0].year)
     offset = np.where(summer | winter, standard + HOUR * summer, moments.offset)

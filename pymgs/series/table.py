@@ -135,20 +135,3 @@ def check_size(rows: int, columns: int) -> None:
     for size, limit, what in sizes:
         if size > limit:
             raise CaseError(f"it has more than the limit of {limit:,} {what}. Keep only those that you need.")
-
-
-def shapes_of(cells: np.ndarray) -> tuple[str, np.ndarray, np.ndarray]:
-    """The cells joined by NUL, each cell's shape as a code, and the shapes: the text with every digit 0.
-
-    A column has few shapes, however long it is, so a pattern need only be matched once for each.
-    """
-    joined = "\0".join(cells.tolist())
-    masked = joined.encode(errors="replace").translate(_DIGITS_TO_ZERO).decode()
-    first = masked.partition("\0")[0]
-    if len(masked) + 1 == (len(first) + 1) * cells.size and masked + "\0" == (first + "\0") * cells.size:
-        return joined, np.zeros(cells.size, dtype=np.intp), np.array([first], dtype=object)
-    codes, shapes = pd.factorize(np.array(masked.split("\0")[: cells.size], dtype=object))
-    return joined, codes, shapes
-
-
-_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)

@@ -219,11 +219,8 @@ def _place_counted(moments: Moments, readings: Readings, zone: tzinfo | None) ->
         first, last = possible_instants(date + time[rows], zone)
         extra = rows[(time[rows] >= DAY) & filled[rows]]
         if length < DAY:
-            counts_on = (filled[rows] & (first == NO_TIME)).any() and not filled[rows][
-                time[rows] >= length
-            ].any()
-            shift = DAY - length
-            skipped = rows[(first == NO_TIME) & filled[rows]]
+            shift, skipped = DAY - length, rows[(first == NO_TIME) & filled[rows]]
+            counts_on = bool(skipped.size) and not (filled[rows] & (time[rows] >= length)).any()
             before = rows[np.isin(time[rows] + shift, time[skipped])]
             if not counts_on and not filled[before].any():
                 # The hour that runs up to the change is numbered by its end on the new clock.
@@ -247,7 +244,9 @@ def _place_counted(moments: Moments, readings: Readings, zone: tzinfo | None) ->
         )
     rest = ~counting & ~beyond
     others = replace(readings, values=readings.values[rest], rows=readings.rows[rest])
-    starts[rest] = _on_clock(replace(moments, again=again).take(rest), (day + time)[rest], others, zone)
+    starts[rest] = _on_clock(
+        replace(moments, again=again).take(np.flatnonzero(rest)), (day + time)[rest], others, zone
+    )
     return starts
 
 
