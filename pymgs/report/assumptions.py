@@ -20,7 +20,7 @@ def assumptions(about: Subject) -> Iterator[Fact]:
     if not cases:
         return
     if about.case:
-        yield "The site", _site(about.case)
+        yield "The site", site(about.case)
         yield "The grid", _grid(about.case)
     one = about.case if sum(bool(entry.case.ramping) for entry in about.schedules) == 1 else None
     if services := phrases.unique(_ramping(case.ramping, one) for case in cases if case.ramping):
@@ -81,7 +81,9 @@ def _listed(parts: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
-def _site(case: Case) -> str:
+def site(case: Case) -> str:
+    """Its demand and its equipment."""
+
     def total(series: list) -> np.ndarray:
         return sum(map(case.array, series), np.zeros(case.steps))
 
@@ -98,6 +100,8 @@ def _site(case: Case) -> str:
     ]
     present = [words for components, words in equipment if components]
     text = f"Its fixed demand averages {power(case, demand.mean())} and peaks at {power(case, demand.max())}."
+    if np.isclose(demand.min(), demand.max()):
+        text = f"Its fixed demand is {power(case, demand.max())}."
     return f"{text} It has {_listed(present)}." if present else text
 
 
@@ -154,9 +158,12 @@ def _other_rules(case: Case) -> Iterator[Fact]:
     if case.uncertainty and (forecasts := len(case.uncertainty.scenarios)) > 1:
         yield "Scenarios", f"One plan of what is on and off must serve {forecasts:,} different forecasts."
     if outage := case.islanding:
+        chance = (
+            "The" if outage.probability == 1 else f"With a probability of {share(outage.probability)}, the"
+        )
         yield (
             "Outages",
-            f"With a probability of {share(outage.probability)}, the grid fails once without warning for "
+            f"{chance} grid fails once without warning for "
             f"{duration(outage.hours)}. Every starting time is equally likely.",
         )
     if risk := case.risk:
@@ -179,5 +186,6 @@ def _other_rules(case: Case) -> Iterator[Fact]:
         yield (
             "The network",
             f"Power flows over {phrases.count(len(network.lines), 'line')}, with losses. Voltages must stay "
-            f"from {share(low)} to {share(high)} of {network.base_kv:g} kV.",
+            f"from {share(low)} to {share(high)} of {network.base_kv:g} kV. They come "
+            "from an AC power flow, and the interval from a linear model of it.",
         )

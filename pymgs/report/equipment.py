@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pymgs.case import Case, Generator, Storage
-from pymgs.report.assumptions import duration, power, rough
+from pymgs.report.assumptions import duration, period, power, rough, site
+from pymgs.results.portfolio import Portfolio
 from pymgs.results.wording import phrases
 
 
@@ -13,6 +14,17 @@ def equipment(case: Case) -> pd.DataFrame:
     """Each component's kind, size and main terms."""
     rows = [(name, kind, size, "; ".join(filter(None, terms))) for name, kind, size, terms in _rows(case)]
     return pd.DataFrame(rows, columns=["Name", "Kind", "Size", "Terms"]).set_index("Name")
+
+
+def sites(portfolio: Portfolio) -> pd.DataFrame:
+    """What each valued site holds, and what it is."""
+    rows = []
+    for entry in portfolio.sites:
+        if entry.valuation:
+            case = entry.valuation.with_service.case
+            held = power(case, case.array(case.ramping.power).max()) if case.ramping else ""
+            rows.append((entry.name, held, f"{period(case)}. {site(case)}"))
+    return pd.DataFrame(rows, columns=["Site", "Ramping", "Period and equipment"]).set_index("Site")
 
 
 def _rows(case: Case) -> Iterator[tuple[str, str, str, list[str]]]:

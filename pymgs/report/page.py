@@ -11,11 +11,12 @@ import pymgs
 from pymgs.report import assumptions, opening
 from pymgs.report.charts import charts
 from pymgs.report.charts.chart import Chart, Section
-from pymgs.report.equipment import equipment
+from pymgs.report.equipment import equipment, sites
 from pymgs.report.markup import Markup, bullets, join, table, tag
 from pymgs.report.packing import pack
 from pymgs.report.subject import Subject, subject
 from pymgs.results.drawable import Drawable
+from pymgs.results.portfolio import Portfolio
 from pymgs.results.wording import phrases
 
 _MOST_VIOLATIONS = 50
@@ -27,7 +28,7 @@ def page(result: Drawable) -> str:
     """The whole HTML document."""
     about, drawn = subject(result), list(charts(result))
     data, merged_hours = pack(drawn)
-    sections = _sections(about, drawn, merged_hours)
+    sections = _sections(result, about, drawn, merged_hours)
     main = tag(
         "main",
         opening.header(about),
@@ -68,7 +69,9 @@ def _policy(scripts: list[str]) -> str:
     return f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def _sections(about: Subject, drawn: list[Chart], merged_hours: float | None) -> Iterator[tuple[str, Markup]]:
+def _sections(
+    result: Drawable, about: Subject, drawn: list[Chart], merged_hours: float | None
+) -> Iterator[tuple[str, Markup]]:
     if topics := [
         join([tag("dt", topic), tag("dd", text)]) for topic, text in assumptions.assumptions(about)
     ]:
@@ -80,12 +83,13 @@ def _sections(about: Subject, drawn: list[Chart], merged_hours: float | None) ->
             controls = _controls(about, merged_hours) if section is Section.RUNNING else None
             yield section.value, join([controls, *map(_figure, group)])
     if about.schedules:
-        yield "The check", _verdict(about)
+        yield "The check of the schedule" if about.is_test else "The check", _verdict(about)
     if about.words.details:
         tables = (tag("div", table(cells), class_="scrolls") for cells in about.words.details)
         yield "The figures", join(tables)
-    if about.case and not (components := equipment(about.case)).empty:
-        yield "The equipment", tag("div", table(components, 300, class_="words"), class_="scrolls")
+    inputs = sites(result) if isinstance(result, Portfolio) else equipment(about.case) if about.case else None
+    if inputs is not None and not inputs.empty:
+        yield "The equipment", tag("div", table(inputs, 300, class_="words"), class_="scrolls")
 
 
 def _notes(notes: Sequence[str]) -> Markup | None:

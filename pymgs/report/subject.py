@@ -9,6 +9,7 @@ from pymgs.results.drawable import Drawable
 from pymgs.results.finding import Finding
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
+from pymgs.results.power_flow import PowerFlowReplay
 from pymgs.results.replay import Replay
 from pymgs.results.result import Result
 from pymgs.results.ride_through import RideThrough
@@ -37,6 +38,10 @@ _TESTS: dict[type[Finding], tuple[str, str]] = {
     Replay: (
         "Replay of the reserve",
         "Forecast errors are drawn in each step, and the scheduled reserve is called to cover them.",
+    ),
+    PowerFlowReplay: (
+        "Replay through AC power flow",
+        "pandapower solves the network in each step, with every component at its scheduled power.",
     ),
 }
 
@@ -70,7 +75,7 @@ def subject(result: Drawable) -> Subject:
         schedules = tuple(point.schedule for point in result.points if point.schedule)
         method = f"The site is run at least cost for each value of {result.key}. All else stays."
         return Subject("Sweep", describe(result), result.case, (), schedules, result.violations, method)
-    if isinstance(result, OutOfSample | RideThrough | Replay):
+    if isinstance(result, OutOfSample | RideThrough | Replay | PowerFlowReplay):
         (study, method), tested = _TESTS[type(result)], result.schedule
         return Subject(study, describe(result), tested.case, (), (tested,), tested.violations, method, True)
     raise TypeError(f"Expected a result, but got a {type(result).__name__}.")

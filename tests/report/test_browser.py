@@ -72,7 +72,10 @@ def test_a_year_zooms_on_the_clock_of_the_site_and_prints(visit, long_valuation)
     calendar = page.locator("[data-chart=cost_by_time] .nsewdrag")
     calendar.scroll_into_view_if_needed()
     box = calendar.bounding_box()
-    page.mouse.click(round(box["x"] + box["width"] * 166.5 / 366), box["y"] + box["height"] / 2)
+    cell = round(box["x"] + box["width"] * 166.5 / 366), box["y"] + box["height"] * 18.5 / 24
+    page.mouse.move(*cell)
+    assert page.text_content("[data-chart=cost_by_time] .hovertext") == "Sat 15 Jun 2024, 18:0050 EUR"
+    page.mouse.click(*cell)
     assert shown() == "2024-06-15T00:00:00 2024-06-16T00:00:00"
     assert page.inner_text("#window") == "15 Jun 2024"
     times, values = power.evaluate(demand)

@@ -66,6 +66,10 @@ def test_every_section_of_a_case_is_among_the_assumptions(read, everything):
         assert part in text
 
 
+def test_a_portfolio_says_what_each_site_is(read):
+    assert "north 2 MW 31 January 2025" in read(worked_results.portfolio())
+
+
 def test_a_failed_check_comes_before_the_answer(read):
     text = read(edited(worked_results.schedule(), "dispatch", "gas", 0, 7))
     assert text.index("failed its check") < text.index("The best schedule")

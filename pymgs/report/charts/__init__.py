@@ -57,7 +57,7 @@ def _curve(curve: BidCurve) -> Iterator[Chart]:
     if priced := [(point.reserve, point.valuation) for point in curve.points if point.valuation]:
         yield prices.bid_curve(curve)
         level, highest = priced[-1]
-        yield from _valuation(highest, f"{amount_text(level)} {curve.base.case.power_unit} of reserve")
+        yield from _valuation(highest, f"the {amount_text(level)} {curve.base.case.power_unit} reserve")
 
 
 def _running(schedules: dict[str, Schedule], clock: Clock) -> Iterator[Chart]:

@@ -35,17 +35,21 @@ def calendar(case: Case, steps: pd.Series, unit: str, merge: Literal["sum", "mea
     picture = go.Heatmap(
         z=cells.to_numpy(np.float32),
         x=middles.strftime("%Y-%m-%d %H:%M"),
-        y=cells.index.to_numpy() + hours / 2,
-        customdata=np.broadcast_to(cells.index.to_numpy(np.int8)[:, None], cells.shape),
+        y=cells.index.to_numpy(),
         zmin=-limit * signed,
         zmax=limit,
         colorscale=_SIGNED if signed else _SIGNED[2:],
         colorbar={"thickness": 10, "outlinewidth": 0, "title": {"text": plain(unit)}, "xpad": 8, "x": 1.005},
-        hovertemplate=f"%{{x|%a %-d %b %Y}}, %{{customdata}}:00<br>{amount}<extra></extra>",
+        hovertemplate=f"%{{x|%a %-d %b %Y}}, %{{y:02d}}:00<br>{amount}<extra></extra>",
         hoverongaps=False,
     )
-    marks = list(range(0, 25, 6))
-    rows = {"range": [24, 0], "tickvals": marks, "ticktext": [f"{hour:02}:00" for hour in marks]}
+    # A row is centred on its first hour, so the scale is moved by half a row.
+    marks = np.arange(0, 25, 6)
+    rows = {
+        "range": [24 - hours / 2, -hours / 2],
+        "tickvals": marks - hours / 2,
+        "ticktext": [f"{hour:02}:00" for hour in marks],
+    }
     drawn = figure([picture], height=300, xaxis=DATES, yaxis=rows | {"showgrid": False, "zeroline": False})
     text = f"Each column is {'a day' if days == 1 else f'the {merge} of {days} days'}."
     text += " Blue is a gain." * signed

@@ -36,7 +36,8 @@ def where(
     drawn, caption = calendar(case, steps, case.currency or "", "sum") if by_day else _bars(case, steps, noun)
     caveat = " Only the total is proven: an equally cheap schedule may spread it otherwise." * bool(valuation)
     title = f"{noun.capitalize()} by {'day and hour' if by_day else 'time'}"
-    yield Chart("cost_by_time", Section.COSTS, title, remark + caption + caveat, drawn)
+    if case.steps > 1:
+        yield Chart("cost_by_time", Section.COSTS, title, remark + caption + caveat, drawn)
     if case.steps * case.step_hours > 80 * 24:
         yield _months(case, steps, noun, valuation)
     yield from _components(case, costs.sum(), noun)
@@ -88,7 +89,7 @@ def _months(case: Case, steps: pd.Series, noun: str, valuation: Valuation | None
 
 def _components(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
     totals = totals[totals.abs() > max(1e-6 * totals.abs().max(), 1e-6)]
-    if totals.empty:
+    if len(totals) < 2:
         return
     if len(totals) > _MOST_BARS:
         largest = totals.abs().nlargest(_MOST_BARS - 1).index
