@@ -5,20 +5,27 @@ import math
 from pymgs.engines.contract import Model
 from pymgs.problem import Problem
 from pymgs.solving.blocks import BlockSearch
+from pymgs.solving.scenarios import ScenarioSearch
 from pymgs.solving.search import Search
-from pymgs.solving.whole import WholeSearch
+from pymgs.solving.whole import Options, WholeSearch
 from pymgs.solving.workers import Workers
 
 _LONGEST_WHOLE_HOURS = 72
+_MOST_QUICK_ROWS = 3000
 _REACH_HOURS = 8
 _MARGIN_HOURS = 30
+_DENSE_ROWS: Options = {"presolve_rule_off": 1 << 14}
+"""Presolve's rule 14 tries to thin out the matrix. On a network's rows that takes longer than the solve."""
 
 
 def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
     """The search that suits a problem. The rows of `risk` tie all steps together, so it is never cut."""
     reach = max(math.ceil(_REACH_HOURS / problem.step_hours), 3)
     if problem.risk or problem.steps <= max(_LONGEST_WHOLE_HOURS / problem.step_hours, 12 * 6):
-        return WholeSearch(model, workers)
+        slow = len(problem.probability) > 1 and len(model.program.row_lower) > _MOST_QUICK_ROWS
+        if slow and not problem.network:
+            return ScenarioSearch(problem, model, workers)
+        return WholeSearch(model, workers, _DENSE_ROWS if problem.network else None)
     return BlockSearch(model, workers, problem.steps, reach, max(_memory(problem), 3 * reach))
 
 
