@@ -3,12 +3,15 @@
 import threading
 from dataclasses import fields
 
+import highspy
 import numpy as np
 import pytest
 from random_cases import random_case, random_days
 from support import CASES
 
-from pymgs import Case, read_case
+from pymgs import Case, example_case, read_case
+from pymgs.engines.contract import Dive, Task
+from pymgs.engines.julia import starting
 from pymgs.engines.portable import PortableEngine
 from pymgs.errors import InfeasibleError
 from pymgs.problem import make_problem
@@ -56,3 +59,21 @@ def test_random_cases(julia, draw, count):
 def test_any_name_crosses_the_bridge(julia):
     loads = [{"name": name, "demand": [1, 2], "shed_cost": 500} for name in ('Süd "$(x)"', "東棟")]
     assert_same_model(julia, Case(grid={"price": 10, "import_limit": 9}, loads=loads))
+
+
+@pytest.mark.parametrize("probes", [1, 30])
+def test_a_dive_takes_the_same_path(julia, probes):
+    stop, portable = threading.Event(), PortableEngine()
+    program = portable.build(make_problem(example_case(days=2)), stop).program
+    task = Task(program, {"presolve": "off"}, dive=Dive(probes, 0.0, 0.0))
+    ours, theirs = julia.solve(task, stop), portable.solve(task, stop)
+    assert ours.values is not None
+    assert ours.bound <= program.cost @ theirs.values + 1e-6
+    # Another release of HiGHS may pick another of an LP's optima.
+    if starting.facts()["HiGHS"] == highspy.Highs().version():
+        assert (ours.status, ours.work, ours.bound) == (
+            theirs.status,
+            theirs.work,
+            pytest.approx(theirs.bound),
+        )
+        assert ours.values == pytest.approx(theirs.values, abs=1e-6)

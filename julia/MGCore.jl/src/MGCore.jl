@@ -35,6 +35,7 @@ include("model.jl")
 
 include("gc_safe.jl")
 include("highs.jl")
+include("dive.jl")
 include("wire.jl")
 include("server.jl")
 include("precompile.jl")

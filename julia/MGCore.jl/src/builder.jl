@@ -1,23 +1,23 @@
 "The model as it grows. Each component adds its variables, its constraints and the power that it gives."
-struct Builder{Problem}
+@kwdef struct Builder{Problem}
     problem::Problem
     jump::JuMP.Model
     program::Program
-    objective::AffExpr
+    objective::AffExpr = AffExpr()
     "The power that each component gives, by name."
-    injections::OrderedDict{String,Linear}
+    injections::OrderedDict{String,Linear} = OrderedDict{String,Linear}()
     "Sums that later components may use, such as `generator0/above`."
-    expressions::Dict{String,Linear}
-    variables::OrderedDict{String,Variable}
-    money::Vector{Float64}
-    exact_cost::Vector{Bool}
+    expressions::Dict{String,Linear} = Dict{String,Linear}()
+    variables::OrderedDict{String,Variable} = OrderedDict{String,Variable}()
+    money::Vector{Float64} = Float64[]
+    exact_cost::Vector{Bool} = Bool[]
 end
 
 function Builder(problem)
     matrix = _Matrix()
     jump = JuMP.direct_model(matrix)
     @variable(jump)  # The matrix takes the first variable for `_ABSENT`.
-    return Builder{typeof(problem)}(problem, jump, matrix.program, AffExpr(), OrderedDict(), Dict(), OrderedDict(), [], [])
+    return Builder(; problem, jump, matrix.program)
 end
 
 """
@@ -80,8 +80,9 @@ function _add_columns!(model::Builder, column::_Column)
     mean_share = isnothing(risk) ? 1.0 : 1 - risk.weight
     columns = fill(_ABSENT, _scenarios(model, shared), model.problem.steps)
     for (s, t) in _cells(model, where, shared)
-        cost = (shared ? 1.0 : probability[s, 1]) * (mean_share * price[s, t] + penalty[s, t])
-        variable = add_column!(model, lower[s, t], upper[s, t]; cost, money = price[s, t], integer, exact_cost)
+        money, chance = price[s, t], shared ? 1.0 : probability[s, 1]
+        cost = chance * (mean_share * money + penalty[s, t])
+        variable = add_column!(model, lower[s, t], upper[s, t]; cost, money, integer, exact_cost)
         columns[s, t] = _column(JuMP.index(variable))
     end
     return Variable(model.jump, Series(columns))

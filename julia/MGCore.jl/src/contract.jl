@@ -24,11 +24,19 @@ struct Model
     rows_before_ramping::Int
 end
 
+"Plain branching on HiGHS's LP solver, for so many LPs in all, in place of its MILP solver."
+@kwdef struct Dive
+    probes::Int
+    absolute_gap::Float64 = 0.0
+    relative_gap::Float64 = 0.0
+end
+
 "One call of HiGHS."
 @kwdef struct SolverTask
     program::Program
     options::Dict{String,Any} = Dict{String,Any}()
     start::Union{Nothing,Vector{Float64}} = nothing
+    dive::Union{Nothing,Dive} = nothing
 end
 
 "What HiGHS found."

@@ -30,8 +30,8 @@ end
 
 "A unit that gives its minimum while on, and blocks above that."
 function add_generator!(model::Builder, unit::Generator)
-    (; key, must_run, may_run) = unit
-    on = add_variable!(model, "$key/on", must_run, may_run; price = unit.running_cost, shared = true, integer = true)
+    (; key, must_run, may_run), price = unit, unit.running_cost
+    on = add_variable!(model, "$key/on", must_run, may_run; price, shared = true, integer = true)
     taken = add_blocks!(model, key, unit.blocks)
     above = model.expressions["$key/above"] = total(taken)
     inject!(model, unit.name, unit.min_power * on + above)
@@ -57,9 +57,10 @@ function _add_ramps!(model::Builder, unit::Generator, on::Variable, start::Varia
     stop = start - on + before(on, 1, unit.initial_on)
     # Without an initial state the first step has no ramp limit.
     limited = ((1:model.problem.steps)' .> 1) .| unit.has_initial
-    for taper in unit.tapers
-        rising = total(size * before(limited * start, back - 1) for (back, size) in enumerate(taper.after_start))
-        falling = total(size * after(stop, ahead) for (ahead, size) in enumerate(taper.before_stop))
+    bound_start = limited * start
+    for (; after_start, before_stop) in unit.tapers
+        rising = total(size * before(bound_start, back - 1) for (back, size) in enumerate(after_start))
+        falling = total(size * after(stop, ahead) for (ahead, size) in enumerate(before_stop))
         ceiling = unit.span * on - rising - falling
         for (s, t) in cells(model)
             @constraint(model.jump, above[s, t] <= ceiling[t])

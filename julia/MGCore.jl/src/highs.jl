@@ -16,19 +16,26 @@ const _STATUSES = Dict(
 function run_highs(task::SolverTask, stop::Stop = Stop(false))
     (; program, start) = task
     is_mixed = any(program.integer)
-    highs = HiGHS.Highs_create()
-    try
-        _set_option(highs, "output_flag", false)
-        _set_option(highs, "threads", 1)
-        _load(highs, program) || return Solution(; status = "failed")
-        for (option, setting) in task.options
-            _set_option(highs, option, setting::Union{Bool,Int,Float64,String})
-        end
+    return with_highs(task) do highs
         if is_mixed && !isnothing(start)
             HiGHS.Highs_setSparseSolution(highs, length(start), collect(Int32, 0:length(start)-1), start)
         end
         _run(highs, is_mixed, stop)
         return _read_solution(highs, program, is_mixed)
+    end
+end
+
+"Call `solve` with a silent solver on one thread, which holds the task's program and options."
+function with_highs(solve, task::SolverTask; relaxed::Bool = false)
+    highs = HiGHS.Highs_create()
+    try
+        _set_option(highs, "output_flag", false)
+        _set_option(highs, "threads", 1)
+        _load(highs, task.program, relaxed) || return Solution(; status = "failed")
+        for (option, setting) in task.options
+            _set_option(highs, option, setting::Union{Bool,Int,Float64,String})
+        end
+        return solve(highs)
     finally
         # A finalizer would free it late, and on a thread that may be in the middle of another solve.
         HiGHS.Highs_destroy(highs)
@@ -40,7 +47,7 @@ _set_option(highs, option, setting::Int) = HiGHS.Highs_setIntOptionValue(highs, 
 _set_option(highs, option, setting::Float64) = HiGHS.Highs_setDoubleOptionValue(highs, option, setting)
 _set_option(highs, option, setting::String) = HiGHS.Highs_setStringOptionValue(highs, option, setting)
 
-function _load(highs::Ptr{Cvoid}, program::Program)
+function _load(highs::Ptr{Cvoid}, program::Program, relaxed::Bool)
     status = HiGHS.Highs_passMip(
         highs,
         length(program.cost),
@@ -57,7 +64,7 @@ function _load(highs::Ptr{Cvoid}, program::Program)
         program.row_start,
         program.entry_column,
         program.entry_value,
-        Vector{HiGHS.HighsInt}(program.integer),
+        HiGHS.HighsInt[integer && !relaxed for integer in program.integer],
     )
     return status != HiGHS.kHighsStatusError
 end
@@ -88,9 +95,8 @@ function _read_solution(highs::Ptr{Cvoid}, program::Program, is_mixed::Bool)
     work = max(_integer_fact(highs, "simplex_iteration_count"), 0)
     status in ("infeasible", "failed") && return Solution(; status, work)
     is_solved_lp = status == "optimal" && !is_mixed
-    is_feasible =
-        status == "optimal" || _integer_fact(highs, "primal_solution_status") == HiGHS.kHighsSolutionStatusFeasible
-    values = is_feasible ? similar(program.cost) : nothing
+    is_feasible = _integer_fact(highs, "primal_solution_status") == HiGHS.kHighsSolutionStatusFeasible
+    values = status == "optimal" || is_feasible ? similar(program.cost) : nothing
     duals = is_solved_lp ? similar(program.row_lower) : nothing
     HiGHS.Highs_getSolution(highs, something(values, C_NULL), C_NULL, C_NULL, something(duals, C_NULL))
     bound = is_mixed ? _real_fact(highs, "mip_dual_bound") : -Inf

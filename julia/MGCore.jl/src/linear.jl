@@ -37,7 +37,8 @@ end
 
 function Base.:*(factor::Numbers, expression::Expression)
     scale, (; terms, constant) = convert(Floats, factor), convert(Linear, expression)
-    return Linear([(convert(Floats, scale .* weight), variable) for (weight, variable) in terms], scale .* constant)
+    scaled = [(convert(Floats, scale .* weight), variable) for (weight, variable) in terms]
+    return Linear(scaled, scale .* constant)
 end
 
 Base.:-(left::Expression, right::Union{Expression,Numbers}) = left + -1.0 * right
@@ -47,7 +48,7 @@ Base.:-(left::Numbers, right::Expression) = -1.0 * right + left
 total(parts) = foldl(+, parts; init = Linear())::Linear
 
 is_shared(variable::Variable) = is_shared(variable.columns)
-is_shared(linear::Linear) = is_shared(linear.constant) && all(term -> is_shared(term[1]) && is_shared(term[2]), linear.terms)
+is_shared(linear::Linear) = is_shared(linear.constant) && all(term -> all(is_shared, term), linear.terms)
 
 "The value so many steps earlier. Outside the horizon it is zero."
 before(variable::Variable, steps::Int = 1) = Variable(variable.jump, _shift(variable.columns, steps, _ABSENT))
@@ -68,5 +69,6 @@ before(linear::Linear, steps::Int = 1) = before(linear, steps, 0.0)
 after(expression::Expression, steps::Int = 1) = before(expression, -steps)
 
 function _shift(series::Series{T}, steps::Int, outside::T, horizon::Int = size(series, 2)) where {T}
-    return Series{T}([1 <= t - steps <= horizon ? series[s, t-steps] : outside for s in axes(series, 1), t in 1:horizon])
+    scenarios, sources = axes(series, 1), (1:horizon) .- steps
+    return Series{T}([1 <= t <= horizon ? series[s, t] : outside for s in scenarios, t in sources])
 end

@@ -3,45 +3,32 @@
 "A small problem with every section: two scenarios of three steps."
 function _example_problem()
     blocks = [Block(1.0, 20.0), Block(1.0, 30.0)]
-    mode = Mode(; min_power = 0.1, max_power = 1.0, energy_per_power = 1.0, run_steps = 2)
-    side(direction) = ReserveSide(direction, 0.1, 0.1, true, [2.0], [1.0], [1.0, 1.0], convert(Floats, 1.0))
+    unit = (; min_power = 1, span = 2, blocks, running_cost = 20, tapers = [Taper([1.0], [1.0])])
+    slow = Mode(; min_power = 0.1, max_power = 1, energy_per_power = 1, run_steps = 2)
+    quick = Mode(; max_power = 1, energy_per_power = 1)
+    energy = (; max_energy = 2, initial_energy = 1)
+    store(key, mode, can_idle) =
+        Storage(; key, name = key, charge = mode, discharge = mode, can_idle, energy...)
+    prices = (; generator_prices = [1], storage_prices = [1, 1], grid_price = convert(Floats, 1))
+    reserve(direction) = ReserveSide(; direction, need = 0.1, generator_caps = [1], prices...)
+    ramping(direction) = RampingSide(; direction, need = 0.5, generator_caps = [1], covers = [Cover([1], 1)])
+    sufficiency = Sufficiency(0.1, ["forecast", "generator_outage", "islanding"], convert(Floats, 100), 10)
+    day = [0 0 0]
+    pump = FlexibleLoad("flexible0", "pump", 0.5, 1, day, 2, true, false, day, 2, 3, true, true, true, 2)
     return Problem(;
         steps = 3,
         probability = [0.5; 0.5;;],
-        grid = Grid(-5.0, 5.0, 5.0, 5.0, 0.0, 10.0, [5.0 -5.0 5.0], 5.0, 5.0, true),
-        fixed = [Fixed("load", [-1.0 -2.0 -1.0; -2.0 -3.0 -2.0])],
+        grid = Grid(-5, 5, 5, 5, 0, 10, [5 -5 5], 5, 5, true),
+        fixed = [Fixed("load", [-1 -2 -1; -2 -3 -2])],
         supplies = [Supply("offer0", "offer", blocks, "load", 0.1, true, true)],
-        generators = [
-            Generator(;
-                key = "generator0",
-                name = "unit",
-                min_power = 1.0,
-                span = 2.0,
-                blocks,
-                running_cost = 20.0,
-                ramp_up = 1.0,
-                ramp_down = 1.0,
-                tapers = [Taper([1.0], [1.0])],
-                up_steps = 2,
-            ),
-        ],
-        storage = [
-            Storage("storage0", "idling", mode, mode, true, 0.0, 2.0, 0.0, 2.0, 1.0, 1.0, 1.0),
-            Storage("storage1", "plain", Mode(0, 1, 1, 1), Mode(0, 1, 1, 1), false, 0.0, 2.0, 0.0, 2.0, 1.0, 1.0, 1.0),
-        ],
-        flexible_loads = [
-            FlexibleLoad("flexible0", "pump", 0.5, 1.0, [0 0 0], 2.0, true, false, [0 0 0], 2.0, 3.0, true, true, true, [1 2 2]),
-        ],
+        generators = [Generator(; key = "generator0", name = "unit", ramp_up = 1, ramp_down = 1, unit...)],
+        storage = [store("storage0", slow, true), store("storage1", quick, false)],
+        flexible_loads = [pump],
         own_supply = OwnSupply(0.1, [Counting([true], true)]),
-        feeder = Feeder(-3.0, 3.0, [false true true]),
-        reserves = Reserves(;
-            up = side("up"),
-            down = side("down"),
-            robust = true,
-            sufficiency = Sufficiency(0.1, ["forecast", "generator_outage", "islanding"], convert(Floats, 100.0), 10.0),
-        ),
+        feeder = Feeder(-3, 3, [false true true]),
+        reserves = Reserves(; up = reserve("up"), down = reserve("down"), robust = true, sufficiency),
         risk = Risk(0.5, 0.5, 2.0),
-        ramping = Ramping([RampingSide(direction, 0.5, [0.5], [1.0], [Cover([1.0], 1.0)]) for direction in ("up", "down")], true, 1.0),
+        ramping = Ramping(; sides = [ramping("up"), ramping("down")], deliverable = true),
         rewards_waste = true,
     )
 end
@@ -63,13 +50,14 @@ end
 
 @setup_workload begin
     problem = _example_problem()
-    networked = _with(problem; network = _example_network(["load", "offer", "unit", "idling", "plain", "pump"]))
-    options = _Record("mip_rel_gap" => 1e-4, "mip_max_nodes" => 1, "presolve" => "off", "mip_allow_restart" => false)
+    networked = _with(problem; network = _example_network(["load", "offer", "unit", "storage0", "pump"]))
+    options = _Record("mip_rel_gap" => 1e-4, "mip_max_nodes" => 1, "presolve" => "on", "output_flag" => false)
     @compile_workload begin
         _round_trip("describe", nothing)
         _round_trip("build", networked)
         program = restore(Program, _round_trip("build", problem)["result"]["program"])
-        _round_trip("solve", SolverTask(program, options, program.lower))
+        _round_trip("solve", SolverTask(; program, options, start = program.lower))
+        _round_trip("solve", SolverTask(; program, dive = Dive(; probes = 5)))
         program.integer .= false
         _round_trip("solve", SolverTask(; program))
         # Python sends a number for some series, and a tuple of numbers as a list.

@@ -52,9 +52,9 @@ function add_ramping!(model::Builder, ramping::Ramping, side::RampingSide)
     end
 
     meet_need!(model, offers, need)
+    running = [model.variables["$(unit.key)/on"] for unit in generators]
     for cover in side.covers
-        count = total(weight * model.variables["$(unit.key)/on"] for (weight, unit) in zip(cover.weights, generators))
-        meet_need!(model, count, cover.need)
+        meet_need!(model, total(weight * on for (weight, on) in zip(cover.weights, running)), cover.need)
     end
     return
 end

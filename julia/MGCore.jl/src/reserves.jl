@@ -1,4 +1,4 @@
-# Reserves: fixed needs, errors that offers absorb (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.).
+# Fixed needs, errors that offers absorb (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.).
 
 "The reserve that is held in one direction."
 @kwdef struct ReserveSide
@@ -52,7 +52,8 @@ function _add_side!(model::Builder, reserves::Reserves, side::ReserveSide)
     end
     for (store, price) in zip(problem.storage, side.storage_prices)
         swing = store.charge.max_power + store.discharge.max_power
-        offer = offers[store.key] = add_variable!(model, "$(store.key)/$name", 0.0, swing; price, where = held)
+        offer = add_variable!(model, "$(store.key)/$name", 0.0, swing; price, where = held)
+        offers[store.key] = offer
         limit_storage!(model, store, direction, offer, reserves.sustain_steps * offer, held)
     end
     for supply in problem.supplies
@@ -77,17 +78,17 @@ end
 
 # Factors are never negative, so the two extreme errors stand for all: the paper's (54).
 function _add_participation!(model::Builder, reserves::Reserves)
-    factors = Linear()
+    factors, up_error, down_error = Linear(), reserves.up.robust_error, reserves.down.robust_error
     for supply in model.problem.supplies
         supply.balancing || continue
         factor = add_variable!(model, "$(supply.key)/participation", 0.0, 1.0)
         most, curtailed = total_width(supply.blocks), model.expressions["$(supply.key)/power"]
         promised = held_reserve(model, supply.key, "down")
         for (s, t) in cells(model)
-            @constraint(model.jump, most[s, t] - curtailed[s, t] >= reserves.up.robust_error[s, t] * factor[s, t])
+            @constraint(model.jump, most[s, t] - curtailed[s, t] >= up_error[s, t] * factor[s, t])
         end
         for (s, t) in cells(model)
-            @constraint(model.jump, curtailed[s, t] - promised[s, t] >= reserves.down.robust_error[s, t] * factor[s, t])
+            @constraint(model.jump, curtailed[s, t] - promised[s, t] >= down_error[s, t] * factor[s, t])
         end
         factors += factor
     end

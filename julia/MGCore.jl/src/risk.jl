@@ -20,7 +20,8 @@ function add_risk!(model::Builder, risk::Risk)
         @constraint(model.jump, excess[s] >= cost[s] - threshold)
     end
     if !isnothing(max_ratio)
-        @constraint(model.jump, threshold + _weighted(tail, excess) <= max_ratio * _weighted(probability, cost))
+        cvar, mean = threshold + _weighted(tail, excess), _weighted(probability, cost)
+        @constraint(model.jump, cvar <= max_ratio * mean)
     end
     return
 end

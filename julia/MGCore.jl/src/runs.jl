@@ -10,7 +10,7 @@ function recent(start::Variable, t::Int, steps::Int)
 end
 
 "Switching on is a start, and a start keeps it on for so many steps."
-function add_least_run!(model::Builder, on::Expression, start::Variable, run_steps::Int, initial_on::Bool = false)
+function add_least_run!(model::Builder, on::Expression, start::Variable, run_steps::Int, initial_on = false)
     was_on = before(on, 1, initial_on)
     for t in steps(model)
         @constraint(model.jump, start[t] >= on[t] - was_on[t])

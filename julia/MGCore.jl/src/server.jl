@@ -98,10 +98,15 @@ function _answer(server::_Server, request::_Record, stop::Stop)
 end
 
 function _perform(action::String, @nospecialize(subject), stop::Stop)
-    action == "solve" && return run_highs(restore(SolverTask, subject)::SolverTask, stop)
+    action == "solve" && return _solve(restore(SolverTask, subject)::SolverTask, stop)
     action == "build" && return build_model(restore(Problem, subject)::Problem, stop)
     action == "describe" && return _describe()
     return error("There is no action called $action.")
+end
+
+function _solve(task::SolverTask, stop::Stop)
+    (; dive) = task
+    return isnothing(dive) ? run_highs(task, stop) : run_dive(task, dive, stop)
 end
 
 function _describe()

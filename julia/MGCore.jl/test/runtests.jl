@@ -1,8 +1,8 @@
 # Each expected value is worked out in the comment above it. Steps are hours, powers MW and prices per MWh.
 
-using MGCore: Block, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program, Ramping, RampingSide
-using MGCore: Reserves, ReserveSide, Risk, SolverTask, Stop, Storage, Supply, Taper
-using MGCore: MGCore, build_model, restore, run_highs
+using MGCore: Block, Dive, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program
+using MGCore: Ramping, RampingSide, Reserves, ReserveSide, Risk, SolverTask, Stop, Storage, Supply, Taper
+using MGCore: MGCore, build_model, restore, run_dive, run_highs
 using Test
 
 function grid(price; limit = 10.0, day_ahead = false)
@@ -22,8 +22,8 @@ end
 
 "A unit of 1 to 4 MW at 30."
 function unit(; keys...)
-    blocks = [Block(3.0, 30.0)]
-    return Generator(; key = "generator0", name = "unit", min_power = 1, span = 3, blocks, running_cost = 30, keys...)
+    costs = (; blocks = [Block(3, 30)], running_cost = 30)
+    return Generator(; key = "generator0", name = "unit", min_power = 1, span = 3, costs..., keys...)
 end
 
 function problem(price, demand; keys...)
@@ -44,7 +44,8 @@ end
 
     @testset "supplies" begin
         # 1 MW is shed at 15 and 2 MW bought at 20. The block at 25 is left.
-        offer = Supply(; key = "offer0", name = "offer", blocks = [Block(1, 15), Block(1, 25)], reduces = "load")
+        blocks = [Block(1, 15), Block(1, 25)]
+        offer = Supply(; key = "offer0", name = "offer", blocks, reduces = "load")
         @test least_cost(problem([20;;], 3; supplies = [offer])) ≈ 55
     end
 
@@ -61,8 +62,9 @@ end
 
     @testset "storage" begin
         # 2 MWh bought at 10 store 1.6 MWh, which leaves 0.4 MWh to buy at 100: 40 + 40.
-        charge, discharge = Mode(; max_power = 2, energy_per_power = 0.8), Mode(; max_power = 2, energy_per_power = 1)
-        store = Storage(; key = "storage0", name = "store", charge, discharge, max_energy = 5, initial_energy = 0)
+        charge = Mode(; max_power = 2, energy_per_power = 0.8)
+        discharge = Mode(; max_power = 2, energy_per_power = 1)
+        store = Storage(; key = "s", name = "store", charge, discharge, max_energy = 5, initial_energy = 0)
         @test least_cost(problem([10 100], 2; storage = [store])) ≈ 80
     end
 
@@ -100,7 +102,8 @@ end
         held = problem([100;;], 4; generators = [unit()], ramping)
         @test least_cost(held) ≈ 260
         model, plain = build_model(held), build_model(problem([100;;], 4; generators = [unit()])).program
-        @test (model.columns_before_ramping, model.rows_before_ramping) == (length(plain.cost), length(plain.row_lower))
+        @test model.columns_before_ramping == length(plain.cost)
+        @test model.rows_before_ramping == length(plain.row_lower)
     end
 
     @testset "reserves" begin
@@ -114,6 +117,13 @@ end
         # The scenarios cost 10 and 50. Half the mean of 20 and half the worst quarter's 50.
         risk = Risk(; alpha = 0.75, weight = 0.5)
         @test least_cost(problem([10;;], [1; 5;;]; probability = [0.75; 0.25;;], risk)) ≈ 35
+    end
+
+    @testset "diving" begin
+        # Relaxed, an eighth of the unit gives 0.5 MW. Whole, it cannot run, so the grid does: 0.5 × 100.
+        program = build_model(problem([100;;], 0.5; generators = [unit(; start_cost = 7)])).program
+        solution = run_dive(SolverTask(; program), Dive(; probes = 10))
+        @test (solution.status, solution.bound) == ("optimal", 50)
     end
 
     @testset "stopping" begin

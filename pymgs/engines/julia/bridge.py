@@ -3,6 +3,7 @@
 import contextlib
 import io
 import itertools
+import logging
 import os
 import tempfile
 import threading
@@ -16,6 +17,7 @@ from pymgs.engines.julia.processes import complaint, end_script, start_script
 from pymgs.errors import EngineError
 
 POLL_SECONDS = 0.05
+_logger = logging.getLogger("pymgs")
 _DEFAULTS = {
     "PYTHON_JULIACALL_STARTUP_FILE": "no",
     # Helper threads would spin, and take the cores from HiGHS.
@@ -55,7 +57,8 @@ class Bridge:
         self._waiting: dict[int, _Waiting] = {}
         self._turns = threading.Semaphore(threads)
         self._sending, self._ending = threading.Lock(), threading.Lock()
-        self._last_words = ""
+        self._printed = ""
+        self._likely_end = "it was killed, perhaps for want of memory"
         self.alive = True
         self._reader = threading.Thread(target=self._read_answers, name="pymgs-julia", daemon=True)
         self._reader.start()
@@ -80,9 +83,13 @@ class Bridge:
             self._turns.release()
         if waiting.message is None:
             self.close()
-            raise WorkerDiedError(f"Julia's process ended: {self._last_words}")
+            _logger.debug("Julia printed:\n%s", self._printed)
+            raise WorkerDiedError(f"Julia's process ended: {complaint(self._printed, self._likely_end)}")
         if "error" in waiting.message:
-            raise EngineError(f"The Julia engine failed to {action}: {waiting.message['error']}")
+            _logger.debug("Julia's error: %s", waiting.message["error"])
+            raise EngineError(
+                f"The Julia engine failed to {action}: {waiting.message['error'].splitlines()[0]}"
+            )
         seconds = waiting.message["seconds"]
         return Answer(waiting.message["result"], seconds, time.perf_counter() - began - seconds)
 
@@ -120,7 +127,7 @@ class Bridge:
                 while True:
                     self._deliver(wire.decode(answers))
         except Exception as error:
-            self._last_words = f"its answer could not be read ({error!r})"
+            self._likely_end = f"its answer could not be read ({error!r})"
         finally:
             self._end()
             with self._sending:
@@ -137,9 +144,7 @@ class Bridge:
                 end_script(self._process)
                 with self._log:
                     self._log.seek(0)
-                    log = self._log.read().decode(errors="replace")
-                killed = "it was killed, perhaps for want of memory"
-                self._last_words = self._last_words or (complaint(log) if log.strip() else killed)
+                    self._printed = self._log.read().decode(errors="replace")
                 self.alive = False
 
 

@@ -56,7 +56,8 @@ def _fetch(scratch: Path, mode: str, stop: threading.Event) -> Location:
             end_script(process)
     outcome = json.loads(answer.read_text(encoding="utf-8")) if answer.exists() else {}
     if "executable" not in outcome:
-        reason = outcome.get("failure") or complaint(log.read_text(encoding="utf-8", errors="replace"))
+        printed = log.read_text(encoding="utf-8", errors="replace")
+        reason = outcome.get("failure") or complaint(printed, "it ended without a reason")
         offline = " with downloads switched off" if installation.is_offline() else ""
         raise EngineError(f"its set-up failed{offline}: {reason}")
     return Location(**outcome)

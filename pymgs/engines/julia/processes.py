@@ -40,8 +40,8 @@ def end_script(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def complaint(log: str) -> str:
+def complaint(log: str, otherwise: str) -> str:
     """The line of a script's output that says what went wrong."""
-    lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", log).splitlines() if line.strip()]
+    lines = map(str.strip, re.sub(r"\x1b\[[0-9;]*m", "", log).splitlines())
     errors = (line for line in lines if re.match(r"ERROR: |[\w.]*(Error|Exception): |\[\d+\] signal", line))
-    return next(errors, lines[-1] if lines else "it gave no reason").removeprefix("ERROR: ").rstrip(".")
+    return next(errors, otherwise).removeprefix("ERROR: ").rstrip(".")

@@ -108,7 +108,11 @@ def _start(location: Location, threads: int, stop: threading.Event, tell: Tell) 
         raise
     finally:
         slow.cancel()
-    _shared.facts = described | {"threads": threads, "executable": location.executable, "project": location.project}
+    _shared.facts = described | {
+        "threads": threads,
+        "executable": location.executable,
+        "project": location.project,
+    }
     return bridge
 
 
