@@ -34,6 +34,7 @@ from .errors import InfeasibleError as InfeasibleError
 from .errors import NoSolutionError as NoSolutionError
 from .errors import PymgsError as PymgsError
 from .example import example_case as example_case
+from .importers.pandapower import from_pandapower as from_pandapower
 from .importers.pypsa import from_pypsa as from_pypsa
 from .results.checker import Violation as Violation
 from .results.checker import check as check
@@ -42,6 +43,7 @@ from .results.curve import CurvePoint as CurvePoint
 from .results.out_of_sample import OutOfSample as OutOfSample
 from .results.portfolio import Portfolio as Portfolio
 from .results.portfolio import Site as Site
+from .results.power_flow import PowerFlowReplay as PowerFlowReplay
 from .results.replay import Replay as Replay
 from .results.ride_through import RideThrough as RideThrough
 from .results.saving import read_result as read_result
@@ -53,6 +55,7 @@ from .series import read_series as read_series
 from .studies.curve import bid_curve as bid_curve
 from .studies.out_of_sample import out_of_sample as out_of_sample
 from .studies.portfolio import value_portfolio as value_portfolio
+from .studies.power_flow import replay_power_flow as replay_power_flow
 from .studies.progress import Progress as Progress
 from .studies.replay import replay as replay
 from .studies.ride_through import ride_through as ride_through

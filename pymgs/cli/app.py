@@ -13,6 +13,7 @@ from pymgs.cli.doctor import doctor
 from pymgs.cli.init import init
 from pymgs.cli.inspect import inspect
 from pymgs.cli.out_of_sample import out_of_sample
+from pymgs.cli.power_flow import replay_power_flow
 from pymgs.cli.ride_through import ride_through
 from pymgs.cli.schedule import schedule
 from pymgs.cli.schema import schema
@@ -28,6 +29,7 @@ COMMANDS = (
     sweep,
     out_of_sample,
     ride_through,
+    replay_power_flow,
     check,
     init,
     inspect,

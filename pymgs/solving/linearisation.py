@@ -1,6 +1,7 @@
 """The model of a case around one operating point of its network, and how far a solution of it is from AC."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,13 +9,27 @@ import numpy as np
 from pymgs.engines.contract import Mask, Model, Vector
 from pymgs.problem import Problem
 from pymgs.problem.frame import Flags, Floats
-from pymgs.problem.network import Circuit, Focus, PowerFlow, solve_power_flow
+from pymgs.problem.generators import Generator
+from pymgs.problem.network import (
+    VOLTAGE_MARGIN,
+    Circuit,
+    Focus,
+    PowerFlow,
+    first_focus,
+    linearise,
+    solve_power_flow,
+)
+from pymgs.problem.supplies import Supply
 
 LOSS_TOLERANCE = 0.003
 """The share by which a step's losses may differ from those of AC power flow."""
 _POWER_NOISE = 1e-5
 _VOLTAGE_NOISE = 1e-7
 _LOADING_TOLERANCE = 1e-4
+_FREE_MOVES, _MOST_MOVES = 3, 14
+"""The moves of the operating point before it is held more firmly, and in all."""
+
+Build = Callable[[Problem], Model]
 
 
 @dataclass(frozen=True)
@@ -23,7 +38,7 @@ class Verdict:
 
     flow: PowerFlow
     wrong: Flags
-    """Where the losses are off, or a limit is broken."""
+    """Where the losses are off, or a limit is broken or binds too soon."""
     wasteful: Flags
     """Where the solution has taken more losses than even the model requires."""
     penalty: float
@@ -54,13 +69,30 @@ class Linearisation:
         allowed = LOSS_TOLERANCE * flow.losses.real + _POWER_NOISE + np.minimum(finest / 2, 1e-4)
         wrong = ~flow.reached | (np.abs(point[:count].sum(axis=0) - flow.losses.real) > allowed)
         lacking = np.abs(point[count:-1].sum(axis=0) - flow.losses.imag)
-        wrong |= ~circuit.connected & (lacking > 3 * (LOSS_TOLERANCE * np.abs(flow.losses.imag) + allowed))
+        wrong |= ~circuit.connected & (lacking > 2 * (LOSS_TOLERANCE * np.abs(flow.losses.imag) + allowed))
         size, (low, high) = np.abs(flow.voltage), circuit.voltage_limits
         wrong |= (size.min(axis=0) < low - _VOLTAGE_NOISE) | (size.max(axis=0) > high + _VOLTAGE_NOISE)
         wrong |= (flow.apparent > (1 + _LOADING_TOLERANCE) * circuit.ratings[:, None, None]).any(axis=0)
+        variables = self._read(values)
+        wrong |= self._held_back(point, flow, variables)
+        # A rule that was loosened counts as broken, even if it was the model that erred.
+        wrong |= sum(slack for name, slack in variables.items() if name.startswith("slack/")) > 1e-7
         curving = self._columns("bend")
         penalty = float((self.model.program.cost[curving] * values[curving]).sum())
-        return Verdict(flow, wrong, wrong & (self._waste(self._read(values)) > allowed / 2), penalty)
+        return Verdict(flow, wrong, wrong & (self._waste(variables) > allowed / 2), penalty)
+
+    def moved(self, verdict: Verdict, build: Build, closely: bool, firmly: bool) -> "Linearisation":
+        """The model around a solution. Where that was wrong, it may get every bend, and a higher penalty."""
+        focus = self.focus.moved(self.circuit, verdict.flow, verdict.wasteful)
+        focus = focus.sharpened(verdict.wrong & closely).stiffened(verdict.wrong & firmly)
+        return _around(focus, self.circuit, self.problem, build)
+
+    def misleads(self, verdict: Verdict) -> bool:
+        """Whether the model around a solution would be another, in the steps where that breaks a rule."""
+        before, after = self.focus.flow, verdict.flow
+        distance = np.abs(np.abs(after.voltage) - np.abs(before.voltage)).max(axis=0)
+        distance += np.abs(after.losses - before.losses) / 10
+        return bool((verdict.wrong & (distance > 2e-4) | verdict.wasteful).any())
 
     def point(self, values: Vector) -> Floats:
         """The state of the ports in a solution."""
@@ -81,6 +113,22 @@ class Linearisation:
         return replace(
             self.model, program=replace(program, cost=cost, upper=np.where(slack, 1e4, program.upper))
         )
+
+    def _held_back(self, point: Floats, flow: PowerFlow, variables: dict[str, Floats]) -> Flags:
+        """Where the model has a limit reached, and AC power flow finds room left."""
+        network, early = self.problem.network, np.zeros_like(self.circuit.connected)
+        assert network
+        ports = point[self.circuit.used]
+        for bus in network.voltages:
+            modelled = bus.gauge.constant + (np.array(bus.gauge.weights) * ports).sum(axis=0)
+            reached = (modelled < bus.lower + _VOLTAGE_NOISE) | (modelled > bus.upper - _VOLTAGE_NOISE)
+            error = np.abs(modelled - np.abs(flow.voltage[bus.position]))
+            early |= bus.watched & reached & (error > VOLTAGE_MARGIN)
+        for line in network.ratings:
+            modelled = np.hypot(variables[f"{line.key}/along"], variables[f"{line.key}/across"]) / line.limit
+            exact = flow.apparent[line.position] / line.limit
+            early |= (modelled > 1 - 1e-6) & (exact < 1 - _LOADING_TOLERANCE)
+        return early
 
     def _columns(self, prefix: str) -> Mask:
         # The last place takes the writes of the column -1.
@@ -123,14 +171,41 @@ class Linearisation:
         return waste * self.focus.curved
 
 
+def first_linearisation(circuit: Circuit, problem: Problem, build: Build) -> Linearisation:
+    """The model around a guess."""
+    return _around(first_focus(circuit), circuit, problem, build)
+
+
+def follow(
+    latest: Linearisation, build: Build, solve: Callable[[Model], Vector | None]
+) -> Iterator[tuple[Linearisation, Vector | None]]:
+    """Each model in turn with its solution, if it has one, until AC power flow agrees or there is no hope."""
+    for move in range(_MOST_MOVES):
+        values = solve(latest.model)
+        yield latest, values
+        if (nearest := solve(latest.loosened()) if values is None else values) is None:
+            return
+        verdict = latest.judge(nearest)
+        if verdict.sound or (values is None and not latest.misleads(verdict)):
+            return
+        latest = latest.moved(verdict, build, closely=True, firmly=move >= _FREE_MOVES)
+
+
+def _around(focus: Focus, circuit: Circuit, problem: Problem, build: Build) -> Linearisation:
+    problem = replace(problem, network=linearise(circuit, focus))
+    return Linearisation(circuit, focus, problem, build(problem))
+
+
 def _real_powers(problem: Problem, variables: dict[str, Floats]) -> dict[str, Floats]:
     """What each component gives, by name."""
     power: dict[str, Floats] = defaultdict(lambda: np.zeros(problem.connected.shape))
     power["grid"] += variables["grid/net"]
     for fixed in problem.fixed:
         power[fixed.name] += fixed.power
-    for each in (*problem.supplies, *problem.generators):
-        power[each.name] += sum(variables[f"{each.key}/block{number}"] for number in range(len(each.blocks)))
+    by_block: list[Supply | Generator] = [*problem.supplies, *problem.generators]
+    for each in by_block:
+        for number in range(len(each.blocks)):
+            power[each.name] += variables[f"{each.key}/block{number}"]
     for unit in problem.generators:
         power[unit.name] += unit.min_power * variables[f"{unit.key}/on"]
     for store in problem.storage:

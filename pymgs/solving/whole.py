@@ -66,7 +66,7 @@ class WholeSearch(Search):
         else:
             self._offer(self.model.program, values)
 
-    def _make_exact(self, values: Vector) -> None:
+    def _make_exact(self, values: Vector, polished: bool = False) -> None:
         """Find true costs for a point that lacks the switches: as it stands, or with its commitment alone."""
         whole, switches = self.model.program, self.model.exact_cost
         cost = programs.objective(whole, values)
@@ -78,10 +78,12 @@ class WholeSearch(Search):
         for held in (~switches, whole.integer & ~switches):
             solution = self.workers.finish(Task(programs.fixed(whole, held, values), dict(options)))
             if solution.values is not None:
-                self._offer(whole, solution.values)
+                self._offer(whole, solution.values, polished)
                 return
+            polished = False
 
-    def _offer(self, program: Program, values: Vector) -> None:
-        values = self.workers.polish(program, values) if program.integer.any() else values
+    def _offer(self, program: Program, values: Vector, polished: bool = False) -> None:
+        if program.integer.any() and not polished:
+            values = self.workers.polish(program, values)
         if (cost := programs.objective(program, values)) < self.upper:
             self.values, self.upper = values, cost

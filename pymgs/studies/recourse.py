@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,11 @@ import numpy as np
 from pymgs.case import Case
 from pymgs.engines.contract import Model, Program, Task, Vector
 from pymgs.problem import Problem, make_problem
+from pymgs.problem.frame import make_frame
+from pymgs.problem.network import make_circuit
 from pymgs.results.schedule import Schedule
 from pymgs.solving import programs
+from pymgs.solving.linearisation import first_linearisation, follow
 from pymgs.solving.search import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
 from pymgs.studies.tables import Reading
@@ -89,7 +93,19 @@ class Recourse:
     def _solve(self, workers: Workers, case: Case, avoided: Mapping[str, float] = {}) -> Reading | None:
         """The dispatch, or None if there is none. `avoided` gives the sign of a penalty on some variables."""
         problem = make_problem(case)
-        model = workers.engine.build(problem, workers.stop)
+        build = partial(workers.engine.build, stop=workers.stop)
+        solve = partial(self._values, workers, case, problem, avoided)
+        if problem.network:
+            first = first_linearisation(make_circuit(make_frame(case)), problem, build)
+            *_, (last, values) = follow(first, build, solve)
+            model = last.model
+        else:
+            values = solve(model := build(problem))
+        return None if values is None else Reading(case, problem, model, values)
+
+    def _values(
+        self, workers: Workers, case: Case, problem: Problem, avoided: Mapping[str, float], model: Model
+    ) -> Vector | None:
         program = self._with_plan(case, problem, model)
         cost, dearest = program.cost.copy(), max(np.abs(program.cost).max(), 1.0)
         for name, sign in avoided.items():
@@ -99,7 +115,7 @@ class Recourse:
         solution = workers.solve_surely(Task(replace(program, cost=cost), options))
         if solution.status == "stopped" and workers.stop.is_set():
             raise InterruptedError
-        return None if solution.values is None else Reading(case, problem, model, solution.values)
+        return solution.values
 
     def _with_plan(self, case: Case, problem: Problem, model: Model) -> Program:
         states = {name: column.to_numpy() for name, column in self._schedule.commitment.items()}

@@ -6,11 +6,20 @@ real power that each bus gives, then the reactive power of each, and last the vo
 
 from pymgs.problem.network.circuit import Circuit, make_circuit
 from pymgs.problem.network.focus import Focus, first_focus
-from pymgs.problem.network.linearised import Bend, Gauge, Network, Rating, linearise, make_network
+from pymgs.problem.network.linearised import (
+    VOLTAGE_MARGIN,
+    Bend,
+    Gauge,
+    Network,
+    Rating,
+    linearise,
+    make_network,
+)
 from pymgs.problem.network.ports import Port, Source
 from pymgs.problem.network.power_flow import PowerFlow, solve_power_flow
 
 __all__ = [
+    "VOLTAGE_MARGIN",
     "Bend",
     "Circuit",
     "Focus",

@@ -39,6 +39,11 @@ class Circuit:
     typical_price: Floats
     """What a unit of power is worth in each step, roughly."""
 
+    @property
+    def used(self) -> list[int]:
+        """The ports that have anything connected."""
+        return [number for number, port in enumerate(self.ports) if port.taps or port.sources]
+
 
 def make_circuit(frame: Frame) -> Circuit:
     """The circuit of a case that has a `network`."""
@@ -68,7 +73,7 @@ def make_circuit(frame: Frame) -> Circuit:
     low, high = network.voltage_limits
     guess[-1], swing[-1] = network.grid_voltage, (high - low) * ~frame.connected
     ratings = np.array([line.max_power or np.inf for line in network.lines]) / frame.power_base
-    bends, main_bends = _bends(wiring.transfer.real, np.minimum(swing, likely).max(axis=(1, 2)))
+    bends, main_bends = _bends(_stiffness(wiring), np.minimum(swing, likely).max(axis=(1, 2)))
     return Circuit(
         wiring=wiring,
         bus_names=network.buses,
@@ -96,6 +101,12 @@ def _refuse_too_large(lines: int, cells: int) -> None:
             f"network: its lines times the steps and scenarios come to {lines * cells:,}, and at most "
             f"{limits.NETWORK_SIZE:,} can be scheduled. Shorten the horizon, or keep fewer scenarios."
         )
+
+
+def _stiffness(wiring: Wiring) -> Floats:
+    """The resistance between buses. A line with none gets a trace, or its flow would never come to rest."""
+    resistance = np.maximum(wiring.impedance.real, 0.02 * np.abs(wiring.impedance.imag))
+    return ((wiring.shares.conj().T * resistance) @ wiring.shares).real
 
 
 def _bends(resistance: Floats, swing: Floats) -> tuple[Floats, int]:

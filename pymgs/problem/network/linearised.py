@@ -52,6 +52,7 @@ class Voltage:
     """A bus whose voltage comes near its limits where it is `watched`."""
 
     key: str
+    position: int
     name: str
     gauge: Gauge
     lower: Floats
@@ -64,6 +65,7 @@ class Rating:
     """A line whose power comes near its limit where it is `watched`, in two parts at right angles."""
 
     key: str
+    position: int
     name: str
     along: Gauge
     across: Gauge
@@ -102,7 +104,7 @@ def make_network(frame: Frame) -> Network | None:
 def linearise(circuit: Circuit, focus: Focus) -> Network:
     """The rules around a focus's power flow, at which they are exact."""
     flow, count = focus.flow, len(circuit.bus_names)
-    used = [number for number, port in enumerate(circuit.ports) if port.taps or port.sources]
+    used = circuit.used
 
     def gauge(value: Floats | float, slopes: Floats) -> Gauge:
         # A solver would drop such weights itself, but leave the constant as it was.
@@ -118,13 +120,16 @@ def linearise(circuit: Circuit, focus: Focus) -> Network:
     held = np.where(circuit.connected, flow.point[-1], (low + high) / 2)
     limits = np.minimum(low + VOLTAGE_MARGIN, held), np.maximum(high - VOLTAGE_MARGIN, held)
     voltages = tuple(
-        Voltage(f"bus{bus}", name, gauge(abs(flow.voltage[bus]), flow.voltage_slopes(bus)), *limits, watched)
+        Voltage(
+            f"bus{bus}", bus, name, gauge(abs(flow.voltage[bus]), flow.voltage_slopes(bus)), *limits, watched
+        )
         for bus, (name, watched) in enumerate(zip(circuit.bus_names, focus.buses, strict=True))
         if watched.any()
     )
     ratings = tuple(
         Rating(
             f"line{line}",
+            line,
             name,
             gauge(flow.apparent[line], flow.flow_slopes(line, 1)),
             gauge(0.0, flow.flow_slopes(line, 1j)),
@@ -140,7 +145,7 @@ def linearise(circuit: Circuit, focus: Focus) -> Network:
         real_surplus=surplus(0, flow.losses.real, flow.loss_slopes()),
         reactive_surplus=surplus(count, flow.losses.imag, flow.loss_slopes(reactive=True)),
         bends=tuple(_bends(circuit, focus, used)),
-        curved=1.0 * focus.curved,
+        curved=focus.curved.astype(float),
         curvature_penalty=focus.firmness * circuit.typical_price,
         voltages=voltages,
         ratings=ratings,

@@ -118,7 +118,7 @@ def make_ports(frame: Frame, by_bus: list[list[Connection]]) -> tuple[Port, ...]
     # In an island the sources set the voltage, so that of the grid's bus is a decision.
     low, high = network.voltage_limits
     floating = Source("network/voltage", "grid", zero + low, zero + high, ~frame.connected)
-    held = Tap("grid", zero, network.grid_voltage * frame.connected)
+    held = Tap("grid", zero, np.where(frame.connected, network.grid_voltage, 0.0))
     return (*real, *reactive, Port((held,), (floating,)))
 
 

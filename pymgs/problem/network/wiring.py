@@ -37,8 +37,9 @@ def make_wiring(network: inputs.Network, base_megawatts: float) -> Wiring:
     ties = np.flatnonzero(~paths.any(axis=1))
     loops = paths[:, start[ties]] - paths[:, end[ties]]
     loops[ties, np.arange(len(ties))] = 1.0
-    drops = loops.T * impedance
-    shares = loops @ (np.linalg.pinv(drops @ loops) @ (drops @ paths)) - paths
+    # The trace of resistance settles how current divides in a loop of lines that have no impedance.
+    drops = loops.T * (ohms + 1e-9)
+    shares = np.asarray(loops @ np.linalg.solve(drops @ loops, drops @ paths) - paths, complex)
     return Wiring(start, end, impedance, shares, -(paths.T * impedance) @ shares)
 
 

@@ -53,7 +53,7 @@ def network_violations(schedule: Schedule) -> Iterator[Violation]:
         "microgrid", "balance", np.abs(record.total("dispatch") - record.total("line_losses"))
     )
     state = _power_flow(record, network)
-    yield from record.excess("network", "no power flow exists", 1.0 * ~state.solved, tolerance=0.5)
+    yield from record.excess("network", "no power flow exists", (~state.solved).astype(float), tolerance=0.5)
     lost = (state.sent - state.received).sum(axis=0)
     for rule, table, due in (
         ("losses", "dispatch", lost.real),
@@ -99,13 +99,12 @@ def _power_flow(record: Record, network: Network) -> _State:
     from scipy.sparse.linalg import splu
 
     case, place = record.case, {bus: number for number, bus in enumerate(network.buses)}
-    power = np.zeros((len(place), *record.shape), complex)
+    power = np.zeros((len(place), len(record.schedule.dispatch)), complex)
     for name, bus in component_buses(case).items():
-        power[place[bus]] += record.power(name) + 1j * record.column("reactive_power", name)
-    power = power.reshape(len(place), -1)
+        power[place[bus]] += (record.power(name) + 1j * record.column("reactive_power", name)).ravel()
     ohms = np.array([complex(line.r_ohm, line.x_ohm) for line in network.lines])
     # The trace of resistance settles how current divides in a loop of lines that have no impedance.
-    impedance = (ohms + 1e-12) / network.base_kv**2 / (1000 if case.power_unit == "kW" else 1)
+    impedance = (ohms + 1e-9) / network.base_kv**2 / (1000 if case.power_unit == "kW" else 1)
     starts, ends = ([place[getattr(line, end)] for line in network.lines] for end in ("from_bus", "to_bus"))
     one = sparse.identity(len(place), format="csr")
     across = (one[starts] - one[ends])[:, 1:]
@@ -122,5 +121,7 @@ def _power_flow(record: Record, network: Network) -> _State:
                 break
         voltage, current = np.where(solved, voltage, 1.0), np.where(solved, current, 0.0)
     shape = (-1, *record.shape)
-    sent, received = ((voltage[buses] * np.conj(current)).reshape(shape) for buses in (starts, ends))
+    sent, received = (
+        np.asarray(voltage[buses] * np.conj(current), complex).reshape(shape) for buses in (starts, ends)
+    )
     return _State(np.abs(voltage).reshape(shape), sent, received, solved.reshape(record.shape))

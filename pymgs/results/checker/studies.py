@@ -21,7 +21,9 @@ def _within(part: str, violations: Iterable[Violation]) -> Violations:
 
 def _undercut(looser: Schedule, tighter: Schedule) -> Violations:
     """A schedule that keeps more rules is also one that keeps fewer, so it cannot beat that one's bound."""
-    tolerance = 10 * MONEY_TOLERANCE * max(1.0, abs(looser.objective), abs(tighter.objective))
+    # With a network, each bound is that of a linearisation of its own.
+    share = 1e-3 if looser.case.network else 10 * MONEY_TOLERANCE
+    tolerance = share * max(1.0, abs(looser.objective), abs(tighter.objective))
     return beyond("result", "lower_bound undercut", looser.lower_bound - tighter.objective, tolerance)
 
 

@@ -4,6 +4,7 @@ from pymgs.results.curve import BidCurve
 from pymgs.results.finding import Finding
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
+from pymgs.results.power_flow import PowerFlowReplay
 from pymgs.results.replay import Replay
 from pymgs.results.result import Result
 from pymgs.results.ride_through import RideThrough
@@ -14,6 +15,7 @@ from pymgs.results.wording.curve import describe_curve
 from pymgs.results.wording.description import Description
 from pymgs.results.wording.findings import describe_out_of_sample, describe_ride_through, describe_sweep
 from pymgs.results.wording.portfolio import describe_portfolio
+from pymgs.results.wording.power_flow import describe_power_flow
 from pymgs.results.wording.replay import describe_replay
 from pymgs.results.wording.schedule import describe_schedule
 from pymgs.results.wording.valuation import describe_valuation
@@ -38,6 +40,8 @@ def describe(result: Result | Finding) -> Description:
             return describe_out_of_sample(result)
         case RideThrough():
             return describe_ride_through(result)
+        case PowerFlowReplay():
+            return describe_power_flow(result)
         case Replay():
             return describe_replay(result)
     raise TypeError(f"Expected a result, but got a {type(result).__name__}.")

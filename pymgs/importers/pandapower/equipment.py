@@ -1,0 +1,115 @@
+"""What draws or gives power at the buses."""
+
+from collections import defaultdict
+from typing import Any
+
+from pymgs.importers.pandapower.source import Element, Entry, Source
+
+
+class Equipment:
+    """The case's lists of components. `profile` scales the loads."""
+
+    def __init__(self, source: Source, buses: set[int], profile: Any) -> None:
+        self.sections: dict[str, list[Entry]] = defaultdict(list)
+        self._profile = profile
+        self._costs = {(cost.get("et"), cost.get("element")): cost for cost in source.elements("poly_cost")}
+        readers = {
+            "load": self._load,
+            "sgen": self._generator,
+            "gen": self._generator,
+            "storage": self._storage,
+            "shunt": self._shunt,
+        }
+        for table, read in readers.items():
+            for element in source.elements(table):
+                if element.get("bus") in buses:
+                    read(element)
+
+    def price(self, element: Element) -> tuple[float, float] | None:
+        """The cost of an element's energy, and of an hour of running."""
+        if (cost := self._costs.pop((element.table, element.index), None)) is None:
+            return None
+        terms = ("cp2_eur_per_mw2", "cq0_eur", "cq1_eur_per_mvar", "cq2_eur_per_mvar2")
+        if any(cost.get(term) for term in terms):
+            element.note("the quadratic and reactive terms of its cost are not carried over.")
+        return cost.get("cp1_eur_per_mw", 0.0), cost.get("cp0_eur", 0.0)
+
+    def note_unused_costs(self) -> None:
+        """Name the costs that nothing has asked for."""
+        for cost in self._costs.values():
+            cost.note("is not carried over.")
+
+    def _add(self, section: str, element: Element, suffix: str = "", **keys: Any) -> None:
+        self.sections[section].append({"name": element.name + suffix, "bus": int(element.get("bus")), **keys})
+
+    def _fixed(self, element: Element, drawn: complex, profile: Any = 1.0) -> None:
+        """A power that is no decision. What gives real power is a renewable that cannot be curtailed."""
+        if drawn.real >= 0:
+            self._add("loads", element, demand=drawn.real * profile, reactive_demand=drawn.imag * profile)
+            return
+        self._add("renewables", element, available=-drawn.real * profile, curtailable=False)
+        if drawn.imag:
+            self._add("loads", element, " (reactive)", demand=0.0, reactive_demand=drawn.imag * profile)
+
+    def _load(self, load: Element) -> None:
+        if any(load.get(column) for column in load.cells if column.startswith("const_")):
+            load.note("its dependence on the voltage is not carried over.")
+        if load.get("controllable"):
+            load.note("is fixed at its set point. To let it be reduced, give it a shed_cost or an offer.")
+        self._fixed(load, _set_point(load), self._profile)
+
+    def _shunt(self, shunt: Element) -> None:
+        shunt.note("becomes a fixed power, that at the nominal voltage.")
+        nominal = shunt.source.buses[shunt.get("bus")].get("vn_kv")
+        self._fixed(
+            shunt, _set_point(shunt) * shunt.get("step", 1) * (nominal / shunt.get("vn_kv", nominal)) ** 2
+        )
+
+    def _generator(self, unit: Element) -> None:
+        if unit.table == "gen":
+            unit.note("its control of the voltage is not carried over.")
+        if not (unit.get("controllable", unit.table == "gen") and unit.get("max_p_mw", 0.0) > 0):
+            self._fixed(unit, -_set_point(unit))
+            return
+        if (least := unit.get("min_p_mw", 0.0)) > 0:
+            unit.note("may also be switched off, and keeps min_p_mw only while it runs.")
+        elif least < 0:
+            unit.note("its drawing power is not carried over.")
+        if (price := self.price(unit)) is None:
+            unit.note("has no linear cost, so its energy is free. Set its energy_cost.")
+        energy_cost, no_load_cost = price or (0.0, 0.0)
+        self._add(
+            "generators",
+            unit,
+            min_power=max(least, 0.0),
+            max_power=unit.get("max_p_mw"),
+            energy_cost=energy_cost,
+            no_load_cost=no_load_cost,
+            min_reactive_power=unit.get("min_q_mvar"),
+            max_reactive_power=unit.get("max_q_mvar"),
+        )
+
+    def _storage(self, store: Element) -> None:
+        """pandapower counts a store's power as a load's."""
+        if not store.get("max_e_mwh"):
+            store.note("has no max_e_mwh, so it is fixed at its set point.")
+            self._fixed(store, _set_point(store))
+            return
+        store.note("is scheduled, with no losses, in place of its set point. Set its efficiencies.")
+        rating, share = store.get("sn_mva", abs(store.get("p_mw", 0.0))), store.get("soc_percent")
+        low, high = (store.get(column) for column in ("max_q_mvar", "min_q_mvar"))
+        self._add(
+            "storage",
+            store,
+            capacity=store.get("max_e_mwh"),
+            min_energy=store.get("min_e_mwh", 0.0),
+            initial_energy=None if share is None else store.get("max_e_mwh") * share / 100,
+            max_charge=max(store.get("max_p_mw", rating), 0.0),
+            max_discharge=max(-store.get("min_p_mw", -rating), 0.0),
+            min_reactive_power=None if low is None else -low,
+            max_reactive_power=None if high is None else -high,
+        )
+
+
+def _set_point(element: Element) -> complex:
+    return complex(element.get("p_mw", 0.0), element.get("q_mvar", 0.0)) * element.get("scaling", 1.0)
