@@ -18,8 +18,8 @@ _MOST_ROWS = 24
 def show(result: Result | Finding) -> None:
     """Print the answer, and then what lies behind it."""
     words, screen = describe(result), console()
-    screen.print(plain(words.answer), style="bold", soft_wrap=True)
-    screen.print(plain(words.proof), soft_wrap=True)
+    screen.print(plain(words.answer), style="bold", soft_wrap=not screen.is_terminal)
+    screen.print(plain(words.proof), soft_wrap=not screen.is_terminal)
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="dim", no_wrap=True)
     facts.add_column(overflow="fold")
@@ -34,7 +34,7 @@ def show(result: Result | Finding) -> None:
     if words.notes:
         screen.print()
     for note in words.notes:
-        screen.print(f"Note: {plain(note)}", soft_wrap=True)
+        screen.print(f"Note: {plain(note)}", soft_wrap=not screen.is_terminal)
 
 
 def violation_lines(violations: Sequence[Violation]) -> list[str]:

@@ -28,6 +28,8 @@ def _terminal_bar(console: Console) -> Iterator[Report]:
     from rich import progress as bars
     from rich.table import Column
 
+    # The terminal echoes ^C after the bar. If that wrapped the line, the bar would not be erased.
+    console.width = max(console.width - 5, 1)
     display = bars.Progress(
         bars.SpinnerColumn("line"),
         bars.BarColumn(bar_width=12),
