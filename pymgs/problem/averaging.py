@@ -21,7 +21,7 @@ class _Groups:
     def __init__(self, problem: Problem) -> None:
         _, self.first, member = np.unique(problem.connected, axis=0, return_index=True, return_inverse=True)
         self.member, self.chance = member.ravel(), problem.probability
-        self.probability = np.bincount(self.member, self.chance[:, 0])[:, None]
+        self.probability = np.bincount(self.member, self.chance[:, 0]).astype(np.float64)[:, None]
 
     def mean(self, values: Floats) -> Floats:
         """Each group's mean. What all scenarios share stays as it is."""
@@ -33,7 +33,7 @@ class _Groups:
 
     def any(self, flags: Flags) -> Flags:
         """Whether a flag is set in any scenario of each group."""
-        return self.mean(flags * 1.0) > 0
+        return self.mean(flags.astype(np.float64)) > 0
 
 
 def averaged(problem: Problem) -> Problem | None:

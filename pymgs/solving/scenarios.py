@@ -93,7 +93,7 @@ class ScenarioSearch(WholeSearch):
         solution = self.workers.finish(Task(program, options))
         cost = np.inf if solution.values is None else programs.objective(program, solution.values)
         if solution.values is not None and cost < self.upper:
-            self._make_exact(solution.values)
+            self._make_exact(solution.values, polished=solution.duals is not None)
         if self._cap_is_out:
             free = self.workers.solve(Task(programs.without_columns(program, self._risk), options))
             if free.status == "optimal" and cost - free.bound > _NEGLIGIBLE_CAP * abs(free.bound):

@@ -50,9 +50,11 @@ def out_of_sample(
     """
     check_schedule(schedule)
     settings = Settings(time_limit, engine, workers, progress, client, cancel)
-    case, futures = schedule.case, outcomes(schedule.case)
+    case = schedule.case
     models = checked_models(case, samples, seed, errors)
     series = draw_forecasts(case, models, samples, seed, "test")
+    # Without the forecasts, two schedules that differ only in those meet the same outages.
+    futures = outcomes(case.replace({"uncertainty": None}))
     starts = stream(seed, "test", "").choice(futures.outage_start, samples, p=futures.probability)
     recourse = Recourse(schedule, futures.outage_steps)
     done: dict[int, Outcome] = {}

@@ -65,11 +65,9 @@ class Recourse:
             outcome = self._outcome(workers, self._case.replace(changes | {"grid.available": available}))
         except InterruptedError:
             return None
-        return (
-            replace(outcome, failure="feeder")
-            if not outcome.failure and self._breaks_feeder(series)
-            else outcome
-        )
+        if not outcome.failure and self._breaks_feeder(series):
+            return replace(outcome, failure="feeder")
+        return outcome
 
     def _outcome(self, workers: Workers, case: Case) -> Outcome:
         """Give up the feeder's limit, then what is held in reserve, and only then the balance of power."""
@@ -119,9 +117,8 @@ class Recourse:
 
     def _with_plan(self, case: Case, problem: Problem, model: Model) -> Program:
         states = {name: column.to_numpy() for name, column in self._schedule.commitment.items()}
-        plan = {
-            f"{unit.key}/on": states[unit.name] for unit in (*problem.generators, *problem.flexible_loads)
-        }
+        plan = {f"{unit.key}/on": states[unit.name] for unit in problem.generators}
+        plan |= {f"{load.key}/on": states[load.name] for load in problem.flexible_loads}
         for store in problem.storage:
             state = states[store.name]
             plan |= {f"{store.key}/charging": state < 0, f"{store.key}/discharging": state > 0}

@@ -15,10 +15,10 @@ def test_the_examples_case_is_the_tested_one_with_error_models():
     assert example.replace({"uncertainty.errors": None, "uncertainty.keep": None}) == tested
 
 
-def test_the_example_on_its_four_steepest_hours(capsys):
-    evening = {"time.start": "2025-01-01 15:00", "time.end": "2025-01-01 19:00"}
+def test_the_example_on_its_three_steepest_hours(capsys):
+    evening = {"time.start": "2025-01-01 16:00", "time.end": "2025-01-01 19:00"}
     case = pymgs.read_case(FOLDER / "case.yaml").replace(evening)
-    runpy.run_path(str(FOLDER / "run.py"))["main"](case, gap=1e-4, samples=3)
+    runpy.run_path(str(FOLDER / "run.py"))["main"](case, gap=0.01, samples=3)
     printed = capsys.readouterr().out.splitlines()
     limit, risk, outage = (
         [

@@ -156,3 +156,11 @@ def test_a_cancelled_test_gives_the_samples_so_far(monkeypatch):
 def test_bad_arguments_are_named(arguments, words):
     with pytest.raises(CaseError, match=words):
         pymgs.out_of_sample(run(samples=1)[0].schedule, **arguments)
+
+
+def test_schedules_for_other_scenarios_meet_the_same_outages():
+    keys = {"grid": {"price": [10] * 3, "import_limit": 10}, "islanding": {"hours": 1}, "samples": 8}
+    keys["loads"] = [{"name": "site", "demand": 1, "shed_cost": 100}]
+    scenarios = [{"probability": 0.3}, {"probability": 0.7, "series": {"site": 2}}]
+    plain, hedged = run(**keys)[0], run(**keys, uncertainty={"scenarios": scenarios})[0]
+    assert plain.table.equals(hedged.table)
