@@ -5,6 +5,9 @@
 
 # After a model of this size the garbage is collected at once, so that the memory is free for solving it.
 const _MANY_ENTRIES = 4_000_000
+# Julia marks all of JuMP's loaded code whenever a small heap doubles, which would be most of a year's build.
+# A block that is never touched makes the heap count as large, and takes no memory.
+const _BALLAST_BYTES = 200_000_000
 
 "A lock whose waiters sleep, and let other threads collect garbage meanwhile."
 struct _Mutex <: Base.AbstractLock
@@ -33,7 +36,8 @@ end
 "Serve on two pipes, given by the system's handles, and end the process as soon as the input ends."
 function serve(input::Int, output::Int)
     server = _Server(; input = _open_pipe(input), output = _open_pipe(output))
-    Threads.@threads :static for _ in 1:Threads.nthreads()
+    ballast = Vector{UInt8}(undef, _BALLAST_BYTES)
+    GC.@preserve ballast Threads.@threads :static for _ in 1:Threads.nthreads()
         try
             _answer_requests(server)
         catch exception

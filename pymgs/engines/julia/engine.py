@@ -4,7 +4,7 @@ import threading
 from typing import Any
 
 from pymgs.engines.contract import Model, Program, Solution, Task
-from pymgs.engines.julia.bridge import WorkerDiedError
+from pymgs.engines.julia.bridge import Bridge, WorkerDiedError
 from pymgs.engines.julia.starting import Tell, running_bridge
 from pymgs.engines.julia.timing import spend
 from pymgs.errors import EngineError
@@ -35,11 +35,16 @@ class JuliaEngine:
         # A request changes nothing, so one that a dying worker took with it can be made again.
         for _ in range(2):
             try:
-                bridge = running_bridge(self._workers, stop, self._tell)
-                answer = bridge.call(action, subject, stop, await_stop=action == "solve")
+                answer = self._bridge(stop).call(action, subject, stop, await_stop=action == "solve")
             except WorkerDiedError as error:
                 death = error
             else:
                 spend(bridge=answer.crossing_seconds, **{action: answer.working_seconds})
                 return answer.result
         raise EngineError(f"{death}. A second try ended the same way. Try the portable engine.")
+
+    def _bridge(self, stop: threading.Event) -> Bridge:
+        try:
+            return running_bridge(self._workers, stop, self._tell)
+        except EngineError as error:
+            raise EngineError(f"Julia had ended, and cannot be started again, because {error}.") from None

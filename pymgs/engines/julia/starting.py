@@ -18,7 +18,8 @@ from pymgs.engines.julia.timing import spend
 from pymgs.errors import EngineError
 
 Tell = Callable[[str], None]
-_SLOW_START_SECONDS = 20.0
+_SLOW_START_SECONDS = 30.0
+_SLOW_START = "Julia is still starting. After an update it compiles the engine once, which takes minutes."
 # Lets a short study begin while a long one has a thread on every core.
 _SPARE_THREADS = 4
 
@@ -91,7 +92,7 @@ def _set_up_and_start(threads: int, stop: threading.Event, tell: Tell, may_set_u
 
 
 def _start(location: Location, threads: int, stop: threading.Event, tell: Tell) -> Bridge:
-    slow = threading.Timer(_SLOW_START_SECONDS, tell, ["Julia is compiling the engine, which is done once."])
+    slow = threading.Timer(_SLOW_START_SECONDS, tell, [_SLOW_START])
     # It is shared before it answers, so that a fork or an exit in the meantime finds it.
     bridge = _shared.bridge = Bridge(location, threads)
     try:
