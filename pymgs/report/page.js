@@ -5,7 +5,7 @@
 const HOUR = 3600e3;
 const DAY = 24 * HOUR;
 const PRINT_WIDTH = 675; // What fits between the margins of both A4 and US Letter.
-const MERGES = [[HOUR, "hour"], [6 * HOUR, "6 hours"], [DAY, "day"], [7 * DAY, "week"], [28 * DAY, "4 weeks"]];
+const MERGES = [[HOUR, "hour"], [6 * HOUR, "quarter-day"], [DAY, "day"], [7 * DAY, "week"], [28 * DAY, "four weeks"]];
 const touch = matchMedia("(pointer: coarse)").matches;
 const config = {
   displaylogo: false,
@@ -99,7 +99,7 @@ class Report {
       timeZone: "UTC",
     });
     const text = format.formatRange(from, wholeDays ? to - 1 : to);
-    document.getElementById("window").textContent = merged ? `${text}, by the ${merged}` : text;
+    document.getElementById("window").textContent = merged ? `${text}, merged by the ${merged}` : text;
     const whole = to - from >= this.horizon[1] - this.horizon[0];
     for (const button of this.controls.querySelectorAll("button")) {
       const { days, move } = button.dataset;

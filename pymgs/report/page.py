@@ -97,7 +97,7 @@ def _notes(notes: Sequence[str]) -> Markup | None:
     listed = bullets([*notes[:_MOST_NOTES], *([f"and {more:,} more"] if more > 0 else [])], class_="notes")
     if listed is None:
         return None
-    unfolded = {"open": ""} if len(notes) <= 6 else {}
+    unfolded = {"open": ""} if len(notes) <= 20 else {}
     return tag("details", tag("summary", phrases.count(len(notes), "note")), listed, **unfolded)
 
 

@@ -93,7 +93,11 @@ def test_a_year_zooms_on_the_clock_of_the_site_and_prints(visit, long_valuation)
     assert "2024-06-16T05:50" < first < "2024-06-16T06:10"
     assert "2024-06-16T11:50" < last < "2024-06-16T12:10"
 
+    power.locator(".legendtoggle").first.click()
+    page.wait_for_function(f"() => {TIMELINES}[0].data[0].visible == 'legendonly'")
     page.click("button:text-is('All')")
+    assert shown() == "2024-01-01T00:00:00 2025-01-01T00:00:00"
+    assert power.evaluate("chart => chart.data[0].visible") == "legendonly"
     assert page.inner_text("#window").endswith("by the day")
     daily = expected.groupby(expected.index.date).mean()
     assert power.evaluate(demand)[1][:-1] == pytest.approx(list(daily), rel=1e-6)

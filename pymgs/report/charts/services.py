@@ -52,7 +52,7 @@ def _deliverable(schedule: Schedule, sides: list[str]) -> Iterator[Trace]:
     record, need = Record(schedule), schedule.case.array(ramping.power)
     for side in sides:
         power = record.probability @ np.minimum(deliverable_power(record, ramping, side), need)
-        yield line("Deliverable", _SIGNS[side] * power, BLUE, width=2)
+        yield line("Deliverable", _SIGNS[side] * power, BLUE, "min" if side == "up" else "max", width=2)
 
 
 def sufficiency(schedule: Schedule, clock: Clock) -> Iterator[Chart]:
