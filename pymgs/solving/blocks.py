@@ -8,7 +8,8 @@ import numpy as np
 
 from pymgs.engines.contract import Model, Vector
 from pymgs.solving import programs
-from pymgs.solving.pieces import Piece, choose, split
+from pymgs.solving.improving import Improving
+from pymgs.solving.pieces import Piece, choose, split, step_gaps
 from pymgs.solving.prices import Prices
 from pymgs.solving.proving import Proving
 from pymgs.solving.relaxation import InfeasibleSpanError, StoppedError, relax
@@ -43,6 +44,8 @@ class BlockSearch(Search):
         self.pieces: list[Piece] = []
         self.work = 0
         self._point = np.zeros(0)
+        self._improving = Improving(self.timeline, workers, 2 * reach)
+        self._pay = {"improve": math.inf, "prove": math.inf}
         self._stint = (0, math.inf)
         """The work and the gap at which the current stint began."""
         self._legacy: _Legacy | None = None
@@ -110,10 +113,24 @@ class BlockSearch(Search):
             replace(piece, found=None) if self._touched[slice(*piece.span)].any() else piece
             for piece in legacy.pieces
         ]
+        self._pay = {"prove": math.inf, "improve": 0.0}
         self._publish(self.prices)
 
     def _narrow(self, prices: Prices, allowed: float) -> None:
-        losses = prices.losses(self._point)
+        """Improve the schedule or prove more of it, whichever paid better when it was last done."""
+        before, losses = self.gap, prices.losses(self._point)
+        move = max(self._pay, key=lambda name: self._pay[name])
+        if move == "improve":
+            work = self._improving.run(self._point, step_gaps(self.pieces, losses), self.gap - allowed)
+        else:
+            work = self._prove(prices, losses, allowed)
+        self._publish(prices)
+        # The slight bonus lets proof win every tie, since only proof is sure to close the gap.
+        self._pay[move] = (before - self.gap + 1e-6 * (move == "prove")) / (work + 1)
+        self.work += work
+        self._judge_progress(allowed)
+
+    def _prove(self, prices: Prices, losses: Vector, allowed: float) -> int:
         pieces = self.pieces or split(self.timeline, losses, self.reach)
         noise = 1e-6 + 1e-10 * abs(self.upper) / len(pieces)
         pieces, chosen = choose(pieces, losses, 1.2 * (self.gap - allowed), noise)
@@ -124,9 +141,7 @@ class BlockSearch(Search):
         for place, piece in zip(chosen, proving.solve([pieces[place] for place in chosen]), strict=True):
             pieces[place] = piece
         self.pieces, self.solved = pieces, not chosen
-        self._publish(prices)
-        self.work += proving.work + 100 * len(chosen)
-        self._judge_progress(allowed)
+        return proving.work + 100 * len(chosen)
 
     def _judge_progress(self, allowed: float) -> None:
         """A stint that took little off the gap ends the search, unless two more like it would be enough."""

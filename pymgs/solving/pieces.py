@@ -41,6 +41,15 @@ def split(timeline: Timeline, losses: Vector, reach: int) -> list[Piece]:
     return [Piece(Span(*ends)) for ends in pairwise([*cuts, timeline.steps])]
 
 
+def step_gaps(pieces: list[Piece], losses: Vector) -> Vector:
+    """Each step's loss, less its share of what its piece has proven unavoidable."""
+    gaps = np.maximum(losses, 0)
+    for piece in pieces:
+        if piece.gain > 0:
+            gaps[slice(*piece.span)] *= max(1 - piece.gain / (gaps[slice(*piece.span)].sum() + 1e-12), 0)
+    return gaps
+
+
 def choose(pieces: list[Piece], losses: Vector, wanted: float, noise: float) -> tuple[list[Piece], list[int]]:
     """The next round: the pieces, some newly merged, and the places of those to solve.
 
