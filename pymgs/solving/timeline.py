@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymgs.engines.contract import Mask, Model, Program, Vector
+from pymgs.engines.contract import Indices, Mask, Model, Program, Vector
 from pymgs.solving import programs
 
 
@@ -25,7 +25,8 @@ class Span(NamedTuple):
 class Timeline:
     """Columns in the order of their steps, and rows in the order of their latest column's step."""
 
-    def __init__(self, model: Model, steps: int) -> None:
+    def __init__(self, model: Model, steps: int, row_steps: Indices | None = None) -> None:
+        """`row_steps` are the steps at which the rows count as ending, if later than their columns show."""
         whole, self.steps = model.program, steps
         # The last place takes the writes of the column -1.
         step, kind = np.zeros(len(whole.cost) + 1, np.int32), np.zeros(len(whole.cost) + 1, np.int32)
@@ -42,6 +43,8 @@ class Timeline:
         last = np.maximum.reduceat(entry_step, whole.row_start[:-1]) * (lengths > 0)
         entry_step[-1] = steps
         first = np.minimum.reduceat(entry_step, whole.row_start[:-1]) * (lengths > 0)
+        if row_steps is not None:
+            first, last = np.where(lengths > 0, first, row_steps), np.maximum(last, row_steps)
         self.row_order = np.argsort(last, kind="stable")
         self.row_first, self.row_last = first[self.row_order], last[self.row_order]
         lengths = lengths[self.row_order]

@@ -4,11 +4,12 @@ from pymgs.engines.portable.builder import Builder, Need
 from pymgs.engines.portable.linear import total
 from pymgs.problem.own_supply import OwnSupply
 
+SUPPLY = Need("supply is {amount} short", "there is {amount} more supply than can be used", firmness=100.0)
+
 
 def add_balance(model: Builder) -> None:
     """All that is given is taken."""
-    need = Need("supply is {amount} short", "there is {amount} more supply than can be used")
-    model.require("the balance of power", total(model.injections.values()).equals(0.0), need=need)
+    model.require("the balance of power", total(model.injections.values()).equals(0.0), need=SUPPLY)
 
 
 def add_own_supply(model: Builder, own: OwnSupply) -> None:

@@ -19,6 +19,8 @@ class Need:
     too_high: str = ""
     unit: str = "power"
     """`power`, `energy`, `power_steps` (a sum of powers over steps), `money` or `plain`."""
+    firmness: float = 1.0
+    """The softest needs take the blame: a reserve is short before supply is, and energy appears last of all."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pymgs.engines.portable.balance import SUPPLY
 from pymgs.engines.portable.builder import Builder, Need
 from pymgs.engines.portable.linear import Linear, Numbers, total
 from pymgs.problem.network import Bend, Gauge, Network, Port, Rating, Source
@@ -15,8 +16,7 @@ def add_network(model: Builder, network: Network) -> None:
     surplus = (
         _read(network.real_surplus, ports) - network.curved * curvature + _add_slack(model, "real", True)
     )
-    need = Need("supply is {amount} short", "there is {amount} more supply than can be used")
-    model.require("the balance of power", surplus.equals(0.0), need=need)
+    model.require("the balance of power", surplus.equals(0.0), need=SUPPLY)
     islanded = ~model.problem.connected
     surplus = _read(network.reactive_surplus, ports) + _add_slack(model, "reactive", islanded)
     need = Need(

@@ -23,7 +23,10 @@ def add_storage(model: Builder, store: Storage) -> None:
     energy = model.variable(f"{key}/energy", store.min_energy, store.max_energy)
     gain = store.charge.energy_per_power * charge - store.discharge.energy_per_power * discharge
     need = Need(
-        f"{name} holds {{amount}} more than it may", f"{name} holds {{amount}} less than it must", "energy"
+        f"{name} holds {{amount}} more than it may",
+        f"{name} holds {{amount}} less than it must",
+        "energy",
+        1e6,
     )
     model.require(
         f"{name}'s stored energy",

@@ -1,2 +1,0 @@
-def explain(case, problem, workers):
-    return "No schedule exists."

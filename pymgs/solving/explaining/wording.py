@@ -1,0 +1,104 @@
+"""A conflict in the user's words and units."""
+
+from pymgs.case import Case
+from pymgs.scenarios.outcomes import outcomes
+from pymgs.solving.explaining.conflict import Conflict
+from pymgs.solving.explaining.rules import Rules
+from pymgs.solving.timeline import Span
+
+_MOST_MISSES, _MOST_RULES = 4, 10
+_BOUNDS = {
+    "generator/on": ("{}'s initial state", "{}'s initial state"),
+    "generator/block": ("{}'s min_power", "{}'s max_power"),
+    "storage/energy": ("{}'s min_energy", "{}'s capacity or max_energy"),
+    "storage/charge": ("", "{}'s max_charge"),
+    "storage/discharge": ("", "{}'s max_discharge"),
+    "flexible/power": ("", "{}'s max_power"),
+    "renewable/block": ("", "what {} has available"),
+    "offer/block": ("", "{}'s steps"),
+    "neighbour/block": ("", "neighbour.max_power"),
+    "generator/ramping_up": ("", "what {} can offer"),
+    "generator/ramping_down": ("", "what {} can offer"),
+    "generator/reserve_up": ("", "what {} can offer"),
+    "generator/reserve_down": ("", "what {} can offer"),
+}
+"""What a variable's lower and upper bounds stand for."""
+
+
+def describe(case: Case, rules: Rules, span: Span, conflict: Conflict) -> str:
+    """The time, then what falls short, then the rules that cause it."""
+    worst: dict[str, tuple[float, str]] = {}
+    for row, miss in conflict.misses.items():
+        need = rules.labels[rules.row_label[row]].need
+        assert need is not None
+        template = (need.too_low if miss > 0 else need.too_high) or need.too_low or need.too_high
+        # Users' names are part of the template, and may hold braces.
+        text = _amount(case, rules, abs(miss), need.unit).join(template.rsplit("{amount}", 1))
+        found = abs(miss), text + _scenario(case, int(rules.row_scenario[row]))
+        worst[template] = max(worst.get(template, found), found)
+    misses = [text for _, text in worst.values()][:_MOST_MISSES] or ["the rules cannot all be kept"]
+
+    causes = [rules.labels[label].text for label in rules.row_label[conflict.rows] if label >= 0]
+    causes += [_bound(case, rules, column, upper) for column, upper in conflict.columns.items()]
+    causes = [cause for cause in dict.fromkeys(causes) if cause]
+    message = f"No schedule exists. At {_time(case, span.end - 1)}, {', and '.join(misses)}."
+    if causes:
+        more = f"; and {len(causes) - _MOST_RULES} more" if len(causes) > _MOST_RULES else ""
+        message += f"\nThe rules in conflict: {'; '.join(causes[:_MOST_RULES])}{more}."
+    message += "\nThis is the first time at which it fails. Relax one of the rules, or add capacity."
+    if any(text.startswith("supply") for text in misses) and any(
+        load.shed_cost is None for load in case.loads
+    ):
+        message += " A load with a shed_cost may go unserved."
+    return message
+
+
+def _time(case: Case, step: int) -> str:
+    moment = case.index[step]
+    return f"{moment:%Y-%m-%d %H:%M}{f':{moment:%S}' if moment.second else ''} {moment:%Z}".rstrip()
+
+
+def _amount(case: Case, rules: Rules, size: float, unit: str) -> str:
+    base, power = rules.problem.power_base, case.power_unit
+    scale, name = {
+        "power": (base, power),
+        "energy": (base, f"{power}h"),
+        "power_steps": (base * case.step_hours, f"{power}h"),
+        "money": (1.0, case.currency or ""),
+        "plain": (1.0, ""),
+    }[unit]
+    return f"{float(f'{size * scale:.4g}'):,.10g} {name}".rstrip()
+
+
+def _scenario(case: Case, number: int) -> str:
+    if number < 0:
+        return ""
+    futures, words = outcomes(case), ""
+    if case.uncertainty and len(case.uncertainty.scenarios) > 1:
+        forecast = int(futures.forecast[number])
+        words += f" in {case.uncertainty.scenarios[forecast].name or f'uncertainty.scenarios[{forecast}]'}"
+    if futures.outage_start[number] >= 0:
+        words += f" with an outage from {_time(case, int(futures.outage_start[number]))}"
+    return words
+
+
+def _bound(case: Case, rules: Rules, column: int, upper: bool) -> str:
+    problem, program = rules.problem, rules.timeline.program
+    if rules.column_variable[column] < 0:
+        return ""
+    key, _, variable = rules.variables[rules.column_variable[column]].partition("/")
+    step = rules.timeline.column_step[column]
+    fixed = program.lower[column] == program.upper[column]
+    if key == "grid" and variable in ("net", "plan"):
+        if fixed and not problem.connected[:, step].all():
+            return "the grid's outage"
+        line = problem.grid.import_limit[0, step] if upper else -problem.grid.export_limit[0, step]
+        if (program.upper if upper else program.lower)[column] != line:
+            return "market.deviation_limit"
+        return "grid.import_limit" if upper else "grid.export_limit"
+    if variable == "on" and not fixed:
+        return ""
+    components = (*problem.supplies, *problem.generators, *problem.storage, *problem.flexible_loads)
+    name = next((component.name for component in components if component.key == key), "")
+    kind = "/".join(part.rstrip("0123456789") for part in (key, variable))
+    return _BOUNDS.get(kind, ("", ""))[upper].format(name)

@@ -1,0 +1,144 @@
+"""Each message's time and size are worked on paper."""
+
+import numpy as np
+import pytest
+from support import CASES
+
+import pymgs
+
+GRID = {"price": 10, "import_limit": 4}
+GAS = {"name": "gas", "max_power": 6, "energy_cost": 20}
+
+
+def site(demand):
+    return [{"name": "site", "demand": demand}]
+
+
+def message(engine="portable", **keys):
+    with pytest.raises(pymgs.InfeasibleError) as raised:
+        pymgs.schedule(pymgs.Case(**{"grid": GRID} | keys), engine=engine)
+    return str(raised.value)
+
+
+def test_short_supply_names_the_time_the_size_and_both_limits(engine):
+    with pytest.raises(pymgs.InfeasibleError) as raised:
+        pymgs.schedule(pymgs.read_case(CASES / "small" / "infeasible-supply.yaml"), engine=engine)
+    for words in ("2025-01-01 01:00", "supply is 2 MW short", "grid.import_limit", "gas's max_power"):
+        assert words in str(raised.value)
+
+
+CONFLICTS = {
+    # 9 MW take 4 from the grid and 5 from the unit, which leaves 1 of the 2.
+    "ramping": (
+        {"loads": site([5, 9, 9.5]), "generators": [GAS], "ramping": {"power": 2}},
+        ["01:00", "upward ramping reserve is 1 MW short", "grid.import_limit"],
+    ),
+    "no provider": (
+        {"loads": site([1, 1, 1]), "ramping": {"power": [0, 0, 2]}},
+        ["02:00", "ramping reserve is 2 MW short"],
+    ),
+    "reserve in kW": (
+        {
+            "power_unit": "kW",
+            "grid": {"price": 0.1, "import_limit": 4000},
+            "loads": site([5000, 9000]),
+            "generators": [GAS | {"max_power": 6000}],
+            "reserves": {"up": 2500},
+        },
+        ["01:00", "upward reserve is 1,500 kW short"],
+    ),
+    # The unit cannot run into an empty hour, and then may not restart for the next.
+    "least time off": (
+        {
+            "loads": site([8, 0, 7]),
+            "generators": [GAS | {"min_power": 2, "min_down_hours": 3}],
+        },
+        ["02:00", "supply is 3 MW short", "gas's min_down_hours"],
+    ),
+    # At most 1 MW in the first hour, and 1 more in the second.
+    "ramp": (
+        {"loads": site([1, 9]), "generators": [GAS | {"ramp_rate": 1}]},
+        ["01:00", "supply is 3 MW short", "gas's ramp rate"],
+    ),
+    "surplus": (
+        {"loads": site([3, 1]), "renewables": [{"name": "wind", "available": 2.5, "curtailable": False}]},
+        ["01:00", "1.5 MW more supply", "grid.export_limit"],
+    ),
+    "final energy": (
+        {
+            "loads": site([3.5, 3.5]),
+            "storage": [
+                {
+                    "name": "{store}",
+                    "capacity": 4,
+                    "initial_energy": 0,
+                    "final_energy": 3,
+                    "max_charge": 2,
+                    "max_discharge": 2,
+                }
+            ],
+        },
+        ["01:00", "{store} ends 2 MWh short of its final_energy"],
+    ),
+    "flexible load": (
+        {
+            "time": {"step": "30min"},
+            "loads": site([3.5] * 6),
+            "flexible_loads": [{"name": "pump", "energy": 3, "max_power": 2, "window": ["00:00", "02:00"]}],
+        },
+        ["01:30", "pump gets 2 MWh less than its energy"],
+    ),
+    "feeder": (
+        {"loads": site([2, 2]), "feeder": {"net_load": [0, 5], "ramp_limit": 3}},
+        ["01:00", "rises 2 MW too far", "feeder.ramp_limit"],
+    ),
+    "islanding": (
+        {"loads": site([5, 7]), "generators": [GAS], "islanding": {"hours": 1}},
+        ["supply is 1 MW short with an outage from 2025-01-01 01:00", "the grid's outage"],
+    ),
+    "market": (
+        {"loads": site([1, 4]), "market": {"assigned_power": 1, "deviation_limit": 1}},
+        ["01:00", "supply is 2 MW short", "market.deviation_limit"],
+    ),
+    # 10 and 20 cost a mean of 15 and a CVaR of 20, and nothing can be wasted: 20 - 1.2 x 15.
+    "risk": (
+        {
+            "loads": site([1]),
+            "uncertainty": {"scenarios": [{"probability": 0.5, "series": {"site": size}} for size in (1, 2)]},
+            "risk": {"alpha": 0.5, "max_cvar_ratio": 1.2},
+        },
+        ["the CVaR is 2 above"],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CONFLICTS)
+def test_a_conflict_is_told_in_the_users_terms(name):
+    keys, phrases = CONFLICTS[name]
+    text = message(**keys)
+    assert [phrase for phrase in phrases if phrase not in text] == [], text
+
+
+def test_the_first_of_several_failures_in_a_long_horizon_is_named(engine):
+    demand = np.full(24 * 40, 5.0)
+    demand[[24 * 19 + 7, 24 * 33]] = 10.5, 14
+    text = message(engine, loads=site(demand), generators=[GAS | {"min_power": 1}])
+    assert "2025-01-20 07:00" in text
+    assert "supply is 0.5 MW short" in text
+
+
+def test_a_store_that_runs_dry_over_weeks_is_found():
+    # 1 MW short in every hour, 500.25 MWh last for 500 hours: 20 days and 20 hours.
+    store = {"name": "lake", "capacity": 600, "initial_energy": 500.25, "final_energy": 0}
+    text = message(loads=site([5.0] * 720), storage=[store | {"max_charge": 2, "max_discharge": 2}])
+    assert "2025-01-21 20:00" in text
+    assert "supply is 0.75 MW short" in text
+
+
+def test_a_long_horizon_that_only_whole_switches_make_infeasible():
+    # The relaxation runs the unit for a third of the hour.
+    demand = np.full(24 * 10, 3.0)
+    demand[130] = 4.5
+    text = message(loads=site(demand), generators=[GAS | {"min_power": 5.5}])
+    assert "2025-01-06 10:00" in text
+    assert "supply is 0.5 MW short" in text
