@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -22,21 +23,11 @@ from pymgs.cli.sweep import sweep
 from pymgs.cli.value import value
 from pymgs.cli.wrapping import as_command
 
-COMMANDS = (
-    value,
-    curve,
-    schedule,
-    sweep,
-    out_of_sample,
-    ride_through,
-    replay_power_flow,
-    check,
-    init,
-    inspect,
-    schema,
-    setup,
-    doctor,
-)
+COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Solve": (value, curve, schedule, sweep),
+    "Test a result": (check, out_of_sample, ride_through, replay_power_flow),
+    "Get started": (init, inspect, schema, setup, doctor),
+}
 
 app = typer.Typer(
     name="pymgs",
@@ -45,8 +36,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for command in COMMANDS:
-    app.command()(as_command(command))
+for panel, commands in COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(as_command(command))
 
 
 def _print_version(asked: bool) -> None:

@@ -36,6 +36,11 @@ class Schedule(Result):
     avoidable_cost: float | None = None
     """With `risk`: how far the mean cost falls if each scenario is dispatched again at least cost."""
 
+    def __post_init__(self) -> None:
+        # A sum's last bit depends on how the table lies in memory, and a copy always lies the same way.
+        # So a result has the same summary after it is saved and restored.
+        object.__setattr__(self, "tables", {name: table.copy() for name, table in self.tables.items()})
+
     @property
     def scenarios(self) -> pd.DataFrame:
         """Each scenario's `probability`, `forecast` (its position) and `outage_start` (a step, or -1)."""

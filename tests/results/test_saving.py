@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import worked_results as worked
-from support import ROOT
+from support import CASES, ROOT
 from written_schedules import written
 
 import pymgs
@@ -76,6 +76,13 @@ def test_every_bit_survives_a_clock_change_and_the_loss_of_the_source(tmp_path):
     assert_same(pymgs.read_result(tmp_path / "out"), schedule)
     assert pymgs.read_case(tmp_path / "out" / "case.json") == case
     assert pd.read_csv(tmp_path / "out" / "series.csv").columns.tolist() == ["time", "loads.time.demand"]
+
+
+@pytest.mark.parametrize("name", ["distribution-market", "ieee33-power-flow", "prosumer-reserve"])
+def test_a_solved_day_comes_back_whole(name, tmp_path):
+    schedule = pymgs.schedule(pymgs.read_case(CASES / "day" / f"{name}.yaml"), gap=0.01)
+    schedule.save(tmp_path)
+    assert_same(pymgs.read_result(tmp_path), schedule)
 
 
 def test_a_curve_keeps_one_base(tmp_path):
