@@ -1,0 +1,100 @@
+"""The public cases, and variants of them.
+
+It edits the files' keys without pymgs or pandas, since a child's peak memory starts from its parent's.
+"""
+
+import json
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+Keys = dict[str, Any]
+Change = Callable[[Keys, Path], None]
+"""Edits a case's keys, and may write data to a folder."""
+
+
+def write_variant(source: Path, change: Change | None, days: int | None, folder: Path) -> Path:
+    """A case file in `folder`, changed and cut to its first days. Unchanged data are read in place."""
+    keys = yaml.safe_load(source.read_text(encoding="utf-8"))
+    _redirect(keys, lambda file: (source.parent / file).resolve())
+    if days:
+        _redirect(keys, lambda file: _write_series(file, folder / f"cut-{file.name}", days, 1))
+    if change:
+        change(keys, folder)
+    path = folder / "case.json"
+    path.write_text(json.dumps(keys), encoding="utf-8")
+    return path
+
+
+def ten_times(keys: Keys, folder: Path) -> None:
+    """The series, repeated ten times."""
+    _redirect(keys, lambda file: _write_series(file, folder / f"ten-{file.name}", None, 10))
+
+
+def first_day(keys: Keys, folder: Path) -> None:
+    """One day alone."""
+    _redirect(keys, lambda file: _write_series(file, folder / f"day-{file.name}", 1, 1))
+
+
+def hard(keys: Keys, folder: Path) -> None:
+    """Deliverable ramping, and start costs."""
+    keys["ramping"]["definition"] = "deliverable"
+    for unit in keys["generators"]:
+        unit["start_cost"] = 50
+
+
+def initially_off(keys: Keys, folder: Path) -> None:
+    """The one change that lets PyPSA write the same problem."""
+    for unit in keys["generators"]:
+        unit["initial"] = {"running": False}
+
+
+def sufficiency(keys: Keys, folder: Path) -> None:
+    """In place of the ramping, the `sufficiency` of the reserve-sufficiency day, with its penalty per MW."""
+    del keys["ramping"]
+    needs = {
+        "probability": 0.9994,
+        "sigma": {"campus": 0.03, "wind": 0.2, "solar": 0.09},
+        "events": ["forecast", "generator_outage", "islanding"],
+        "shortfall_cost": 10_000,
+    }
+    keys["reserves"] = {"sufficiency": needs}
+
+
+def infeasible(keys: Keys, folder: Path) -> None:
+    """One late step asks for more ramping than all the units have."""
+    steps = len(Path(keys["grid"]["price"]["file"]).read_text(encoding="utf-8").splitlines()) - 1
+    power = [keys["ramping"]["power"]] * steps
+    power[steps * 3 // 4] = sum(unit["max_power"] for unit in keys["generators"])
+    keys["ramping"]["power"] = power
+
+
+def many_samples(keys: Keys, folder: Path) -> None:
+    """5,000 forecasts to draw, and 20 to keep."""
+    keys["uncertainty"].pop("scenarios", None)
+    keys["uncertainty"] |= {"samples": 5000, "keep": 20}
+
+
+def _redirect(node: Any, move: Callable[[Path], Path]) -> None:
+    if isinstance(node, dict) and "file" in node:
+        node["file"] = str(move(Path(node["file"])))
+    elif isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            _redirect(child, move)
+
+
+def _write_series(source: Path, target: Path, days: int | None, repeats: int) -> Path:
+    """The first days of a tidy file, repeated under timestamps that run on."""
+    if not target.exists():
+        header, *lines = source.read_text(encoding="utf-8").splitlines()
+        first, second = (datetime.fromisoformat(line.partition(",")[0]) for line in lines[:2])
+        step = second - first
+        kept = lines[: timedelta(days) // step] if days else lines
+        with target.open("w", encoding="utf-8") as file:
+            print(header, file=file)
+            for number, line in enumerate(kept * repeats):
+                print((first + number * step).isoformat(), line.partition(",")[2], sep=",", file=file)
+    return target
