@@ -127,7 +127,8 @@ def verdict(row: Row, record: Record) -> str:
         return "FAILED"
     if record["violations"] or any(record.get(check) is False for check in checks):
         return "WRONG"
-    figure, ended = record["ratio"] or record["seconds"], record["status"] == row.status
+    figure = record["ratio"] or record["seconds"]
+    ended = record["status"] == row.status or (row.status, record["status"]) == ("stalled", "optimal")
     if row.peer:
         # A peer that was stopped would have taken longer still.
         return "met" if figure >= (row.target or 0) else "MISSED" if ended else "cap too low"

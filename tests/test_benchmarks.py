@@ -82,6 +82,8 @@ def test_a_variant_is_cut_and_repeated(module, tmp_path):
         ("germany", "stalled", 2, 100, "MISSED"),
         ("weak-grid-aim", "time_limit", 39, 100, "aim missed"),
         ("weak-grid-stalls", "killed", 99, 100, "MISSED"),
+        ("weak-grid-stalls", "stalled", 99, 100, "ok"),
+        ("weak-grid-stalls", "optimal", 99, 100, "ok"),
         ("pypsa", "optimal", 4, 100, "MISSED"),
         ("pypsa", "time_limit", 4, 100, "cap too low"),
         ("pypsa", "time_limit", 12, 100, "met"),
