@@ -1,9 +1,11 @@
 """The search for many scenarios, made to run on cases that are small enough for the textbook model."""
 
+import json
 import os
 
 import pytest
 from random_cases import SECTIONS, random_case
+from support import CASES
 from textbook import textbook_schedule
 
 import pymgs
@@ -71,3 +73,12 @@ def test_the_first_bounds_are_those_of_the_mean_forecast_under_the_weights_of_ri
     schedule = pymgs.schedule(two_loads(risk={"alpha": 0.75, "weight": 0.5}))
     assert bounds[:2] == pytest.approx([100, 250])
     assert schedule.objective == pytest.approx((3 * 80 + 5 * 700) / 8)
+
+
+def test_the_papers_72_scenarios_are_proven_within_two_percent(engine):
+    path = "day/feeder-flexibility.yaml"
+    least, most = json.loads((CASES / "expected.json").read_text())[path]["expect"]["objective"]
+    schedule = pymgs.schedule(pymgs.read_case(CASES / path), 0.02, engine=engine)
+    assert (schedule.status, len(schedule.scenarios), schedule.violations) == ("optimal", 72, ())
+    assert least <= schedule.objective <= schedule.lower_bound / 0.98
+    assert schedule.lower_bound <= most
