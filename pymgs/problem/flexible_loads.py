@@ -10,6 +10,7 @@ from pymgs.errors import CaseError
 from pymgs.problem.frame import Flags, Floats, Frame, Integers
 
 _DAY = 86400
+_LONGEST_PAUSE = 12
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class FlexibleLoad:
     """Where it could switch on, and of those steps the ones from which a least run fits."""
     run_steps: Integers
     """For each step, how many of the latest steps' starts keep the load on. Zero outside the windows."""
+    restart_steps: Integers
+    """For each step, within how many more it must start if it is off there. Zero where that is not soon."""
     notes: tuple[str, ...]
 
 
@@ -85,8 +88,25 @@ def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -
         may_switch_on=may_switch_on[None, :],
         may_start=(may_start & may_switch_on)[None, :],
         run_steps=np.minimum(since, up_steps)[None, :],
+        restart_steps=(_restart_steps(window, lengths - fewest.astype(np.int64)) * ~must_run)[None, :],
         notes=notes,
     )
+
+
+def _restart_steps(window: Integers, spare: Integers) -> Integers:
+    """A pause uses up its window's `spare` steps, and may go on into a window that touches it."""
+    steps, spare = np.arange(len(window)), np.append(spare, _LONGEST_PAUSE + 1)
+    last = np.zeros(len(spare), np.int64)
+    np.maximum.at(last, window, steps)
+    # A clock change can split a window, so the pause must be seen to stay inside it.
+    ahead = np.append(window, np.full(_LONGEST_PAUSE, -1))
+    reach = np.minimum(spare[window], _LONGEST_PAUSE + 1).clip(0)
+    following = np.append(window, -1)[last[window] + 1]
+    further = last[window] + 1 - steps + spare[following].clip(0)
+    further = np.where(steps + further <= last[following], further, _LONGEST_PAUSE + 1)
+    reach = np.where(steps + reach <= last[window], reach, further).clip(None, _LONGEST_PAUSE + 1)
+    unbroken = np.all([(ahead[steps + n] >= 0) | (n > reach) for n in range(_LONGEST_PAUSE + 1)], axis=0)
+    return np.where(unbroken & (reach <= _LONGEST_PAUSE), reach, 0)
 
 
 def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Flags, tuple[str, ...]]:
@@ -102,6 +122,7 @@ def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Fl
     # The clock may jump at the very start, so the horizon begins where the step before it ends.
     begin, end = min(clock[0] + step, clock[1]), clock[-1]
     cut = [moment // _DAY for moment in (begin, end) if 0 < moment % _DAY < length]
+    cut += [day[edge] for edge, within in ((0, 1), (-1, -2)) if inside[edge] and day[edge] == day[within]]
     skipped = set()
     for jump in np.flatnonzero(np.diff(clock) > step):
         lost = np.arange(clock[jump] + step, clock[jump + 1], 60)

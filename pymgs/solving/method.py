@@ -6,22 +6,27 @@ from pymgs.engines.contract import Model
 from pymgs.problem import Problem
 from pymgs.solving.blocks import BlockSearch
 from pymgs.solving.scenarios import ScenarioSearch
-from pymgs.solving.search import Search
+from pymgs.solving.search import QUICK_OPTIONS, Search
 from pymgs.solving.whole import Options, WholeSearch
 from pymgs.solving.workers import Workers
 
-_LONGEST_WHOLE_HOURS = 72
+_LONGEST_WHOLE_STEPS = 72
 _MOST_QUICK_ROWS = 3000
 _REACH_HOURS = 8
 _MARGIN_HOURS = 30
-_DENSE_ROWS: Options = {"presolve_rule_off": 1 << 14}
+_DENSE_ROWS: Options = QUICK_OPTIONS | {
+    "presolve_rule_off": 1 << 14,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 """Presolve's rule 14 tries to thin out the matrix. On a network's rows that takes longer than the solve."""
 
 
 def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
     """The search that suits a problem. The rows of `risk` tie all steps together, so it is never cut."""
     reach = max(math.ceil(_REACH_HOURS / problem.step_hours), 3)
-    if problem.risk or problem.steps <= max(_LONGEST_WHOLE_HOURS / problem.step_hours, 12 * 6):
+    plain = len(problem.probability) == 1 and not problem.network
+    longest = max(_LONGEST_WHOLE_STEPS, 4 * reach if plain else _LONGEST_WHOLE_STEPS / problem.step_hours)
+    if problem.risk or problem.steps <= longest:
         slow = len(problem.probability) > 1 and len(model.program.row_lower) > _MOST_QUICK_ROWS
         if slow and not problem.network:
             return ScenarioSearch(problem, model, workers)
@@ -35,5 +40,7 @@ def _memory(problem: Problem) -> int:
     steps += [1.5 * max(unit.up_steps, unit.down_steps) for unit in problem.generators]
     for store in problem.storage:
         rates = (mode.max_power * mode.energy_per_power for mode in (store.charge, store.discharge))
-        steps.append(3 * sum((store.highest_energy - store.lowest_energy) / rate for rate in rates if rate > 0))
+        steps.append(
+            3 * sum((store.highest_energy - store.lowest_energy) / rate for rate in rates if rate > 0)
+        )
     return min(math.ceil(max(steps)), problem.steps)

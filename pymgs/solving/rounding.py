@@ -15,8 +15,9 @@ from pymgs.solving.timeline import Span, Timeline
 from pymgs.solving.windows import Effort, branch_and_cut, dive, in_waves, near
 from pymgs.solving.workers import Workers
 
-_CORE_REACHES = 3
+_CORE_REACHES = 2
 _PROBES = 40
+_CHAIN = 12
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,21 @@ class _Try:
     core: Span
     span: Span
     failures: int = 0
+
+
+@dataclass(frozen=True)
+class _Chain:
+    """Some of one component's long rows, to be taken in order. Each looks as far ahead as it is long."""
+
+    owner: int
+    rows: tuple[Span, ...]
+    steps: int
+
+    @property
+    def span(self) -> Span:
+        """The steps that settling the first row may change."""
+        row = self.rows[0]
+        return Span(row.start, min(row.end + row.length, self.steps))
 
 
 class Rounding:
@@ -43,6 +59,7 @@ class Rounding:
     def settle(self, allowed: float) -> None:
         """Make every switch whole and keep every row, giving away about `allowed` at most for speed."""
         timeline, program = self.timeline, self.timeline.program
+        in_waves(timeline, self.workers, self._chains(), self._settle_long_row)
         broken = programs.broken_rows(program, self.values)
         if (broken & (np.diff(program.row_start) == 0)).any():
             raise InfeasibleSpanError
@@ -51,6 +68,48 @@ class Rounding:
         effort = Effort(_PROBES, allowed / max(len(cores), 1))
         tries = [_Try(core, timeline.widened(core, self.reach)) for core in cores]
         in_waves(timeline, self.workers, tries, lambda attempt: self._settle(attempt, effort))
+
+    def _chains(self) -> list[_Chain]:
+        """The equations that no window would hold, such as a day's energy, where their switches are not whole.
+
+        Within a window such a total cannot be moved from one hour to another, so they are settled first.
+        """
+        timeline, program = self.timeline, self.timeline.program
+        long = (timeline.row_last - timeline.row_first >= 2 * self.reach) & (
+            program.row_lower == program.row_upper
+        )
+        rows = np.flatnonzero(long)
+        owners = timeline.column_owner[program.entry_column[program.row_start[rows]]]
+        fractional, chains = programs.fractional(program, self.values), []
+        for owner in np.unique(owners).tolist():
+            marks = timeline.column_step[fractional & (timeline.column_owner == owner)]
+            ends = np.unique(
+                [(timeline.row_first[row], timeline.row_last[row] + 1) for row in rows[owners == owner]],
+                axis=0,
+            )
+            spans = [Span(*pair) for pair in ends.tolist()]
+            for first in range(0, len(spans), _CHAIN):
+                chain = tuple(spans[first : first + _CHAIN])
+                if ((marks >= chain[0].start) & (marks < chain[-1].end)).any():
+                    chains.append(_Chain(owner, chain, timeline.steps))
+        return chains
+
+    def _settle_long_row(self, chain: _Chain) -> _Chain | None:
+        timeline, span = self.timeline, chain.span
+        columns = timeline.columns(span)
+        now, switches = self.values[columns], timeline.program.integer[columns]
+        fractional, own = (
+            switches & (np.abs(now - np.round(now)) > programs.TOLERANCE),
+            timeline.column_owner[columns] == chain.owner,
+        )
+        due = own & (timeline.column_step[columns] < chain.rows[0].end)
+        if (fractional & due).any():
+            held = switches & ~own & ~near(timeline, span, fractional, self.reach // 2)
+            program = programs.fixed(timeline.within(span, self.values), held, now)
+            values = dive(self.workers, replace(program, integer=switches & due), Effort(1, 0.0)).values
+            if values is not None:
+                self.values[columns] = values
+        return replace(chain, rows=chain.rows[1:]) if len(chain.rows) > 1 else None
 
     def _cores(self, marked: Mask) -> list[Span]:
         """The marked steps in groups, none of them long."""

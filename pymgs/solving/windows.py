@@ -11,6 +11,7 @@ from pymgs.engines.contract import Dive, Mask, Program, Solution, Task, Vector
 from pymgs.solving import programs
 from pymgs.solving.relaxation import linear_task
 from pymgs.solving.search import QUICK_OPTIONS
+from pymgs.solving.shrinking import shrink
 from pymgs.solving.timeline import Span, Timeline
 from pymgs.solving.workers import Workers
 
@@ -72,11 +73,14 @@ def near(timeline: Timeline, span: Span, marked: Mask, reach: int) -> Mask:
 
 def dive(workers: Workers, program: Program, effort: Effort, start: Vector | None = None) -> Solution:
     """Solve a window by plain branching."""
-    task = linear_task(program)
-    if not program.integer.any():
-        return workers.solve(task)
-    limits = Dive(effort.nodes, max(effort.absolute_gap, 1e-7), effort.relative_gap)
-    return workers.solve(replace(task, program=program, start=start, dive=limits))
+    shrunk = shrink(program)
+    task = linear_task(shrunk.program)
+    if shrunk.program.integer.any():
+        limits = Dive(effort.nodes, max(effort.absolute_gap, 1e-7), effort.relative_gap)
+        task = Task(shrunk.program, task.options, None if start is None else start[shrunk.open], limits)
+    solution = workers.solve(task)
+    values = None if solution.values is None else shrunk.expand(solution.values)
+    return replace(solution, values=values, duals=None)
 
 
 def branch_and_cut(

@@ -1,6 +1,8 @@
 """Where solves run: on this machine's cores, or on a Dask cluster."""
 
+import math
 import threading
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -21,8 +23,9 @@ _GRACE_SECONDS = 3.0
 class Workers:
     """A pool of threads that each wait on one solve. Results come back in the order that was asked."""
 
-    def __init__(self, engine: Engine, count: int, stop: threading.Event) -> None:
-        self.engine, self.count, self.stop = engine, count, stop
+    def __init__(self, engine: Engine, count: int, stop: threading.Event, deadline: float = math.inf) -> None:
+        """`stop` is set by the caller, at the latest when `time.monotonic()` reaches the deadline."""
+        self.engine, self.count, self.stop, self._deadline = engine, count, stop, deadline
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="pymgs")
 
     def map(self, job: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
@@ -43,9 +46,11 @@ class Workers:
         if stop.is_set():
             return Solution("stopped")
         if not len(task.program.cost):
-            return Solution(
-                "optimal", np.zeros(0), task.program.offset, np.zeros(len(task.program.row_lower))
-            )
+            return _without_columns(task.program)
+        if math.isfinite(self._deadline) and stop is self.stop:
+            # HiGHS does not ask whether to stop during a MILP's first LP, but it does watch its own clock.
+            seconds = max(self._deadline - time.monotonic(), 0.0) + 0.3
+            task = replace(task, options={"time_limit": seconds} | task.options)
         solution = self.engine.solve(task, stop)
         if solution.status == "failed":
             solution = self.engine.solve(_without_presolve(task), stop)
@@ -81,3 +86,10 @@ class Workers:
 
 def _without_presolve(task: Task) -> Task:
     return replace(task, options=task.options | {"presolve": "off"})
+
+
+def _without_columns(program: Program) -> Solution:
+    """HiGHS calls such a program empty, and does not look at its rows."""
+    if programs.broken_rows(program, np.zeros(0)).any():
+        return Solution("infeasible")
+    return Solution("optimal", np.zeros(0), program.offset, np.zeros(len(program.row_lower)))

@@ -140,7 +140,8 @@ class Session:
                 math.inf if settings.time_limit is None else settings.time_limit
             )
             _logger.info("Solving on the %s engine with %d workers.", engine.name, count)
-            self.workers = stack.enter_context(contextlib.closing(Workers(engine, count, self.stop)))
+            self.workers = Workers(engine, count, self.stop, self._deadline)
+            stack.callback(self.workers.close)
             self.state = lambda: Progress("Building the model", 0.0, 0.0)
             self._look_for_stop()
             return study(self)
