@@ -81,7 +81,8 @@ def reduction(path: str) -> dict[str, Any]:
     case = pymgs.read_case(path)
     began = time.perf_counter()
     drawn, _ = with_scenarios(case)
-    return {"seconds": time.perf_counter() - began, "note": f"{len(drawn.uncertainty.scenarios)} kept"}
+    seconds, kept = time.perf_counter() - began, drawn.uncertainty.scenarios if drawn.uncertainty else ()
+    return {"seconds": seconds, "note": f"{len(kept)} kept"}
 
 
 def reading() -> dict[str, Any]:
