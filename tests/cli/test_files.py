@@ -51,7 +51,7 @@ def test_a_bad_output_is_refused_before_the_solve(run, monkeypatch, flags, named
     [
         (["--report", "a.html"], "plotly", "report"),
         (["--excel", "a.xlsx"], "openpyxl", "excel"),
-        (["--scheduler", "tcp://127.0.0.1:8786"], "distributed", "dask"),
+        (["--scheduler", "inproc://unused"], "distributed", "dask"),
     ],
 )
 def test_a_missing_extra_names_its_install_command(run, monkeypatch, flags, module, extra):

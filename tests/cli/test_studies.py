@@ -3,6 +3,7 @@
 import inspect
 import json
 import shutil
+import socket
 
 import pytest
 import typer
@@ -10,6 +11,7 @@ import worked_results as worked
 from support import CASES
 
 import pymgs
+from pymgs.cli import options
 from pymgs.cli.app import app
 
 HEADROOM, INFEASIBLE = CASES / "small" / "ramping-headroom.yaml", CASES / "small" / "infeasible-supply.yaml"
@@ -87,6 +89,15 @@ def test_each_failure_has_its_exit_code(run, arguments, code, status, named):
     assert named in outcome.stderr
     error = json.loads(run(*arguments, "--json", code=code).stdout)
     assert (error["status"], f"Error: {error['error']}\n") == (status, outcome.stderr)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(run, monkeypatch):
+    monkeypatch.setattr(options, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        outcome = run("value", HEADROOM, "--scheduler", address, code=2)
+    assert outcome.stderr.startswith(f"Error: --scheduler {address}: no Dask scheduler answers")
 
 
 def test_a_fault_shows_its_traceback_only_on_request(run, monkeypatch):

@@ -61,7 +61,7 @@ def _undeliverable(case: Case, hours: float) -> str:
     if not hours:
         return "in no hour"
     total = phrases.count(case.steps * case.step_hours, "hour")
-    return f"in {amount_text(hours)} of {total}, for ramp rates or the line (see `definition: deliverable`)"
+    return f"in {amount_text(hours)} of {total}, as ramp rates or the line hold it back"
 
 
 def _components(schedule: Schedule) -> pd.DataFrame:
