@@ -227,14 +227,16 @@ class Schedule(Result):
     @property
     def value_at_risk(self) -> float | None:
         """With `risk`: the least cost that is not exceeded with a probability of `alpha`."""
-        risk = self.case.risk
-        return risk and value_at_risk(self.scenario_costs, self.scenarios["probability"], risk.alpha)
+        risk, probability = self.case.risk, self.scenarios["probability"]
+        return None if risk is None else value_at_risk(self.scenario_costs, probability, risk.alpha)
 
     @property
     def cvar(self) -> float | None:
         """With `risk`: the mean cost in the costliest 1 − `alpha` of the outcomes."""
         risk, probability = self.case.risk, self.scenarios["probability"]
-        return risk and conditional_value_at_risk(self.scenario_costs, probability, risk.alpha)
+        return (
+            None if risk is None else conditional_value_at_risk(self.scenario_costs, probability, risk.alpha)
+        )
 
     @property
     def feeder(self) -> pd.DataFrame:
