@@ -184,7 +184,7 @@ class _Run:
     def _unstarted(self, name: str) -> Site:
         if self._cluster_error:
             return failed_site(name, self._cluster_error)
-        site = Site(name, "no_solution", reason="The run was interrupted before this site's turn.")
+        site = Site(name, "no_solution", reason="The run was interrupted before this site had a schedule.")
         return out_of_time(site) if self._session.stopped_as == "time_limit" else site
 
     def _progress(self) -> Progress:

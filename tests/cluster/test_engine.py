@@ -1,6 +1,8 @@
 """Single solves on a cluster: the same answers, stops, and clusters that cannot serve."""
 
 import contextlib
+import gc
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +15,7 @@ import pymgs
 from pymgs.engines.choice import choose_engine
 from pymgs.engines.contract import Program, Task
 from pymgs.solving.cluster import Cluster, ClusterEngine, connection
+from pymgs.solving.cluster.remote import entry_point
 from pymgs.solving.workers import Workers
 
 HEADROOM = CASES / "small" / "ramping-headroom.yaml"
@@ -57,7 +60,9 @@ def test_a_week_is_valued_as_without_the_cluster_though_a_worker_is_killed(clien
     assert there.with_service.dispatch.equals(here.with_service.dispatch)
 
 
-def test_a_stop_brings_back_the_running_solves_points_and_drops_the_waiting_one(client, until, engine):
+def test_a_stop_brings_back_the_running_solves_points_and_drops_the_waiting_one(
+    client, until, engine, caplog
+):
     stop, task = threading.Event(), market_split(6, 50)
     with cluster_engine(client, engine) as remote, ThreadPoolExecutor(2) as threads:
         try:
@@ -78,6 +83,14 @@ def test_a_stop_brings_back_the_running_solves_points_and_drops_the_waiting_one(
             assert task.program.cost @ solution.values <= task.program.cost @ task.start
         workers = Workers(remote, 1, stop)
         assert workers.finish(market_split(1, 4)).status == "optimal"
+    gc.collect()
+    assert "never retrieved" not in caplog.text
+
+
+def test_the_scheduler_needs_no_pymgs():
+    pickled = pytest.importorskip("cloudpickle").dumps(entry_point())
+    code = "import pickle, sys; sys.modules['pymgs'] = None; pickle.load(sys.stdin.buffer)"
+    assert subprocess.run([sys.executable, "-c", code], input=pickled).returncode == 0
 
 
 def test_a_solve_ends_when_its_caller_is_gone(client, until):

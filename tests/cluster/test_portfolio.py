@@ -27,8 +27,12 @@ def where(request):
 @pytest.fixture(scope="module")
 def endless():
     """This soon has an interval, but an EXACT answer is far off."""
-    changes = {"generators[0].start_cost": 90, "generators[1].start_cost": 60}
-    return pymgs.example_case(days=14).replace(changes | {"ramping.definition": "deliverable"})
+    units = [
+        {"name": f"unit {n}", "min_power": 0.8 + n / 17, "max_power": 1.3 + n / 13, "energy_cost": 70 + n / 3}
+        | {"start_cost": 30 + n, "min_up_hours": 3}
+        for n in range(6)
+    ]
+    return pymgs.example_case(days=7).replace({"generators": units, "grid.export_limit": 0})
 
 
 EXACT = {"tolerance": 0, "gap": 0}
@@ -137,7 +141,7 @@ def test_a_stop_keeps_the_sites_that_are_done(where, endless, way):
     assert pressed == [0.2]
     assert portfolio.sites[0].valuation.value == pytest.approx(HEADROOM_VALUE)
     assert set(statuses(portfolio)[1:]) <= {"interrupted", "no_solution"}
-    assert "interrupted before this site's turn" in portfolio.sites[-1].reason
+    assert "interrupted before this site had a schedule" in portfolio.sites[-1].reason
 
 
 def test_a_hard_site_gives_way_after_its_share_of_the_time(endless):

@@ -127,7 +127,10 @@ class Cluster:
                 arguments = pymgs.__version__, self._engine_name, call
                 future = self._client.submit(remote.entry_point(), *arguments, key=key)
                 stack.callback(future.release)
-                return await self._client.gather(future)
+                # Releasing the future ends this cleanly. Cancelling would hit others that share its request.
+                gathering = asyncio.ensure_future(self._client.gather(future))
+                gathering.add_done_callback(lambda ended: ended.cancelled() or ended.exception())
+                return await asyncio.shield(gathering)
         except KilledWorker as error:
             raise EngineError(
                 f"{error.allowed_failures + 1} Dask workers in a row died during this solve, most likely for "
