@@ -15,6 +15,7 @@
     may_switch_on::Flags
     may_start::Flags
     run_steps::Integers
+    restart_steps::Integers = 0
 end
 
 "A load that is off outside its windows."
@@ -50,6 +51,11 @@ function add_flexible_load!(model::Builder, load::FlexibleLoad)
     end
     for t in steps(model; where = free)
         @constraint(model.jump, recent(start, t, load.run_steps[t]) <= switch[t])
+    end
+    # A load that is on nearly always can only pause briefly. The relaxation would take half a longer pause.
+    for t in steps(model; where = load.restart_steps .> 0)
+        last_chance = min(t + load.restart_steps[t], model.problem.steps)
+        @constraint(model.jump, on[t] + recent(start, last_chance, last_chance - t) >= 1)
     end
     return
 end

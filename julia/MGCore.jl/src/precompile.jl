@@ -13,8 +13,9 @@ function _example_problem()
     reserve(direction) = ReserveSide(; direction, need = 0.1, generator_caps = [1], prices...)
     ramping(direction) = RampingSide(; direction, need = 0.5, generator_caps = [1], covers = [Cover([1], 1)])
     sufficiency = Sufficiency(0.1, ["forecast", "generator_outage", "islanding"], convert(Floats, 100), 10)
-    day = [0 0 0]
-    pump = FlexibleLoad("flexible0", "pump", 0.5, 1, day, 2, true, false, day, 2, 3, true, true, true, 2)
+    window = (; window = [0 0 0], free_window = [0 0 0], total = 2, fewest_on = 2, most_on = 3)
+    runs = (; switched = true, must_run = false, has_least_run = true, may_switch_on = true, may_start = true)
+    pump = (; key = "flexible0", name = "pump", min_power = 0.5, max_power = 1, window..., runs...)
     return Problem(;
         steps = 3,
         probability = [0.5; 0.5;;],
@@ -23,7 +24,7 @@ function _example_problem()
         supplies = [Supply("offer0", "offer", blocks, "load", 0.1, true, true)],
         generators = [Generator(; key = "generator0", name = "unit", ramp_up = 1, ramp_down = 1, unit...)],
         storage = [store("storage0", slow, true), store("storage1", quick, false)],
-        flexible_loads = [pump],
+        flexible_loads = [FlexibleLoad(; pump..., run_steps = 2, restart_steps = 1)],
         own_supply = OwnSupply(0.1, [Counting([true], true)]),
         feeder = Feeder(-3, 3, [false true true]),
         reserves = Reserves(; up = reserve("up"), down = reserve("down"), robust = true, sufficiency),

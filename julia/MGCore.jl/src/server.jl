@@ -3,8 +3,10 @@
 # The threads take turns to read, and each answers what it has read. They wait in the operating system:
 # Julia's own scheduler and streams spin, which on busy cores costs more than a small solve does.
 
-# After a model of this size the garbage is collected at once, so that the memory is free for solving it.
+# After a model of this size the collection is a full one, so that the memory is free for solving it.
 const _MANY_ENTRIES = 4_000_000
+# Julia counts each thread's garbage apart, so threads that take turns would pile up many times its limit.
+const _GARBAGE_BYTES = 16_000_000
 # Julia marks all of JuMP's loaded code whenever a small heap doubles, which would be most of a year's build.
 # A block that is never touched makes the heap count as large, and takes no memory.
 const _BALLAST_BYTES = 200_000_000
@@ -31,6 +33,8 @@ Base.unlock(mutex::_Mutex) = @ccall uv_mutex_unlock(mutex.handle::Ptr{Cvoid})::C
     "The stop of each request that is being answered."
     stops::Dict{Int,Stop} = Dict{Int,Stop}()
     listing::_Mutex = _Mutex()
+    "How much had been allocated in all when the garbage was last collected."
+    collected_at::Threads.Atomic{Int} = Threads.Atomic{Int}(0)
 end
 
 "Serve on two pipes, given by the system's handles, and end the process as soon as the input ends."
@@ -62,7 +66,11 @@ function _answer_requests(server::_Server)
         request, stop = next
         is_large = _answer(server, request, stop)
         @lock server.listing delete!(server.stops, request["number"]::Int)
-        is_large && GC.gc()
+        allocated = Base.gc_total_bytes(Base.gc_num())
+        if allocated - server.collected_at[] > _GARBAGE_BYTES
+            server.collected_at[] = allocated
+            GC.gc(is_large)
+        end
     end
     return
 end
@@ -84,7 +92,7 @@ function _next_request(server::_Server)
     return nothing
 end
 
-"Answer a request, and say whether it has left much garbage."
+"Answer a request, and say whether it was for a large model."
 function _answer(server::_Server, request::_Record, stop::Stop)
     answer, began = _Record("number" => request["number"]), time_ns()
     try
