@@ -41,6 +41,7 @@ end
 function serve(input::Int, output::Int)
     server = _Server(; input = _open_pipe(input), output = _open_pipe(output))
     ballast = Vector{UInt8}(undef, _BALLAST_BYTES)
+    GC.@preserve ballast GC.gc()  # Julia measures the heap's growth from the last full collection.
     GC.@preserve ballast Threads.@threads :static for _ in 1:Threads.nthreads()
         try
             _answer_requests(server)

@@ -5,6 +5,7 @@ import io
 import itertools
 import logging
 import os
+import sys
 import tempfile
 import threading
 import time
@@ -17,6 +18,7 @@ from pymgs.engines.julia.processes import complaint, end_script, start_script
 from pymgs.errors import EngineError
 
 POLL_SECONDS = 0.05
+_PIPE_BYTES = 1 << 20
 _logger = logging.getLogger("pymgs")
 _DEFAULTS = {
     "PYTHON_JULIACALL_STARTUP_FILE": "no",
@@ -52,7 +54,11 @@ class Bridge:
         # The file lives as long as the process.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = start_script("worker.py", [], _variables(location, threads), self._log, answers=True)
-        self._requests, self._answers = cast(IO[bytes], self._process.stdin), self._process.stdout
+        self._requests, self._answers = (
+            cast(IO[bytes], self._process.stdin),
+            cast(IO[bytes], self._process.stdout),
+        )
+        _widen(self._requests, self._answers)
         self._numbers = itertools.count()
         self._waiting: dict[int, _Waiting] = {}
         self._turns = threading.Semaphore(threads)
@@ -101,7 +107,7 @@ class Bridge:
     def disown(self) -> None:
         """In a forked child, let go of the parent's pipes, so that the worker still ends with the parent."""
         self.alive, self._process.returncode = False, 0
-        for pipe in filter(None, (self._requests, self._answers)):
+        for pipe in (self._requests, self._answers):
             pipe.close()
 
     def _send(self, request: dict[str, Any]) -> None:
@@ -122,7 +128,7 @@ class Bridge:
         try:
             with (
                 contextlib.suppress(EOFError),
-                io.BufferedReader(cast(io.RawIOBase, self._answers)) as answers,
+                io.BufferedReader(cast(io.RawIOBase, self._answers), _PIPE_BYTES) as answers,
             ):
                 while True:
                     self._deliver(wire.decode(answers))
@@ -146,6 +152,16 @@ class Bridge:
                     self._log.seek(0)
                     self._printed = self._log.read().decode(errors="replace")
                 self.alive = False
+
+
+def _widen(*pipes: IO[bytes]) -> None:
+    """Let a task fit in its pipe. Otherwise the two processes wake each other for every 64 kB."""
+    if sys.platform == "linux":
+        import fcntl
+
+        for pipe in pipes:
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _variables(location: Location, threads: int) -> dict[str, str]:
