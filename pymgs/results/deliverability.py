@@ -21,7 +21,7 @@ def undeliverable_hours(schedule: Schedule) -> float:
     if ramping is None:
         return 0.0
     record = Record(schedule)
-    least = np.min([deliverable_power(record, ramping, direction) for direction in directions(ramping)], axis=0)
+    least = np.min([deliverable_power(record, ramping, side) for side in directions(ramping)], axis=0)
     short = least < record.case.array(ramping.power) - record.tolerance
     return round(float(record.probability @ short.sum(axis=1)) * record.hours, 9)
 
