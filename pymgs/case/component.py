@@ -49,7 +49,8 @@ class Dispatchable(Component):
         default=None, description="The most reactive power that it gives to a `network`."
     )
     power_factor: PositiveShare | None = Field(
-        default=None, description="Sets its reactive power in a `network`, in place of the two limits."
+        default=None,
+        description="Limits its reactive power either way to that at its rating, in place of the two limits.",
     )
 
     def _problems(self) -> Iterator[Problem]:

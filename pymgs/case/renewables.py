@@ -13,5 +13,6 @@ class Renewable(Component):
     available: NonNegativeSeries = Field(description="The power that it can give.")
     curtailable: bool = Field(default=True, description="Whether it may give less than is available.")
     power_factor: PositiveShare | None = Field(
-        default=None, description="Its power factor in a `network`. Absent: 1."
+        default=None,
+        description="Limits its reactive power in a `network`, either way. Absent: 1, or 0.8 in an island.",
     )

@@ -26,7 +26,7 @@ LOSS_TOLERANCE = 0.003
 _POWER_NOISE = 1e-5
 _VOLTAGE_NOISE = 1e-7
 _LOADING_TOLERANCE = 1e-4
-_FREE_MOVES, _MOST_MOVES = 3, 14
+_FREE_MOVES, _MOST_MOVES = 4, 15
 """The moves of the operating point before it is held more firmly, and in all."""
 
 Build = Callable[[Problem], Model]
@@ -86,6 +86,12 @@ class Linearisation:
         focus = self.focus.moved(self.circuit, verdict.flow, verdict.wasteful)
         focus = focus.sharpened(verdict.wrong & closely).stiffened(verdict.wrong & firmly)
         return _around(focus, self.circuit, self.problem, build)
+
+    def straightened(self, build: Build) -> "Linearisation":
+        """The model with the losses' tangent alone."""
+        assert self.problem.network
+        problem = replace(self.problem, network=replace(self.problem.network, bends=()))
+        return replace(self, problem=problem, model=build(problem))
 
     def misleads(self, verdict: Verdict) -> bool:
         """Whether the model around a solution would be another, in the steps where that breaks a rule."""
@@ -188,7 +194,7 @@ def follow(
         verdict = latest.judge(nearest)
         if verdict.sound or (values is None and not latest.misleads(verdict)):
             return
-        latest = latest.moved(verdict, build, closely=True, firmly=move >= _FREE_MOVES)
+        latest = latest.moved(verdict, build, closely=move > 0, firmly=move >= _FREE_MOVES)
 
 
 def _around(focus: Focus, circuit: Circuit, problem: Problem, build: Build) -> Linearisation:

@@ -75,6 +75,14 @@ def test_a_negative_price_buys_no_false_losses(engine):
     schedule = solved(two_buses(grid=grid, loads=[load(4.75)], generators=[unit()]), engine=engine)
     assert list(schedule.dispatch["grid"]) == pytest.approx([5, 5], abs=1e-3)
     assert schedule.objective == pytest.approx(-450, rel=1e-4)
+
+
+def test_losses_that_would_pay_are_held_true_and_named():
+    # Reactive power sent round in circles would earn money. Whatever flows, the losses are r |S|² / V².
+    grid = {"price": [-100], "import_limit": 20}
+    schedule = solved(two_buses(grid=grid, generators=[unit(max_reactive_power=2)]))
+    sent = math.hypot(schedule.dispatch["grid"].item(), schedule.reactive_power["grid"].item())
+    assert schedule.losses == pytest.approx(0.01 * sent**2, rel=4e-3)
     (note,) = (note for note in schedule.notes if note.startswith("network"))
     assert "at 2025-01-01 00:00" in note
 
@@ -162,17 +170,18 @@ def test_a_load_that_would_collapse_the_voltage_without_its_unit():
 
 
 @pytest.mark.parametrize(
-    "keys",
+    ("keys", "reason"),
     [
-        {"limits": (0.96, 1.1)},
-        {"max_power": 5.2},
-        {"grid": {"price": [10], "import_limit": 5.2}},
-        {"r": 0.06},
+        # The load of 5 takes I = 5.279, so the far voltage is 0.9472.
+        ({"limits": (0.96, 1.1)}, r"the voltage at bus far is 0\.01[23]\d* per unit too low"),
+        ({"max_power": 5.2}, r"line near-far carries 0\.07\d* MW more"),
+        ({"grid": {"price": [10], "import_limit": 5.2}}, r"supply is 0\.07\d* MW short"),
+        ({"r": 0.06}, "the voltage at bus far"),
     ],
     ids=["voltage", "line", "losses", "collapse"],
 )
-def test_what_the_network_cannot_carry_is_infeasible(keys):
-    with pytest.raises(pymgs.InfeasibleError):
+def test_what_the_network_cannot_carry_is_named(keys, reason):
+    with pytest.raises(pymgs.InfeasibleError, match=reason):
         pymgs.schedule(two_buses(**keys))
 
 
