@@ -1,8 +1,9 @@
 """The flags that several subcommands share."""
 
+import logging
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -98,12 +99,20 @@ class Outputs:
     excel: Annotated[Path | None, _flag("Output", "FILE.xlsx", "Write a workbook.")] = None
 
 
-def _connect(address: str) -> Any:
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
     advice = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
     if not address.strip():
         raise CaseError(f"--scheduler is empty. {advice}")
     distributed = require("distributed", "dask")
-    try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise CaseError(f"--scheduler {address}: no Dask scheduler answers ({error}). {advice}") from None
+    with ExitStack() as stack:
+        if not logging.getLogger("pymgs").isEnabledFor(logging.DEBUG):
+            # Dask logs a traceback when it loses its scheduler, which our own error says in a line.
+            for log in map(logging.getLogger, ("distributed", "distributed.client")):
+                stack.callback(log.setLevel, log.level)
+                log.setLevel(logging.CRITICAL)
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise CaseError(f"--scheduler {address}: no Dask scheduler answers ({error}). {advice}") from None
+        yield stack.enter_context(client)
