@@ -18,9 +18,9 @@ from pymgs.solving.search import Search
 from pymgs.solving.timeline import Timeline
 from pymgs.solving.workers import Workers
 
-_STINT = 300
+_STINT = 1200
 """The simplex iterations, for each reach of the horizon, over which progress is judged."""
-_SHORTEST_STINT = 100_000
+_SHORTEST_STINT = 500_000
 _MOST_TOUCHED = 0.3
 """With ramping in more of the horizon than this, the prices without it are of little use."""
 
@@ -133,7 +133,9 @@ class BlockSearch(Search):
     def _prove(self, prices: Prices, losses: Vector, allowed: float) -> int:
         pieces = self.pieces or split(self.timeline, losses, self.reach)
         noise = 1e-6 + 1e-10 * abs(self.upper) / len(pieces)
-        pieces, chosen = choose(pieces, losses, 1.2 * (self.gap - allowed), noise)
+        # The first round is a sample, since on a hard case improving pays better for a long while.
+        wanted = min(1.2 * (self.gap - allowed), math.inf if self.pieces else 0.1 * self.gap)
+        pieces, chosen = choose(pieces, losses, wanted, noise)
         # The slowest start first, so that the workers finish together.
         chosen.sort(key=lambda place: -losses[slice(*pieces[place].span)].sum())
         slack = min(0.3 * allowed / max(self.upper - prices.floor, noise), 0.2)
@@ -144,11 +146,11 @@ class BlockSearch(Search):
         return proving.work + 100 * len(chosen)
 
     def _judge_progress(self, allowed: float) -> None:
-        """A stint that took little off the gap ends the search, unless two more like it would be enough."""
+        """A stint that took little off the gap ends the search, unless three more like it would be enough."""
         work, gap = self._stint
         if self.work - work >= max(_STINT * self.timeline.steps / self.reach, _SHORTEST_STINT):
-            closed = gap - self.gap
-            self.stalled = closed < 0.3 * gap and 2 * closed < self.gap - allowed
+            left = self.gap / gap if gap else 0.0
+            self.stalled = left > 0.65 and self.gap * left**3 > allowed
             self._stint = self.work, self.gap
 
     def _publish(self, prices: Prices) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from pymgs.engines.contract import Vector
 from pymgs.solving.timeline import Span, Timeline
 
-_FEWEST, _MOST = 6, 48
+_FEWEST, _MOST = 6, 32
 """The pieces of one round. The numbers are fixed so that the result does not depend on the workers."""
 GROWTH = 3
 """How much more effort each further try of a piece gets."""

@@ -4,7 +4,7 @@ import math
 
 from pymgs.engines.contract import Mask, Model, Program, Task, Vector
 from pymgs.solving import programs
-from pymgs.solving.search import Search
+from pymgs.solving.search import QUICK_OPTIONS, Search
 from pymgs.solving.workers import Workers
 
 FIRST_NODES = 500
@@ -43,7 +43,10 @@ class WholeSearch(Search):
         program = programs.without_columns(whole, self._left_out[-1]) if relaxations else whole
         start = None if self.values is None else self.values.clip(program.lower, program.upper)
         # HiGHS measures its gap against the objective, as pymgs does; the margin covers the polish.
-        options = {"mip_rel_gap": relative_gap * 0.999, "mip_abs_gap": max(allowed * 0.999, 1e-8)}
+        options: Options = {"mip_rel_gap": relative_gap * 0.999, "mip_abs_gap": max(allowed * 0.999, 1e-8)}
+        if self._nodes == FIRST_NODES:
+            # Most days are settled in the first round, and several times sooner so.
+            options = {**QUICK_OPTIONS, "mip_allow_cut_separation_at_nodes": False, **options}
         task = Task(program, self._options | options | {"mip_max_nodes": self._nodes}, start)
         solution = self.workers.solve_surely(task)
         if solution.status == "infeasible":

@@ -25,6 +25,8 @@ class Window(Protocol):
 
 
 Job = TypeVar("Job", bound=Window)
+_COST_OF_CUTS = 7
+"""An iteration of the MILP solver takes about as long as this many of a dive, for its cuts and propagation."""
 
 
 @dataclass(frozen=True)
@@ -87,4 +89,5 @@ def branch_and_cut(
     workers: Workers, program: Program, effort: Effort, start: Vector | None = None
 ) -> Solution:
     """Solve a window with HiGHS's MILP solver."""
-    return workers.solve(effort.task(program, start))
+    solution = workers.solve(effort.task(program, start))
+    return replace(solution, work=_COST_OF_CUTS * solution.work)

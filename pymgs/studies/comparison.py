@@ -61,11 +61,8 @@ def _next_moves(
     width = 0.98 * goal.width(base, service)
     if unsolved := [search for search in (base, service) if search.values is None]:
         return dict.fromkeys(unsolved[:1] if follows else unsolved, width / 2)
-    movable = [
-        search
-        for search in (base, service)
-        if not (search.within(goal.gap) or (search.stalled and may_stall))
-    ]
+    unproven = [search for search in (base, service) if not search.within(goal.gap)]
+    movable = [search for search in unproven if not (search.stalled and may_stall)]
     if follows and len(movable) == 2:
         # The base's gap is the follower's too, and so counts twice.
         if base.gap > 0.4 * width:
@@ -74,7 +71,10 @@ def _next_moves(
     # Each search that can still move gives up the same share of its gap.
     room = max(width - sum(search.gap for search in (base, service) if search not in movable), 0.0)
     moving = sum(search.gap for search in movable)
-    return {search: room * search.gap / moving if 0 < moving < math.inf else 0.0 for search in movable}
+    moves = {search: room * search.gap / moving if 0 < moving < math.inf else 0.0 for search in movable}
+    # Next to a gap that is far wider, and too wide by itself, narrowing another would hardly show.
+    widest = max((search.gap for search in unproven), default=0.0)
+    return {search: gap for search, gap in moves.items() if search.gap >= 0.2 * widest or widest < width}
 
 
 def _share(searches: list[Search]) -> None:

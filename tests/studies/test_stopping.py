@@ -1,0 +1,73 @@
+"""How a long run ends."""
+
+import threading
+
+import pytest
+
+import pymgs
+from pymgs.solving import blocks
+
+
+def test_a_cancelled_run_gives_the_best_so_far(village, engine):
+    cancel, seen = threading.Event(), []
+
+    def watch(state):
+        if state.lower is not None and state.upper is not None:
+            seen.append((state.lower, state.upper))
+            cancel.set()
+
+    result = pymgs.value(village(10), tolerance=0, gap=0, engine=engine, progress=watch, cancel=cancel)
+    assert (result.status, result.violations) == ("interrupted", ())
+    assert seen[0][0] - 1e-9 <= result.value_bounds[0] < result.value_bounds[1] <= seen[0][1] + 1e-9
+    assert seen[-1] == pytest.approx(result.value_bounds)
+
+
+def test_ctrl_c_gives_the_best_so_far(village):
+    pressed = []
+
+    def press(state):
+        if state.upper is not None and not pressed:
+            pressed.append(state)
+            raise KeyboardInterrupt
+
+    result = pymgs.schedule(village(10), gap=0, progress=press)
+    assert (result.status, result.violations) == ("interrupted", ())
+    assert result.lower_bound < result.objective <= pressed[0].upper
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("pymgs_")]
+
+
+def test_no_time_at_all_gives_no_schedule(village, engine):
+    with pytest.raises(pymgs.NoSolutionError, match="time_limit"):
+        pymgs.schedule(village(10), time_limit=0, engine=engine)
+
+
+def test_a_hard_case_ends_by_itself_and_the_same_way_on_any_number_of_workers(village, monkeypatch):
+    monkeypatch.setattr(blocks, "_SHORTEST_STINT", 0)
+    monkeypatch.setattr(blocks, "_STINT", 300)
+    first, second = (pymgs.schedule(village(5), gap=1e-7, workers=workers) for workers in (1, 3))
+    assert (first.status, first.violations) == ("stalled", ())
+    assert any("time_limit" in note for note in first.notes)
+    assert (first.lower_bound, first.objective) == (second.lower_bound, second.objective)
+    assert first.dispatch.equals(second.dispatch)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"gap": -1}, "gap"),
+        ({"tolerance": float("nan")}, "tolerance"),
+        ({"time_limit": "soon"}, "time_limit"),
+        ({"workers": 0}, "workers"),
+        ({"engine": "gurobi"}, "auto, julia or portable"),
+        ({"service": "rampng"}, "Did you mean 'ramping'"),
+        ({"service": "feeder"}, "no such section"),
+        ({"reserve": 0}, "nothing to value"),
+        ({"reserve": -2}, "reserve"),
+        ({"load_error": 10}, "0.1 is 10% more"),
+        ({"peak_days": 1.5}, "peak_days"),
+        ({"progress": "yes"}, "progress"),
+    ],
+)
+def test_a_wrong_argument_is_named(village, keywords, words):
+    with pytest.raises(pymgs.CaseError, match=words):
+        pymgs.value(village(1), **keywords)
