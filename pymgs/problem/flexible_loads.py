@@ -139,10 +139,12 @@ def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Fl
     inside = inside & ~np.isin(day, cut)
     days = np.unique(day[inside])
     notes = [
-        f"{load.name}: the window that opens on {_date(number)} is not wholly inside the horizon, and is left out."
+        f"{load.name}: the window that opens on {_date(number)} is not wholly inside the horizon, "
+        "and is left out."
         for number in left_out
     ] + [
-        f"{load.name}: a clock change shortens the window that opens on {_date(number)}, which takes what fits."
+        f"{load.name}: a clock change shortens the window that opens on {_date(number)}, "
+        "which takes what fits."
         for number in sorted(skipped - set(cut))
     ]
     if not days.size and not notes:

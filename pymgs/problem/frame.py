@@ -24,7 +24,7 @@ class Frame:
     outcomes: Outcomes
     connected: Flags
     power_base: float
-    """The problem's unit of power. A solver's tolerances are absolute, so kW and MW are brought to one size."""
+    """The problem's unit of power. A solver's tolerances are absolute, so kW and MW are made one size."""
 
     def power(self, series: Series) -> Floats:
         """A power or an energy in each step."""
@@ -52,7 +52,7 @@ def make_frame(case: Case) -> Frame:
     """The frame of a case whose forecasts are explicit."""
     futures = outcomes(case)
     demand = float(np.max(sum(case.array(load.demand) for load in case.loads)))
-    sizes = [unit.max_power for unit in (*case.generators, *case.flexible_loads)]
+    sizes = [unit.max_power for unit in case.generators] + [load.max_power for load in case.flexible_loads]
     sizes += [store.max_discharge for store in case.storage]
     typical = demand or float(np.median(sizes or [0.0])) or 8.0
     # A power of two loses no digit on the way in or out.

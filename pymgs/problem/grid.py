@@ -104,6 +104,6 @@ def _refuse_crossed_limits(frame: Frame, overlap: Floats) -> None:
         case, step = frame.case, crossed[0]
         raise InfeasibleError(
             f"No schedule exists. At {case.index[step]:%Y-%m-%d %H:%M}, market.assigned_power is "
-            f"{overlap[0, step] * frame.power_base:.4g} {case.power_unit} too far beyond the grid's limit for "
-            "market.deviation_limit to make up. Raise one of the two limits."
+            f"{overlap[0, step] * frame.power_base:.4g} {case.power_unit} too far beyond "
+            "the grid's limit for market.deviation_limit to make up. Raise one of the two limits."
         )

@@ -19,7 +19,7 @@ _MOST_UNITS_TAKEN_SINGLY = 10
 
 @dataclass(frozen=True)
 class Counting:
-    """An implied rule in which some units count for the whole need while on, and the rest for their output."""
+    """An implied rule: some units count for the whole need while on, and the rest for their output."""
 
     whole: tuple[Flags, ...]
     binds: Flags

@@ -1,5 +1,6 @@
 """Everything that an engine needs to build the model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pymgs.case import Case
@@ -40,6 +41,13 @@ class Problem:
     reserves: Reserves | None
     risk: Risk | None
     ramping: Ramping | None
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The name of each component that has variables, by its key."""
+        groups: list[Sequence[Supply | Generator | Storage | FlexibleLoad]]
+        groups = [self.supplies, self.generators, self.storage, self.flexible_loads]
+        return {component.key: component.name for group in groups for component in group}
 
     @property
     def rewards_waste(self) -> bool:

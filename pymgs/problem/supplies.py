@@ -1,4 +1,4 @@
-"""Power that is fixed, and power that is bought in priced blocks: renewables, shedding, offers, the neighbour."""
+"""Power that is fixed, or bought in priced blocks: renewables, shedding, offers, the neighbour."""
 
 from dataclasses import dataclass
 

@@ -30,7 +30,7 @@ class Improving:
         self._rounds = 0
 
     def run(self, point: Vector, gaps: Vector, wanted: float) -> int:
-        """Change a schedule in place, given each step's gap and the saving that is wanted. Returns the work."""
+        """Change a schedule in place, given each step's gap and the saving wanted. Returns the work."""
         timeline, work = self.timeline, []
         self._rounds += 1
         shift = 1 + int(self._rounds * _GOLDEN % 1 * self.length)

@@ -194,7 +194,7 @@ def follow(
         verdict = latest.judge(nearest)
         if verdict.sound or (values is None and not latest.misleads(verdict)):
             return
-        latest = latest.moved(verdict, build, closely=move > 0, firmly=move >= _FREE_MOVES)
+        latest = latest.moved(verdict, build, closely=move > 1, firmly=move >= _FREE_MOVES)
 
 
 def _around(focus: Focus, circuit: Circuit, problem: Problem, build: Build) -> Linearisation:

@@ -2,7 +2,8 @@
 
 For prices y and reduced costs d = c − Aᵀy, the cost of any schedule x is
 
-    floor + Σ over columns of d × (x − the bound that d favours) + Σ over rows of y × (Ax − the limit that y favours).
+    floor + Σ over columns of d × (x − the bound that d favours)
+          + Σ over rows of y × (Ax − the limit that y favours).
 
 No term of the two sums is negative, so `floor` is a lower bound whatever the prices are. Each term belongs
 to one step. A proven least value for the terms of each of several spans that do not overlap adds to it.

@@ -60,6 +60,11 @@ def fixed(program: Program, columns: Mask, values: Vector) -> Program:
     )
 
 
+def column_fields(program: Program, columns: NDArray | slice) -> tuple[Vector, Vector, Vector, Mask]:
+    """The first four fields of a program that has only some of these columns."""
+    return program.cost[columns], program.lower[columns], program.upper[columns], program.integer[columns]
+
+
 def with_rows(program: Program, rows: Mask) -> Program:
     """The program with only some of its rows."""
     lengths = np.diff(program.row_start)
@@ -85,10 +90,7 @@ def without_ramping(model: Model) -> Model:
     program, columns, rows = model.program, model.columns_before_ramping, model.rows_before_ramping
     entries = program.row_start[rows]
     leading = Program(
-        program.cost[:columns],
-        program.lower[:columns],
-        program.upper[:columns],
-        program.integer[:columns],
+        *column_fields(program, slice(columns)),
         program.row_lower[:rows],
         program.row_upper[:rows],
         program.row_start[: rows + 1],
@@ -102,4 +104,4 @@ def without_ramping(model: Model) -> Model:
 def row_prices(program: Program, duals: Vector) -> Vector:
     """What duals on the rows add up to for each column."""
     weights = np.repeat(duals, np.diff(program.row_start)) * program.entry_value
-    return np.bincount(program.entry_column, weights, len(program.cost))
+    return np.bincount(program.entry_column, weights, len(program.cost)).astype(float, copy=False)

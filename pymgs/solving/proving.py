@@ -28,7 +28,7 @@ class _Proposal:
 
 
 class Proving:
-    """One round. It changes `point`, the schedule, in place. `slack` is the share of a loss to leave unproven."""
+    """One round. It changes the schedule `point` in place, and leaves a share `slack` of a loss unproven."""
 
     def __init__(self, prices: Prices, workers: Workers, point: Vector, reach: int, slack: float) -> None:
         self.prices, self.timeline, self.workers = prices, prices.timeline, workers
@@ -49,7 +49,7 @@ class Proving:
 
     def _bound(self, piece: Piece) -> tuple[Piece, _Proposal | None]:
         timeline, span, more = self.timeline, piece.span, GROWTH**piece.tries
-        # The rows just outside cost nothing, and keep the piece from assuming the impossible of its neighbours.
+        # The rows just outside cost nothing, and stop the piece assuming the impossible of its neighbours.
         outer = timeline.widened(span, (self.reach + 1) // 2)
         program, now = self.prices.priced(span, outer), self.point[timeline.columns(outer)]
         loss = programs.objective(program, now)

@@ -44,7 +44,9 @@ def linear_task(program: Program) -> Task:
 def relax(timeline: Timeline, margin: int, workers: Workers) -> Relaxation:
     """Solve the relaxation, taking what happens `margin` steps from a cut to have no bearing on it."""
     count = max(round(timeline.steps / (_BLOCK_MARGINS * margin)), 1)
-    cuts = tuple(_thinnest(timeline, timeline.steps * number // count, margin // 2) for number in range(1, count))
+    cuts = tuple(
+        _thinnest(timeline, timeline.steps * number // count, margin // 2) for number in range(1, count)
+    )
     duals, values = np.zeros(len(timeline.row_last)), np.zeros(len(timeline.column_step))
 
     def price_cut(cut: int) -> None:

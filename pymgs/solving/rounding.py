@@ -70,7 +70,7 @@ class Rounding:
         in_waves(timeline, self.workers, tries, lambda attempt: self._settle(attempt, effort))
 
     def _chains(self) -> list[_Chain]:
-        """The equations that no window would hold, such as a day's energy, where their switches are not whole.
+        """The equations that no window would hold, such as a day's energy, whose switches are not whole.
 
         Within a window such a total cannot be moved from one hour to another, so they are settled first.
         """
@@ -113,7 +113,8 @@ class Rounding:
 
     def _cores(self, marked: Mask) -> list[Span]:
         """The marked steps in groups, none of them long."""
-        steps, cores = np.flatnonzero(marked), []
+        steps = np.flatnonzero(marked)
+        cores: list[Span] = []
         for group in np.split(steps, np.flatnonzero(np.diff(steps) > self.reach) + 1) if steps.size else ():
             count = -(-(group[-1] + 1 - group[0]) // (_CORE_REACHES * self.reach))
             edges = np.linspace(group[0], group[-1] + 1, count + 1).round().astype(int).tolist()

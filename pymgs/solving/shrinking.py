@@ -4,11 +4,12 @@ Each probe of a dive costs in proportion to the whole LP. HiGHS's own presolve c
 does not keep the switches that the dive will branch on.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pymgs.engines.contract import Mask, Program, Vector
+from pymgs.solving import programs
 
 _PASSES = 3
 _TIGHT = 1e-9
@@ -47,7 +48,8 @@ def shrink(program: Program) -> Shrunk:
         slack = np.where(least == most, 2e-6, _TIGHT)
         needed = (least < row_lower - slack) | (most > row_upper + slack)
         row_lower, row_upper = np.where(needed, row_lower, -np.inf), np.where(needed, row_upper, np.inf)
-        row, column, value = (field[needed[row]] for field in (row, column, value))
+        kept = needed[row]
+        row, column, value = row[kept], column[kept], value[kept]
         if last:
             break
         # A row of one entry is a bound. A row that is met only at one extreme puts every entry there.
@@ -68,7 +70,7 @@ def shrink(program: Program) -> Shrunk:
 
     free, rows = upper > lower, np.flatnonzero(needed)
     smaller = Program(
-        *(field[free] for field in (program.cost, lower, upper, program.integer)),
+        *programs.column_fields(replace(program, lower=lower, upper=upper), free),
         row_lower[rows],
         row_upper[rows],
         np.searchsorted(row, np.append(rows, count)).astype(np.int32),

@@ -52,7 +52,7 @@ class Timeline:
         entries = np.repeat(whole.row_start[self.row_order] - row_start[:-1], lengths)
         entries += np.arange(len(entries), dtype=np.int32)
         self.program = Program(
-            *(field[self.column_order] for field in (whole.cost, whole.lower, whole.upper, whole.integer)),
+            *programs.column_fields(whole, self.column_order),
             whole.row_lower[self.row_order],
             whole.row_upper[self.row_order],
             row_start,
@@ -115,9 +115,8 @@ class Timeline:
 
     def by_step(self, columns: Vector | Mask, rows: Vector | Mask) -> Vector:
         """Add up a number for each column and one for each row, step by step."""
-        return np.bincount(self.column_step, columns, self.steps) + np.bincount(
-            self.row_last, rows, self.steps
-        )
+        of_columns = np.bincount(self.column_step, columns, self.steps).astype(float, copy=False)
+        return of_columns + np.bincount(self.row_last, rows, self.steps)
 
     def unsorted(self, values: Vector) -> Vector:
         """A point in the model's own order of columns."""
@@ -137,7 +136,7 @@ class Timeline:
         starts = whole.row_start[rows.start : rows.stop + 1]
         entries = slice(starts[0], starts[-1])
         return Program(
-            *(field[columns] for field in (whole.cost, whole.lower, whole.upper, whole.integer)),
+            *programs.column_fields(whole, columns),
             whole.row_lower[rows],
             whole.row_upper[rows],
             starts - starts[0],

@@ -8,7 +8,6 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from pymgs.engines.contract import Dive, Mask, Program, Solution, Task, Vector
-from pymgs.solving import programs
 from pymgs.solving.relaxation import linear_task
 from pymgs.solving.search import QUICK_OPTIONS
 from pymgs.solving.shrinking import shrink
@@ -26,7 +25,7 @@ class Window(Protocol):
 
 Job = TypeVar("Job", bound=Window)
 _COST_OF_CUTS = 7
-"""An iteration of the MILP solver takes about as long as this many of a dive, for its cuts and propagation."""
+"""With its cuts and propagation, an iteration of the MILP solver takes as long as this many of a dive."""
 
 
 @dataclass(frozen=True)

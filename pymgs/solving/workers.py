@@ -66,7 +66,7 @@ class Workers:
         return self.solve(_without_presolve(task)) if solution.status == "infeasible" else solution
 
     def finish(self, task: Task) -> Solution:
-        """A solve that turns what has been found into a true schedule. After a stop it still gets a moment."""
+        """A solve that turns what was found into a true schedule. After a stop it still gets a moment."""
         solution = self.solve(task)
         if solution.values is None and self.stop.is_set():
             brief = replace(task, options=task.options | {"time_limit": _GRACE_SECONDS})

@@ -62,8 +62,9 @@ class Job:
             tables, notes = tables | more_tables, notes + more_notes
         if avoidable and avoidable > 1e-6 * abs(objective):
             notes.append(
-                f"This schedule spends {avoidable:,.6g} more than it needs to, because of `risk`. A cap on the "
-                "CVaR's ratio can be met by waste in the cheap scenarios; a weight below 1 never rewards that."
+                f"This schedule spends {avoidable:,.6g} more than it needs to, because of `risk`. "
+                "A cap on the CVaR's ratio can be met by waste in the cheap scenarios; "
+                "a weight below 1 never rewards that."
             )
         if status == "stalled":
             notes.append(STALLED)
@@ -76,7 +77,8 @@ class Job:
 
 STALLED = (
     "The interval stopped narrowing, so the run ended. Its bounds hold. To narrow them, give a time_limit, "
-    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and least runs also help."
+    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and least runs "
+    "also help."
 )
 
 
@@ -84,7 +86,8 @@ def check_case(case: object) -> None:
     """Refuse an argument that is not a case."""
     if not isinstance(case, Case):
         raise CaseError(
-            f"case: must be a pymgs.Case, but is a {type(case).__name__}. Read a file with pymgs.read_case(path)."
+            f"case: must be a pymgs.Case, but is a {type(case).__name__}. "
+            "Read a file with pymgs.read_case(path)."
         )
 
 

@@ -62,8 +62,7 @@ def make_tables(reading: Reading) -> dict[str, pd.DataFrame]:
     """Every table that does not depend on a network."""
     problem, futures = reading.problem, outcomes(reading.case)
     supplies = {supply.key: reading.blocks(supply.key, len(supply.blocks)) for supply in problem.supplies}
-    components = (*problem.supplies, *problem.generators, *problem.storage, *problem.flexible_loads)
-    names = {"grid": "grid"} | {component.key: component.name for component in components}
+    names = {"grid": "grid"} | problem.names
     dispatch = _dispatch(reading, supplies)
     costs = {name: np.zeros((1, 1)) for name in dispatch}
     for variable in reading.model.variables:
@@ -126,7 +125,7 @@ def _commitment(reading: Reading, dispatch: dict[str, Floats]) -> dict[str, Floa
     states = {unit.name: reading[f"{unit.key}/on"] for unit in problem.generators}
 
     def moves(name: str) -> Floats:
-        return (np.abs(dispatch[name]) > 10 * _NOISE).any(axis=0, keepdims=True) * 1.0
+        return (np.abs(dispatch[name]) > 10 * _NOISE).any(axis=0, keepdims=True).astype(float)
 
     for store in problem.storage:
         charging = reading[f"{store.key}/charging"]

@@ -72,7 +72,7 @@ class Variations:
         return case.replace({"ramping.power": case.array(case.ramping.power) * held}), (note,)
 
     def _peak_steps(self, case: Case) -> np.ndarray:
-        """The steps of the highest-demand clock hours of the days with the highest peak. Ties go to the earlier."""
+        """The steps of the busiest clock hours of the days with the highest peak. Ties go to the earlier."""
         if not case.loads:
             raise CaseError("peak_days and peak_hours follow the fixed loads, but the case has no `loads`.")
         clock = case.index.tz_localize(None)

@@ -71,7 +71,16 @@ function _answer_requests(server::_Server)
         if allocated - server.collected_at[] > _GARBAGE_BYTES
             server.collected_at[] = allocated
             GC.gc(is_large)
+            gc_safe(_release_freed_memory)
         end
+    end
+    return
+end
+
+# glibc keeps what each thread has freed for that thread alone, and here every thread has its turn.
+function _release_freed_memory()
+    @static if Sys.islinux() && occursin("gnu", Sys.MACHINE)
+        @ccall malloc_trim(0::Csize_t)::Cint
     end
     return
 end

@@ -20,7 +20,7 @@ class Need:
     unit: str = "power"
     """`power`, `energy`, `power_steps` (a sum of powers over steps), `money` or `plain`."""
     firmness: float = 1.0
-    """The softest needs take the blame: a reserve is short before supply is, and energy appears last of all."""
+    """The softest needs take the blame: a reserve is short before supply is, and energy comes last."""
 
 
 @dataclass(frozen=True)

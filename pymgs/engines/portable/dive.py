@@ -75,7 +75,8 @@ class _Tree:
             place = int(np.argmax(score * (distance > _WHOLE)))
             column, state = int(self.switches[place]), float(states[place] >= 0.5)
             self.highs.changeColBounds(column, state, state)
-            taken, other = self._probe(bound), (bound, None)
+            taken = self._probe(bound)
+            other: tuple[float, Vector | None] = bound, None
             if taken[1] is None or taken[0] > bound + _WHOLE:
                 self.highs.changeColBounds(column, 1 - state, 1 - state)
                 other = self._probe(bound)
@@ -94,7 +95,7 @@ class _Tree:
         highs = self.highs
         highs.run()
         self.probes += 1
-        self.work += _WORK_OF_A_PROBE + highs.getInfoValue("simplex_iteration_count")[1]
+        self.work += _WORK_OF_A_PROBE + int(highs.getInfoValue("simplex_iteration_count")[1])
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kOptimal:
             return highs.getObjectiveValue(), np.array(highs.getSolution().col_value)

@@ -31,7 +31,7 @@ def add_flexible_load(model: Builder, load: FlexibleLoad) -> None:
         need = Need(f"{name}'s window is too short for its min_up_hours", unit="plain")
         model.require(text, start >= on - on.before(), where=load.may_switch_on, need=need)
         model.require(text, recent(start, load.run_steps) <= on, where=free)
-        # A load that is on nearly always can only pause briefly. The relaxation would take half a longer pause.
+        # A load that is nearly always on can only pause briefly. The relaxation would half pause for longer.
         soon = range(1, int(load.restart_steps.max()) + 1)
         restart = total(start.after(ahead) * (ahead <= load.restart_steps) for ahead in soon)
         model.tighten(on + restart >= 1, where=load.restart_steps > 0)

@@ -60,7 +60,7 @@ def run_highs(task: Task, stop: threading.Event) -> Solution:
     if task.start is not None and is_mixed:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
 
-    def interrupt(kind: int, message: str, output: Any, answer: Any, context: None) -> None:
+    def interrupt(kind: Any, message: str, output: Any, answer: Any, context: Any) -> None:
         answer.user_interrupt = stop.is_set()
 
     highs.setCallback(interrupt, None)

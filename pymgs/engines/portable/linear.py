@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pymgs.engines.contract import Indices
 
-Numbers = float | NDArray[np.float64] | NDArray[np.bool_]
+Numbers = float | NDArray[np.floating] | NDArray[np.bool_]
 Operand = Union["Linear", Numbers]
 
 

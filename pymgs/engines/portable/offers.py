@@ -1,5 +1,6 @@
 """What generators and storage can offer, to `reserves` and to `ramping`."""
 
+from pymgs.engines.contract import Mask
 from pymgs.engines.portable.builder import Builder
 from pymgs.engines.portable.linear import Linear, Numbers
 from pymgs.problem.generators import Generator
@@ -13,7 +14,7 @@ def limit_generator(model: Builder, unit: Generator, direction: str, offer: Line
     model.require(f"{unit.name}'s room to move {direction}", offer <= room, where=where)
 
 
-def cap_generator(model: Builder, unit: Generator, offer: Linear, cap: Numbers, where: Numbers) -> None:
+def cap_generator(model: Builder, unit: Generator, offer: Linear, cap: Numbers, where: Mask) -> None:
     """An offer is at most a cap, and only from a running unit."""
     on = model.expressions[f"{unit.key}/on"]
     model.require(f"what {unit.name} can offer", offer <= cap * on, where=where & (cap < unit.span))
@@ -22,7 +23,7 @@ def cap_generator(model: Builder, unit: Generator, offer: Linear, cap: Numbers, 
 def limit_storage(
     model: Builder, store: Storage, direction: str, offer: Linear, sustained: Linear, where: Numbers
 ) -> None:
-    """An offer fits the store's power, and `sustained`, its sum over the steps that it must last, its energy."""
+    """An offer fits the store's power, and `sustained`, its sum over the steps it must last, its energy."""
     net, energy = model.injections[store.name], model.expressions[f"{store.key}/energy"]
     if direction == "up":
         power, spare, mode = store.discharge.max_power - net, energy - store.min_energy, store.discharge

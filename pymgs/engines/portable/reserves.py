@@ -1,4 +1,4 @@
-"""Reserves: fixed needs, errors that offers absorb (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.)."""
+"""Reserves: fixed needs, bounded errors (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.)."""
 
 import numpy as np
 
@@ -42,10 +42,8 @@ def _add_side(model: Builder, reserves: Reserves, side: ReserveSide) -> dict[str
             curtailed = model.expressions[f"{supply.key}/power"]
             model.require(f"what {supply.name} is curtailing", offer <= curtailed, where=held)
     if side.grid_price is not None:
-        swing, where = problem.grid.import_limit + problem.grid.export_limit, held & problem.connected
-        offer = offers["grid"] = model.variable(
-            f"grid/{name}", 0.0, swing, price=side.grid_price, where=where
-        )
+        line, where = problem.grid.import_limit + problem.grid.export_limit, held & problem.connected
+        offer = offers["grid"] = model.variable(f"grid/{name}", 0.0, line, price=side.grid_price, where=where)
         model.require(
             "the line's room for reserve", offer <= line_room(model, direction == "up"), where=where
         )

@@ -10,6 +10,7 @@ from pymgs.case import Case
 from pymgs.results.checker.scenarios import due_scenarios
 from pymgs.results.checker.violation import Violation
 from pymgs.results.schedule import Schedule
+from pymgs.series.table import to_float
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def _wrong_rows(index: pd.Index, steps: pd.DatetimeIndex, scenarios: int) -> int
 
 def _numbers(column: pd.Series) -> np.ndarray:
     if column.dtype.kind not in "fiub":
-        column = pd.to_numeric(column.astype(str), errors="coerce")
+        return np.array([to_float(str(cell)) for cell in column])
     return column.to_numpy(dtype=float, na_value=np.nan)
 
 

@@ -98,7 +98,5 @@ def _bound(case: Case, rules: Rules, column: int, upper: bool) -> str:
         return "grid.import_limit" if upper else "grid.export_limit"
     if variable == "on" and not fixed:
         return ""
-    components = (*problem.supplies, *problem.generators, *problem.storage, *problem.flexible_loads)
-    name = next((component.name for component in components if component.key == key), "")
     kind = "/".join(part.rstrip("0123456789") for part in (key, variable))
-    return _BOUNDS.get(kind, ("", ""))[upper].format(name)
+    return _BOUNDS.get(kind, ("", ""))[upper].format(problem.names.get(key, ""))
