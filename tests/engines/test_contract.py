@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 from small_programs import endless, two_units
@@ -25,6 +26,18 @@ def test_an_lp_gives_its_point_bound_and_duals(solver):
     assert (solution.status, solution.bound) == ("optimal", pytest.approx(7 + 3 * 20 + 2 * 30))
     assert solution.values == pytest.approx([3, 2])
     assert solution.duals == pytest.approx([30])
+
+
+def test_a_thread_in_which_other_code_ran_highs_still_solves(solver):
+    def after_another():
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", 2)
+        other.minimize(other.addVariable(0, 1))
+        return solver.solve(Task(two_units()), NEVER)
+
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(after_another).result().values == pytest.approx([3, 2])
 
 
 def test_a_milp_rounds_up_and_has_no_duals(solver):

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from pymgs.engines.contract import Dive, Solution, Task, Vector
-from pymgs.engines.portable.highs import load
+from pymgs.engines.portable.highs import load, run
 
 _WHOLE = 1e-6
 # A warm start costs about as much as this many iterations.
@@ -93,7 +93,7 @@ class _Tree:
     def _probe(self, known: float) -> tuple[float, Vector | None]:
         """The LP's optimum as it stands. Where HiGHS cannot tell, the known bound still holds."""
         highs = self.highs
-        highs.run()
+        run(highs)
         self.probes += 1
         self.work += _WORK_OF_A_PROBE + int(highs.getInfoValue("simplex_iteration_count")[1])
         status = highs.getModelStatus()

@@ -52,6 +52,14 @@ def load(program: Program) -> highspy.Highs:
     return highs
 
 
+def run(highs: highspy.Highs) -> None:
+    """Run a loaded solver, even in a thread where other code has run HiGHS, as on a Dask worker."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+        # A thread keeps the pool of its first run, and HiGHS refuses another size. Zero accepts any.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+
+
 def run_highs(task: Task, stop: threading.Event) -> Solution:
     """Solve a task, or as much of it as there is time for."""
     highs, is_mixed = load(task.program), bool(task.program.integer.any())
@@ -69,7 +77,7 @@ def run_highs(task: Task, stop: threading.Event) -> Solution:
     elif len(task.program.row_lower) > _ROWS_WORTH_INTERRUPTING:
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
     try:
-        highs.run()
+        run(highs)
         return _read(highs, is_mixed)
     finally:
         # The solver is part of a reference cycle, so its memory would wait for the garbage collector.

@@ -10,7 +10,6 @@ from pymgs.case import Case
 from pymgs.results.checker.scenarios import due_scenarios
 from pymgs.results.checker.violation import Violation
 from pymgs.results.schedule import Schedule
-from pymgs.series.table import to_float
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,16 @@ def _wrong_rows(index: pd.Index, steps: pd.DatetimeIndex, scenarios: int) -> int
 
 def _numbers(column: pd.Series) -> np.ndarray:
     if column.dtype.kind not in "fiub":
-        return np.array([to_float(str(cell)) for cell in column])
+        return np.array([_number(str(cell)) for cell in column])
     return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _number(text: str) -> float:
+    # pandas.to_numeric can crash the process on text such as 1e9999999999.
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
 
 
 def _cell_violations(
