@@ -18,6 +18,7 @@ from pymgs.solving.workers import Workers
 _CORE_REACHES = 2
 _PROBES = 40
 _CHAIN = 12
+_LOOK_AHEAD = 3
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class _Try:
 
 @dataclass(frozen=True)
 class _Chain:
-    """Some of one component's long rows, to be taken in order. Each looks as far ahead as it is long."""
+    """Some of one component's long rows, to be taken in order. Each looks a few of its lengths ahead."""
 
     owner: int
     rows: tuple[Span, ...]
@@ -41,7 +42,7 @@ class _Chain:
     def span(self) -> Span:
         """The steps that settling the first row may change."""
         row = self.rows[0]
-        return Span(row.start, min(row.end + row.length, self.steps))
+        return Span(row.start, min(row.end + _LOOK_AHEAD * row.length, self.steps))
 
 
 class Rounding:
@@ -98,17 +99,19 @@ class Rounding:
         timeline, span = self.timeline, chain.span
         columns = timeline.columns(span)
         now, switches = self.values[columns], timeline.program.integer[columns]
-        fractional, own = (
-            switches & (np.abs(now - np.round(now)) > programs.TOLERANCE),
-            timeline.column_owner[columns] == chain.owner,
-        )
+        fractional = switches & (np.abs(now - np.round(now)) > programs.TOLERANCE)
+        owner = timeline.column_owner[columns]
+        own = owner == chain.owner
         due = own & (timeline.column_step[columns] < chain.rows[0].end)
         if (fractional & due).any():
-            held = switches & ~own & ~near(timeline, span, fractional, self.reach // 2)
-            program = programs.fixed(timeline.within(span, self.values), held, now)
-            values = dive(self.workers, replace(program, integer=switches & due), Effort(1, 0.0)).values
-            if values is not None:
-                self.values[columns] = values
+            program = replace(timeline.within(span, self.values), integer=switches & due)
+            # The grid can mostly make up the difference by itself, which leaves a far smaller LP.
+            rigid = np.isin(owner, owner[switches]) & ~own
+            for held in (rigid, switches & ~own & ~near(timeline, span, fractional, self.reach // 2)):
+                values = dive(self.workers, programs.fixed(program, held, now), Effort(1, 0.0)).values
+                if values is not None:
+                    self.values[columns] = values
+                    break
         return replace(chain, rows=chain.rows[1:]) if len(chain.rows) > 1 else None
 
     def _cores(self, marked: Mask) -> list[Span]:
