@@ -1,7 +1,9 @@
 """What is installed and what is exported."""
 
+import ast
 import json
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -25,6 +27,20 @@ def test_importing_loads_no_library():
         "import sys, pymgs; print(sorted({'numpy', 'pydantic', 'juliacall', 'highspy'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_each_layer_imports_only_from_those_above_it_in_the_manual():
+    table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("## ")[1]
+    layers = [name for cell in re.findall(r"^\| (`.*?) \|", table, re.M) for name in re.findall(r"\w+", cell)]
+    paths = list((ROOT / "pymgs").glob("*/**/*.py"))
+    assert {path.relative_to(ROOT).parts[1] for path in paths} == set(layers)
+    backwards = set()
+    for path in paths:
+        later = layers[layers.index(path.relative_to(ROOT).parts[1]) + 1 :]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                backwards |= {(path.name, name) for name in later if f"pymgs.{name}" in ast.unparse(node)}
+    assert backwards == {("drawable.py", "report")}
 
 
 @pytest.fixture(scope="module")
