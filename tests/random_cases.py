@@ -24,6 +24,11 @@ def random_days(seed):
     return _Drawing(seed, "MW", None).days()
 
 
+def random_pauses(seed):
+    """The keys of a case whose flexible load is nearly always on, and must either pause or turn down."""
+    return _Drawing(seed, "MW", None).pauses()
+
+
 def random_case(seed, sections=None, unit="MW", steps=None):
     """The keys of a case. `sections` names the optional ones that it has, which are otherwise drawn too.
 
@@ -103,6 +108,19 @@ class _Drawing:
             "grid": {"price": [self.price(-15, 90) for _ in range(self.steps)], "import_limit": 5},
             "flexible_loads": [pump],
         }
+
+    def pauses(self):
+        self.steps, length = self.pick(8, 16, 24), self.pick(8, 8, 6)
+        pump = {"name": "pump", "window": ["00:00", f"{3 * length:02}:00"], "max_power": 2}
+        pump |= {"min_power": self.pick(1, 1.5, 1.75), "min_up_hours": 3 * self.pick(2, 4, length)}
+        case = {
+            "time": {"start": "2024-01-01 00:00", "step": "3h"},
+            "grid": {"price": [self.price(-15, 90) for _ in range(self.steps)], "import_limit": 3},
+            "loads": [{"name": "site", "demand": self.series(self.power, 0, 2), "shed_cost": 200}],
+            "flexible_loads": [pump | {"energy": 3 * (2 * length - self.pick(2, 2, 2.5, 4))}],
+        }
+        scenarios = [{"probability": 0.5, "series": {"site": demand}} for demand in (0, 1.5)]
+        return case | self.some(0.3, uncertainty={"scenarios": scenarios})
 
     def reserve_costs(self):
         up, down = (self.series(self.price, 0, 12, 0.3) for _ in range(2))

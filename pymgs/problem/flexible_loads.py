@@ -42,6 +42,12 @@ class FlexibleLoad:
     """For each step, how many of the latest steps' starts keep the load on. Zero outside the windows."""
     restart_steps: Integers
     """For each step, within how many more it must start if it is off there. Zero where that is not soon."""
+    unbroken_window: Integers
+    """Like `window`, for the free windows in which it can either pause briefly or turn down."""
+    opening: Integers
+    """For each step, the first step of its window."""
+    spare: Floats
+    """For each step, by how much its window's total lies below that of full power throughout."""
     notes: tuple[str, ...]
 
 
@@ -72,6 +78,11 @@ def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -
     free = np.unique(window[inside & ~must_run])
     most_on = np.minimum(np.floor(total / least + 1e-9) if least else lengths, lengths) * 1.0
     may_switch_on = inside & ~(must_run & np.append(False, must_run[:-1]))
+    opening = np.maximum.accumulate(np.where(np.diff(window, prepend=-1) != 0, steps, 0))
+    # A clock change can split a window, which then opens twice.
+    whole = np.bincount(window[inside & (opening == steps)], minlength=len(lengths)) == 1
+    brief = whole & (lengths - fewest <= _LONGEST_PAUSE) & (least < most)
+    choosing = np.append(brief, False)[window] & ~must_run
     return FlexibleLoad(
         key=f"flexible{position}",
         name=load.name,
@@ -89,6 +100,9 @@ def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -
         may_start=(may_start & may_switch_on)[None, :],
         run_steps=np.minimum(since, up_steps)[None, :],
         restart_steps=(_restart_steps(window, lengths - fewest.astype(np.int64)) * ~must_run)[None, :],
+        unbroken_window=np.where(choosing, np.cumsum(choosing & (opening == steps)) - 1, -1)[None, :],
+        opening=opening[None, :],
+        spare=np.append(most * lengths - total, 0.0)[None, window],
         notes=notes,
     )
 

@@ -17,8 +17,7 @@ from pymgs.solving.workers import Workers
 
 _CORE_REACHES = 2
 _PROBES = 40
-_CHAIN = 12
-_LOOK_AHEAD = 3
+_CHAIN = 30
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class _Try:
 
 @dataclass(frozen=True)
 class _Chain:
-    """Some of one component's long rows, to be taken in order. Each looks a few of its lengths ahead."""
+    """Some of one component's long rows, to be taken in order. Each looks its own length ahead."""
 
     owner: int
     rows: tuple[Span, ...]
@@ -42,7 +41,7 @@ class _Chain:
     def span(self) -> Span:
         """The steps that settling the first row may change."""
         row = self.rows[0]
-        return Span(row.start, min(row.end + _LOOK_AHEAD * row.length, self.steps))
+        return Span(row.start, min(row.end + row.length, self.steps))
 
 
 class Rounding:
@@ -102,7 +101,8 @@ class Rounding:
         fractional = switches & (np.abs(now - np.round(now)) > programs.TOLERANCE)
         owner = timeline.column_owner[columns]
         own = owner == chain.owner
-        due = own & (timeline.column_step[columns] < chain.rows[0].end)
+        # The last row leaves no fractions behind it, where the next chain may be done already.
+        due = own & (timeline.column_step[columns] < (chain.rows[0] if chain.rows[1:] else span).end)
         if (fractional & due).any():
             program = replace(timeline.within(span, self.values), integer=switches & due)
             # The grid can mostly make up the difference by itself, which leaves a far smaller LP.

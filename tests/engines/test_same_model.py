@@ -6,7 +6,7 @@ from dataclasses import fields
 import highspy
 import numpy as np
 import pytest
-from random_cases import random_case, random_days
+from random_cases import random_case, random_days, random_pauses
 from support import CASES
 
 from pymgs import Case, example_case, read_case
@@ -42,7 +42,7 @@ def test_worked_cases(julia, path):
     assert_same_model(julia, read_case(path))
 
 
-@pytest.mark.parametrize(("draw", "count"), [(random_case, 200), (random_days, 20)])
+@pytest.mark.parametrize(("draw", "count"), [(random_case, 200), (random_days, 20), (random_pauses, 20)])
 def test_random_cases(julia, draw, count):
     compared = 0
     for seed in range(count):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
-from random_cases import SECTIONS, random_case, random_days
+from random_cases import SECTIONS, random_case, random_days, random_pauses
 from textbook import textbook_schedule
 
 import pymgs
@@ -50,7 +50,8 @@ def reference(draw, seed):
 
 @pytest.mark.parametrize(
     ("draw", "seed"),
-    [(mixed, seed) for seed in range(32 * TIMES)] + [(random_days, seed) for seed in range(16 * TIMES)],
+    [(mixed, seed) for seed in range(32 * TIMES)]
+    + [(draw, seed) for draw in (random_days, random_pauses) for seed in range(16 * TIMES)],
 )
 def test_each_engine_reaches_the_textbook_optimum_and_breaks_no_rule(draw, seed, engine):
     schedule = solved(draw(seed), engine)

@@ -16,6 +16,9 @@
     may_start::Flags
     run_steps::Integers
     restart_steps::Integers = 0
+    unbroken_window::Integers = -1
+    opening::Integers = 0
+    spare::Floats = 0
 end
 
 "A load that is off outside its windows."
@@ -56,6 +59,46 @@ function add_flexible_load!(model::Builder, load::FlexibleLoad)
     for t in steps(model; where = load.restart_steps .> 0)
         last_chance = min(t + load.restart_steps[t], model.problem.steps)
         @constraint(model.jump, on[t] + recent(start, last_chance, last_chance - t) >= 1)
+    end
+    maximum(load.unbroken_window) >= 0 && _add_unbroken!(model, load, power, switch, start)
+    return
+end
+
+"""
+A window without a pause must lose all its spare energy by turning down, which takes many steps.
+
+The relaxation would pause in part, and lose the rest in the few dearest steps alone.
+"""
+function _add_unbroken!(model::Builder, load::FlexibleLoad, power::Variable, switch::Variable, start::Variable)
+    (; key, min_power, max_power) = load
+    window, play = load.unbroken_window, max_power - min_power
+    inside = window .>= 0
+    opens = inside .& (load.opening .== (0:model.problem.steps-1)')
+    unbroken = add_variable!(model, "$key/unbroken", 0.0, 1.0; shared = true, where = opens)
+    turned_down = add_variable!(model, "$key/turned_down", 0.0, play; where = inside)
+    was_on = before(switch + load.must_run)
+    for t in steps(model; where = inside .& .!opens)
+        @constraint(model.jump, start[t] <= 1 - was_on[t])
+    end
+    for (s, t) in cells(model; where = inside)
+        @constraint(model.jump, turned_down[s, t] <= max_power * switch[t] - power[s, t])
+    end
+    for (s, t) in cells(model; where = inside)
+        @constraint(model.jump, turned_down[s, t] <= play * unbroken[load.opening[t]+1])
+    end
+    openings = steps(model; where = opens)
+    for s in 1:length(model.problem.probability)
+        for (t, lost) in zip(openings, _window_sums(turned_down, s, window, length(openings)))
+            @constraint(model.jump, lost - load.spare[t] * unbroken[t] >= 0)
+        end
+    end
+    # A pause either ends in a start, or lasts until the window closes.
+    for t in openings
+        closing = t
+        while closing < model.problem.steps && window[closing+1] == window[t]
+            closing += 1
+        end
+        @constraint(model.jump, unbroken[t] + recent(start, closing, closing - t) - switch[closing] >= 0)
     end
     return
 end

@@ -16,6 +16,7 @@ function _example_problem()
     window = (; window = [0 0 0], free_window = [0 0 0], total = 2, fewest_on = 2, most_on = 3)
     runs = (; switched = true, must_run = false, has_least_run = true, may_switch_on = true, may_start = true)
     pump = (; key = "flexible0", name = "pump", min_power = 0.5, max_power = 1, window..., runs...)
+    pauses = (; run_steps = 2, restart_steps = 1, unbroken_window = [0 0 0], spare = 1)
     return Problem(;
         steps = 3,
         probability = [0.5; 0.5;;],
@@ -24,7 +25,7 @@ function _example_problem()
         supplies = [Supply("offer0", "offer", blocks, "load", 0.1, true, true)],
         generators = [Generator(; key = "generator0", name = "unit", ramp_up = 1, ramp_down = 1, unit...)],
         storage = [store("storage0", slow, true), store("storage1", quick, false)],
-        flexible_loads = [FlexibleLoad(; pump..., run_steps = 2, restart_steps = 1)],
+        flexible_loads = [FlexibleLoad(; pump..., pauses...)],
         own_supply = OwnSupply(0.1, [Counting([true], true)]),
         feeder = Feeder(-3, 3, [false true true]),
         reserves = Reserves(; up = reserve("up"), down = reserve("down"), robust = true, sufficiency),

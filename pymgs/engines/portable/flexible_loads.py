@@ -1,7 +1,9 @@
 """Flexible loads: a set energy in each window."""
 
+import numpy as np
+
 from pymgs.engines.portable.builder import Builder, Need
-from pymgs.engines.portable.linear import total
+from pymgs.engines.portable.linear import Linear, total
 from pymgs.engines.portable.runs import recent
 from pymgs.problem.flexible_loads import FlexibleLoad
 
@@ -35,3 +37,27 @@ def add_flexible_load(model: Builder, load: FlexibleLoad) -> None:
         soon = range(1, int(load.restart_steps.max()) + 1)
         restart = total(start.after(ahead) * (ahead <= load.restart_steps) for ahead in soon)
         model.tighten(on + restart >= 1, where=load.restart_steps > 0)
+        if load.unbroken_window.max() >= 0:
+            _add_unbroken(model, load, power, on, start)
+
+
+def _add_unbroken(model: Builder, load: FlexibleLoad, power: Linear, on: Linear, start: Linear) -> None:
+    """A window without a pause must lose all its spare energy by turning down, which takes many steps.
+
+    The relaxation would pause in part, and lose the rest in the few dearest steps alone.
+    """
+    window, steps = load.unbroken_window, np.arange(model.problem.steps)[None, :]
+    inside = window >= 0
+    opens = inside & (load.opening == steps)
+    closes = inside & (np.append(window[:, 1:], [[-1]], axis=1) != window)
+    unbroken = model.variable(f"{load.key}/unbroken", 0.0, 1.0, shared=True, where=opens)
+    play = load.max_power - load.min_power
+    turned_down = model.variable(f"{load.key}/turned_down", 0.0, play, where=inside)
+    model.tighten(start <= 1 - on.before(), where=inside & ~opens)
+    model.tighten(turned_down <= load.max_power * on - power, where=inside)
+    of_window = Linear(((1.0, model.variables[f"{load.key}/unbroken"][:, load.opening[0]]),))
+    model.tighten(turned_down <= play * of_window, where=inside)
+    none, endless = np.zeros(window.max() + 1), np.full(window.max() + 1, np.inf)
+    model.require_sums("", turned_down - load.spare * unbroken, window, none, endless)
+    pauses = start * ~opens - model.expressions[f"{load.key}/on"] * closes
+    model.require_sums("", unbroken + pauses, window, none, endless)
