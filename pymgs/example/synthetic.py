@@ -17,9 +17,9 @@ def synthetic_series(days: int) -> pd.DataFrame:
     times = pd.date_range(
         start, start + pd.Timedelta(days=days), freq="h", tz="Europe/Berlin", inclusive="left", name="time"
     )
-    hour, day = times.hour.to_numpy() + 0.5, times.dayofyear.to_numpy()
+    hour, day = times.hour.to_numpy() + 0.5, times.day_of_year.to_numpy()
     winter = np.cos(2 * np.pi * (day - 15) / 365)
-    working = np.where(times.dayofweek < 5, 1.0, 0.45)
+    working = np.where(times.day_of_week < 5, 1.0, 0.45)
     # NumPy promises that this generator, unlike its newer ones, gives the same numbers in every release.
     shocks = np.random.RandomState(_SEED).standard_normal((len(times), 4))
     clouds, gusts, usage, market = map(_persistent, shocks.T, (30, 20, 8, 24))

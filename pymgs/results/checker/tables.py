@@ -98,7 +98,7 @@ def _wrong_rows(index: pd.Index, steps: pd.DatetimeIndex, scenarios: int) -> int
     times = index.get_level_values(-1)
     if index.nlevels != min(scenarios, 2) or not isinstance(times, pd.DatetimeIndex) or times.tz is None:
         return len(index)
-    wrong = times.values != np.tile(steps.values, scenarios)
+    wrong = times.tz_convert(None).to_numpy() != np.tile(steps.tz_convert(None).to_numpy(), scenarios)
     if scenarios > 1:
         wrong |= index.get_level_values(0) != np.repeat(np.arange(scenarios), len(steps))
     return int(wrong.sum())
