@@ -1,5 +1,6 @@
 """Arithmetic on programs: their rows' values, and smaller programs cut from them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from pymgs.engines.contract import Indices, Mask, Model, Program, Vector
 
 TOLERANCE = 2e-6
 """How far a row or an integer may be off. HiGHS allows itself half of this."""
+_BATCH_ROWS = 500_000
 
 
 def entry_rows(program: Program) -> Indices:
@@ -24,7 +26,10 @@ def row_sums(program: Program, entries: NDArray) -> Vector:
 
 def activity(program: Program, values: Vector) -> Vector:
     """The value of each row at a point."""
-    return row_sums(program, program.entry_value * values[program.entry_column])
+    sums = np.zeros(len(program.row_lower))
+    for rows, part in _batches(program):
+        sums[rows] = row_sums(part, part.entry_value * values[part.entry_column])
+    return sums
 
 
 def broken_rows(program: Program, values: Vector) -> Mask:
@@ -79,6 +84,20 @@ def with_rows(program: Program, rows: Mask) -> Program:
     )
 
 
+def with_row_range(program: Program, rows: slice) -> Program:
+    """The program with only some neighbouring rows. The matrix is not copied."""
+    starts = program.row_start[rows.start : rows.stop + 1]
+    entries = slice(starts[0], starts[-1])
+    return replace(
+        program,
+        row_lower=program.row_lower[rows],
+        row_upper=program.row_upper[rows],
+        row_start=starts - starts[0],
+        entry_column=program.entry_column[entries],
+        entry_value=program.entry_value[entries],
+    )
+
+
 def without_columns(program: Program, columns: Mask) -> Program:
     """A relaxation in which some costless columns are zero, and the rows that hold them are gone."""
     rest = with_rows(program, row_sums(program, columns[program.entry_column]) == 0)
@@ -103,5 +122,15 @@ def without_ramping(model: Model) -> Model:
 
 def row_prices(program: Program, duals: Vector) -> Vector:
     """What duals on the rows add up to for each column."""
-    weights = np.repeat(duals, np.diff(program.row_start)) * program.entry_value
-    return np.bincount(program.entry_column, weights, len(program.cost)).astype(float, copy=False)
+    prices = np.zeros(len(program.cost))
+    for rows, part in _batches(program):
+        weights = np.repeat(duals[rows], np.diff(part.row_start)) * part.entry_value
+        prices += np.bincount(part.entry_column, weights, len(prices))
+    return prices
+
+
+def _batches(program: Program) -> Iterator[tuple[slice, Program]]:
+    """The rows, some at a time. A number for every entry of ten years would take hundreds of megabytes."""
+    for first in range(0, len(program.row_lower), _BATCH_ROWS):
+        rows = slice(first, first + _BATCH_ROWS)
+        yield rows, with_row_range(program, rows)

@@ -132,14 +132,6 @@ class Timeline:
 
     def _part(self, span: Span, rows: slice) -> Program:
         """A span's columns and some rows, whose entries still count the whole model's columns."""
-        whole, columns = self.program, self.columns(span)
-        starts = whole.row_start[rows.start : rows.stop + 1]
-        entries = slice(starts[0], starts[-1])
-        return Program(
-            *programs.column_fields(whole, columns),
-            whole.row_lower[rows],
-            whole.row_upper[rows],
-            starts - starts[0],
-            whole.entry_column[entries],
-            whole.entry_value[entries],
-        )
+        cost, lower, upper, integer = programs.column_fields(self.program, self.columns(span))
+        part = programs.with_row_range(self.program, rows)
+        return replace(part, cost=cost, lower=lower, upper=upper, integer=integer)
