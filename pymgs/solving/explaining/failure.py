@@ -1,9 +1,11 @@
 """Finding the first step by which no schedule exists."""
 
 import math
+from dataclasses import replace
 
 from pymgs.engines.contract import Task
 from pymgs.solving.explaining.rules import Rules
+from pymgs.solving.search import QUICK_OPTIONS
 from pymgs.solving.timeline import Span
 from pymgs.solving.workers import Workers
 
@@ -16,7 +18,9 @@ def first_failure(rules: Rules, workers: Workers) -> Span | None:
     steps = rules.problem.steps
 
     def fails(span: Span) -> bool:
-        task = Task(rules.timeline.alone(span)[0], {"mip_max_nodes": _NODES, "mip_detect_symmetry": False})
+        # Any schedule will do, but HiGHS 1.15 takes six times as long to find one with no costs to guide it.
+        program = replace(rules.timeline.alone(span)[0], cost=rules.cost[rules.timeline.columns(span)])
+        task = Task(program, QUICK_OPTIONS | {"mip_max_nodes": _NODES, "mip_max_improving_sols": 1})
         return workers.solve_surely(task).status == "infeasible"
 
     # Most causes are local. One that is not, such as a store that runs dry over weeks, needs longer spans.

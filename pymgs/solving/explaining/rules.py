@@ -28,6 +28,9 @@ class Rules:
         kept[-1] = False
         program = programs.with_rows(replace(model.program, cost=model.program.cost * 0), kept[:-1])
         self.timeline = Timeline(replace(model, program=program), problem.steps, step[kept])
+        bounded = np.isfinite(program.upper - program.lower)
+        self.cost = (model.program.cost * bounded)[self.timeline.column_order]
+        """The costs that the timeline leaves out, but for those that could fall without end."""
         self.row_label, self.row_scenario = (
             field[kept][self.timeline.row_order] for field in (label, scenario)
         )
