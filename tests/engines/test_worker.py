@@ -186,6 +186,19 @@ def test_a_project_with_another_version_of_the_core_is_refused(tmp_path):
 
 
 @pytest.mark.usefixtures("julia")
+def test_the_core_stays_compiled_beside_juliacall():
+    found = starting.facts()
+    environment = os.environ | {
+        "PYTHON_JULIACALL_EXE": found["executable"],
+        "PYTHON_JULIACALL_PROJECT": found["project"],
+    }
+    first_build = '@allocated @eval MGCore._round_trip("build", MGCore._example_problem())'
+    code = f"from juliacall import Main; Main.seval('import MGCore'); print(Main.seval({first_build!r}))"
+    # Compiling shows as allocation, whatever the machine's speed. The whole core takes over 300 MB.
+    assert int(subprocess.check_output([sys.executable, "-c", code], env=environment)) < 150e6
+
+
+@pytest.mark.usefixtures("julia")
 def test_the_cores_own_tests_pass():
     found = starting.facts()
     command = [found["executable"], f"--project={found['project']}", "--startup-file=no"]

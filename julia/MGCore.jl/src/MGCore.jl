@@ -13,6 +13,7 @@ using JuMP: @constraint, @objective, @variable, AffExpr, MOI, VariableRef, add_t
 using OrderedCollections: OrderedDict
 using PrecompileTools: @compile_workload, @setup_workload
 
+include("isolated.jl")
 include("series.jl")
 include("contract.jl")
 include("matrix.jl")

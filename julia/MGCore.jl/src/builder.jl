@@ -16,7 +16,7 @@ end
 function Builder(problem)
     matrix = _Matrix()
     jump = JuMP.direct_model(matrix)
-    @variable(jump)  # The matrix takes the first variable for `_ABSENT`.
+    isolated(() -> @variable(jump))  # The matrix takes the first variable for `_ABSENT`.
     return Builder(; problem, jump, matrix.program)
 end
 
@@ -98,7 +98,9 @@ function add_column!(
     integer::Bool = false,
     exact_cost::Bool = false,
 )
-    variable = @variable(model.jump, lower_bound = lower, upper_bound = upper, integer = integer)::VariableRef
+    variable::VariableRef = isolated() do
+        return @variable(model.jump, lower_bound = lower, upper_bound = upper, integer = integer)
+    end
     add_to_expression!(model.objective, cost, variable)
     push!(model.money, money)
     push!(model.exact_cost, exact_cost)

@@ -27,7 +27,7 @@ end
 
 "Call `solve` with a silent solver on one thread, which holds the task's program and options."
 function with_highs(solve, task::SolverTask; relaxed::Bool = false)
-    highs = HiGHS.Highs_create()
+    highs = isolated(HiGHS.Highs_create)::Ptr{Cvoid}
     try
         _set_option(highs, "output_flag", false)
         _set_option(highs, "threads", 1)

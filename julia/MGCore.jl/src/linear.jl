@@ -6,21 +6,23 @@ end
 
 Base.getindex(variable::Variable, at::Int...) = VariableRef(variable.jump, _index(variable.columns[at...]))
 
+const _Term = Tuple{Floats,Variable}
+
 """
 A sum of variables over the whole horizon. `linear[s, t]` is JuMP's expression in one scenario and step.
 
 It is written out only when read, since stored expressions for ten years would take gigabytes.
 """
 struct Linear
-    terms::Vector{Tuple{Floats,Variable}}
+    terms::Vector{_Term}
     constant::Floats
 end
 
 const Expression = Union{Variable,Linear}
 
-Linear() = Linear([], 0.0)
+Linear() = Linear(_Term[], 0.0)
 Base.convert(::Type{Linear}, variable::Variable) = Linear([(convert(Floats, 1.0), variable)], 0.0)
-Base.convert(::Type{Linear}, constant::Numbers) = Linear([], constant)
+Base.convert(::Type{Linear}, constant::Numbers) = Linear(_Term[], constant)
 
 function Base.getindex(linear::Linear, at::Int...)
     expression = AffExpr(linear.constant[at...])
