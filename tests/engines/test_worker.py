@@ -19,7 +19,7 @@ from support import ROOT
 
 import pymgs
 from pymgs.engines.contract import Task
-from pymgs.engines.julia import installation, starting, timings
+from pymgs.engines.julia import bridge, installation, starting, timings
 from pymgs.errors import EngineError
 from pymgs.problem import make_problem
 
@@ -188,10 +188,9 @@ def test_a_project_with_another_version_of_the_core_is_refused(tmp_path):
 @pytest.mark.usefixtures("julia")
 def test_the_core_stays_compiled_beside_juliacall():
     found = starting.facts()
-    environment = os.environ | {
-        "PYTHON_JULIACALL_EXE": found["executable"],
-        "PYTHON_JULIACALL_PROJECT": found["project"],
-    }
+    environment = os.environ | bridge._variables(
+        installation.Location(found["executable"], found["project"]), 1
+    )
     first_build = '@allocated @eval MGCore._round_trip("build", MGCore._example_problem())'
     code = f"from juliacall import Main; Main.seval('import MGCore'); print(Main.seval({first_build!r}))"
     # Compiling shows as allocation, whatever the machine's speed. The whole core takes over 300 MB.
