@@ -12,11 +12,11 @@ import highspy
 
 import pymgs
 from pymgs.engines.contract import Program
-from pymgs.engines.portable.highs import load
 from pymgs.engines.portable.model import build_model
+from pymgs.engines.portable.solver.highs import load
 from pymgs.problem import make_problem
 from pymgs.scenarios.drawing import with_scenarios
-from pymgs.solving.programs import relaxed, without_ramping
+from pymgs.solving.matrix.programs import relaxed, without_ramping
 
 _TOLERANCE = 0.01
 

@@ -18,7 +18,7 @@ import pypsa
 import xarray as xr
 
 from pymgs.case import Case, FlexibleLoad, Generator, Storage
-from pymgs.problem.generators import hourly_ramps
+from pymgs.problem.components.generators import hourly_ramps
 
 _LEFT_OUT = (
     "demand_response",

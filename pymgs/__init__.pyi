@@ -56,9 +56,9 @@ from .studies.curve import bid_curve as bid_curve
 from .studies.out_of_sample import out_of_sample as out_of_sample
 from .studies.portfolio import value_portfolio as value_portfolio
 from .studies.power_flow import replay_power_flow as replay_power_flow
-from .studies.progress import Progress as Progress
 from .studies.replay import replay as replay
 from .studies.ride_through import ride_through as ride_through
+from .studies.running.progress import Progress as Progress
 from .studies.schedule import schedule as schedule
 from .studies.sweep import sweep as sweep
 from .studies.value import value as value

@@ -18,35 +18,35 @@ from pydantic import (
     model_validator,
 )
 
-from pymgs.case.component import Component
-from pymgs.case.demand_response import DemandResponse
-from pymgs.case.editing import replaced_series, with_key
-from pymgs.case.feeder import Feeder
-from pymgs.case.fields import Entries, Name, Note
-from pymgs.case.flexible_loads import FlexibleLoad
-from pymgs.case.generators import Generator
-from pymgs.case.grid import Grid
-from pymgs.case.islanding import Islanding
-from pymgs.case.layout import Slot, map_series
-from pymgs.case.loads import Load
-from pymgs.case.market import Market
-from pymgs.case.messages import translate
-from pymgs.case.neighbour import Neighbour
-from pymgs.case.network import Network
-from pymgs.case.problems import KeyPath, Problem, printable, refuse, show
-from pymgs.case.ramping import Ramping
-from pymgs.case.renewables import Renewable
-from pymgs.case.reserves import Reserves
-from pymgs.case.resolving import Resolver
-from pymgs.case.risk import Risk
-from pymgs.case.rules import case_problems, placed_components
-from pymgs.case.salvage import hidden_problems
-from pymgs.case.section import Section
-from pymgs.case.slips import likely_slips
-from pymgs.case.storage import Storage
-from pymgs.case.time import Time
-from pymgs.case.uncertainty import Uncertainty
-from pymgs.case.values import Values, as_array
+from pymgs.case.diagnosis.messages import translate
+from pymgs.case.diagnosis.problems import KeyPath, Problem, printable, refuse, show
+from pymgs.case.diagnosis.rules import case_problems, placed_components
+from pymgs.case.diagnosis.salvage import hidden_problems
+from pymgs.case.diagnosis.slips import likely_slips
+from pymgs.case.schema.component import Component
+from pymgs.case.schema.editing import replaced_series, with_key
+from pymgs.case.schema.fields import Entries, Name, Note
+from pymgs.case.schema.layout import Slot, map_series
+from pymgs.case.schema.resolving import Resolver
+from pymgs.case.schema.section import Section
+from pymgs.case.schema.values import Values, as_array
+from pymgs.case.sections.demand_response import DemandResponse
+from pymgs.case.sections.feeder import Feeder
+from pymgs.case.sections.flexible_loads import FlexibleLoad
+from pymgs.case.sections.generators import Generator
+from pymgs.case.sections.grid import Grid
+from pymgs.case.sections.islanding import Islanding
+from pymgs.case.sections.loads import Load
+from pymgs.case.sections.market import Market
+from pymgs.case.sections.neighbour import Neighbour
+from pymgs.case.sections.network import Network
+from pymgs.case.sections.ramping import Ramping
+from pymgs.case.sections.renewables import Renewable
+from pymgs.case.sections.reserves import Reserves
+from pymgs.case.sections.risk import Risk
+from pymgs.case.sections.storage import Storage
+from pymgs.case.sections.time import Time
+from pymgs.case.sections.uncertainty import Uncertainty
 from pymgs.errors import CaseError
 
 

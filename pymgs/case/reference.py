@@ -11,9 +11,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from pymgs.case.case import Case
-from pymgs.case.component import Component
-from pymgs.case.layout import SeriesMarker, Slot, slots
-from pymgs.case.series import SeriesSource
+from pymgs.case.schema.component import Component
+from pymgs.case.schema.layout import SeriesMarker, Slot, slots
+from pymgs.case.schema.series import SeriesSource
 
 MARKER = "<!-- The rest of this page is written by `python -m pymgs.case.reference`. -->"
 _CONTAINERS = {"one": "one", "list": "a list of", "mapping": "a mapping from names to"}

@@ -23,7 +23,7 @@ def check(
     """Test a saved result against its case's rules again, and its files against their checksums."""
     from pymgs.cli.showing import violation_lines
     from pymgs.results.saving import changed_files, read_result
-    from pymgs.results.wording.phrases import count
+    from pymgs.results.text.phrases import count
 
     result, changed = read_result(folder), changed_files(folder)
     violations, schedules = result.violations, count(len(result.schedules), "schedule")

@@ -23,7 +23,7 @@ def check_outputs(outputs: Outputs) -> None:
 
     check_report(outputs.report)
     if outputs.excel is not None:
-        from pymgs.results.excel import check_workbook
+        from pymgs.results.exports.excel import check_workbook
 
         check_workbook(outputs.excel)
     if outputs.out is not None:
@@ -83,7 +83,7 @@ def _write_files(result: "Result", outputs: Outputs) -> bool:
 
 def check_report(path: Path | None) -> None:
     """Refuse a page that could not be written."""
-    from pymgs.results.files import check_file
+    from pymgs.results.exports.files import check_file
 
     if path is not None:
         check_file(path, ".html", ".htm")

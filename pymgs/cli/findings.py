@@ -41,7 +41,7 @@ class TableOutputs:
 
     def check(self) -> None:
         """Refuse a file that could not be written, before any time is spent on solving."""
-        from pymgs.results.files import check_file
+        from pymgs.results.exports.files import check_file
 
         if self.csv is not None:
             check_file(self.csv, ".csv")

@@ -10,7 +10,7 @@ from pymgs.cli.terminal import console, plain
 from pymgs.results.checker import Violation
 from pymgs.results.finding import Finding
 from pymgs.results.result import Result
-from pymgs.results.wording import describe
+from pymgs.results.text import describe
 
 _MOST_ROWS = 24
 

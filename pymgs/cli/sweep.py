@@ -59,8 +59,8 @@ def _values(text: str) -> list[Any]:
 
 
 def _value(text: str) -> Any:
-    from pymgs.case.document import UnreadableError
-    from pymgs.case.yaml_files import parse_yaml
+    from pymgs.case.files.document import UnreadableError
+    from pymgs.case.files.yaml_files import parse_yaml
 
     if not text:
         raise CaseError("--values: one is empty. Remove a comma, or write null to leave the key out.")

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pymgs.problem.components.own_supply import make_own_supply
+from pymgs.problem.components.services import Reserves, ReserveSide
 from pymgs.problem.frame import Flags, Floats
-from pymgs.problem.own_supply import make_own_supply
 from pymgs.problem.problem import Problem
-from pymgs.problem.services import Reserves, ReserveSide
 
 
 class _Groups:

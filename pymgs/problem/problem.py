@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pymgs.case import Case
-from pymgs.problem.flexible_loads import FlexibleLoad, make_flexible_load
+from pymgs.problem.components.flexible_loads import FlexibleLoad, make_flexible_load
+from pymgs.problem.components.generators import Generator, make_generator
+from pymgs.problem.components.grid import Feeder, Grid, make_feeder, make_grid
+from pymgs.problem.components.own_supply import OwnSupply, make_own_supply
+from pymgs.problem.components.risk import Risk, make_risk
+from pymgs.problem.components.services import Ramping, Reserves, make_ramping, make_reserves
+from pymgs.problem.components.storage import Storage, make_storage
+from pymgs.problem.components.supplies import Fixed, Supply, make_fixed, make_supplies
 from pymgs.problem.frame import Flags, Floats, make_frame
-from pymgs.problem.generators import Generator, make_generator
-from pymgs.problem.grid import Feeder, Grid, make_feeder, make_grid
 from pymgs.problem.network import Network, make_network
-from pymgs.problem.own_supply import OwnSupply, make_own_supply
-from pymgs.problem.risk import Risk, make_risk
-from pymgs.problem.services import Ramping, Reserves, make_ramping, make_reserves
-from pymgs.problem.storage import Storage, make_storage
-from pymgs.problem.supplies import Fixed, Supply, make_fixed, make_supplies
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pymgs.extras import require
 from pymgs.report.notebook import notebook_html
 from pymgs.results.drawable import Drawable
-from pymgs.results.files import check_file, replace_file, to_path
+from pymgs.results.exports.files import check_file, replace_file, to_path
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -8,8 +8,8 @@ import pandas as pd
 from pymgs.case import Case, Ramping
 from pymgs.report.subject import Subject
 from pymgs.results.rounding import amount_text
-from pymgs.results.wording import phrases
-from pymgs.results.wording.description import Fact
+from pymgs.results.text import phrases
+from pymgs.results.text.description import Fact
 
 _MOVES = {"up": "raise", "down": "lower", "both": "raise or lower"}
 

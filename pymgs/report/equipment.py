@@ -7,7 +7,7 @@ import pandas as pd
 from pymgs.case import Case, Generator, Storage
 from pymgs.report.assumptions import duration, period, power, rough, site
 from pymgs.results.portfolio import Portfolio
-from pymgs.results.wording import phrases
+from pymgs.results.text import phrases
 
 
 def equipment(case: Case) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from pymgs.report.assumptions import period
 from pymgs.report.markup import Markup, table, tag
 from pymgs.report.subject import Subject
 from pymgs.results.rounding import amount_text
-from pymgs.results.wording import phrases
+from pymgs.results.text import phrases
 
 # Facts that the page tells at more length elsewhere.
 _TOLD_ELSEWHERE = ("Case", "Horizon", "Engine", "Check", "Definition", "Not deliverable")

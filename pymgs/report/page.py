@@ -17,7 +17,7 @@ from pymgs.report.packing import pack
 from pymgs.report.subject import Subject, subject
 from pymgs.results.drawable import Drawable
 from pymgs.results.portfolio import Portfolio
-from pymgs.results.wording import phrases
+from pymgs.results.text import phrases
 
 _MOST_VIOLATIONS = 50
 _MOST_NOTES = 500

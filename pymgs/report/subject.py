@@ -15,8 +15,8 @@ from pymgs.results.result import Result
 from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule
 from pymgs.results.sweep import Sweep
+from pymgs.results.text import Description, describe
 from pymgs.results.valuation import Valuation
-from pymgs.results.wording import Description, describe
 
 SERVICES = {
     "ramping": "the ramping reserve",

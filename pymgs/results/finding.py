@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
 from pymgs.results.drawable import Drawable
-from pymgs.results.files import check_file, replace_file, to_path
+from pymgs.results.exports.files import check_file, replace_file, to_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +33,6 @@ class Finding(Drawable, ABC):
             temporary.write_text(to_csv(self.table), encoding="utf-8")
 
     def __repr__(self) -> str:
-        from pymgs.results.wording import describe
+        from pymgs.results.text import describe
 
         return describe(self).text()

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymgs.results.derived.risk import conditional_value_at_risk, value_at_risk
 from pymgs.results.finding import Finding
 from pymgs.results.result import json_number
-from pymgs.results.risk import conditional_value_at_risk, value_at_risk
 from pymgs.results.schedule import Schedule, case_labels
 
 FAILURES = {

@@ -46,12 +46,12 @@ class Result(Drawable, ABC):
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook with the answer and the tables. Needs the `excel` extra."""
-        from pymgs.results.excel import write_workbook
+        from pymgs.results.exports.excel import write_workbook
 
         write_workbook(self, path)
 
     def __repr__(self) -> str:
-        from pymgs.results.wording import describe
+        from pymgs.results.text import describe
 
         return describe(self).text()
 

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pymgs.case import Case
-from pymgs.results.feeder import feeder_table, steepest
+from pymgs.results.derived.feeder import feeder_table, steepest
+from pymgs.results.derived.risk import by_scenario, conditional_value_at_risk, value_at_risk
 from pymgs.results.result import Result, json_number
-from pymgs.results.risk import by_scenario, conditional_value_at_risk, value_at_risk
 from pymgs.scenarios.outcomes import outcomes
 
 _HELD = ("ramping_up", "ramping_down", "reserve_up", "reserve_down")
@@ -256,35 +256,35 @@ class Schedule(Result):
         """With `definition: headroom`: the hours in which ramp rates or the line would hold it back."""
         if self.case.ramping is None or self.case.ramping.definition != "headroom":
             return None
-        from pymgs.results.deliverability import undeliverable_hours
+        from pymgs.results.derived.deliverability import undeliverable_hours
 
         return undeliverable_hours(self)
 
     @property
     def by_owner(self) -> pd.DataFrame:
         """Each owner's expected net energy each way, and what it is paid for energy and for reserve."""
-        from pymgs.results.owners import by_owner
+        from pymgs.results.derived.owners import by_owner
 
         return by_owner(self)
 
     @property
     def owner_exchange(self) -> pd.DataFrame:
         """The net power that each owner gives to the rest of the microgrid. What it draws is negative."""
-        from pymgs.results.owners import owner_exchange
+        from pymgs.results.derived.owners import owner_exchange
 
         return owner_exchange(self)
 
     @property
     def reserve_by_provider(self) -> pd.DataFrame:
         """With `reserves`: what each provider holds `up` and `down`, as power × hours, and its `payment`."""
-        from pymgs.results.reserves import reserve_by_provider
+        from pymgs.results.derived.reserves import reserve_by_provider
 
         return reserve_by_provider(self)
 
     @property
     def sufficiency(self) -> pd.DataFrame:
         """With `reserves.sufficiency`: the probability that the reserve is enough, by step and event."""
-        from pymgs.results.reserves import sufficiency
+        from pymgs.results.derived.reserves import sufficiency
 
         return sufficiency(self)
 
@@ -297,7 +297,7 @@ class Schedule(Result):
     @property
     def shortfall_penalty(self) -> float | None:
         """With `shortfall_cost`: the expected penalty on reserve that is lacking. It is outside `cost`."""
-        from pymgs.results.reserves import shortfall_penalty
+        from pymgs.results.derived.reserves import shortfall_penalty
 
         return shortfall_penalty(self)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymgs.results.feeder import feeder_table, steepest
+from pymgs.results.derived.feeder import feeder_table, steepest
 from pymgs.results.result import Result, json_bounds
 from pymgs.results.schedule import Schedule, case_labels
 

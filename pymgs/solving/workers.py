@@ -13,7 +13,7 @@ import numpy as np
 from pymgs.engines.contract import Engine, Model, Program, Solution, Task, Vector
 from pymgs.errors import EngineError
 from pymgs.problem import Problem
-from pymgs.solving import programs
+from pymgs.solving.matrix import programs
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

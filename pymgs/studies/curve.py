@@ -7,11 +7,11 @@ from typing import Any
 from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.results.curve import BidCurve, CurvePoint
-from pymgs.studies.comparison import Goal, narrow, schedule_status, valuation
-from pymgs.studies.job import Job, explicit, start_job
-from pymgs.studies.progress import Progress
-from pymgs.studies.session import ProgressOption, Session, Settings, check_number
-from pymgs.studies.variations import Variations
+from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
+from pymgs.studies.running.job import Job, explicit, start_job
+from pymgs.studies.running.progress import Progress
+from pymgs.studies.running.session import ProgressOption, Session, Settings, check_number
+from pymgs.studies.running.variations import Variations
 
 _MOST_LEVELS = 200
 

@@ -9,16 +9,16 @@ import pandas as pd
 
 from pymgs import limits
 from pymgs.case import Case, ErrorModel
-from pymgs.case.problems import show
+from pymgs.case.diagnosis.problems import show
 from pymgs.errors import CaseError, NoSolutionError
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.schedule import Schedule
 from pymgs.scenarios.outcomes import outcomes
 from pymgs.scenarios.sampling import draw_forecasts, stream
-from pymgs.studies.job import check_schedule
-from pymgs.studies.progress import Progress
-from pymgs.studies.recourse import Outcome, Recourse
-from pymgs.studies.session import ProgressOption, Session, Settings
+from pymgs.studies.running.job import check_schedule
+from pymgs.studies.running.progress import Progress
+from pymgs.studies.running.recourse import Outcome, Recourse
+from pymgs.studies.running.session import ProgressOption, Session, Settings
 
 
 def out_of_sample(

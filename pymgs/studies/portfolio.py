@@ -18,12 +18,12 @@ from pymgs.case import Case, read_case
 from pymgs.errors import CaseError
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.solving.cluster import Cluster, ClusterError
-from pymgs.studies.comparison import Goal
-from pymgs.studies.progress import Progress
-from pymgs.studies.session import ProgressOption, Session, Settings, check_number
-from pymgs.studies.site import Order, failed_site, out_of_time, value_site
+from pymgs.studies.running.comparison import Goal
+from pymgs.studies.running.progress import Progress
+from pymgs.studies.running.session import ProgressOption, Session, Settings, check_number
+from pymgs.studies.running.site import Order, failed_site, out_of_time, value_site
+from pymgs.studies.running.variations import Variations
 from pymgs.studies.value import check_service_name
-from pymgs.studies.variations import Variations
 
 Source = Case | str | os.PathLike[str]
 

@@ -10,10 +10,10 @@ from pymgs.errors import CaseError
 from pymgs.extras import require
 from pymgs.results.checker.network import LOADING_TOLERANCE, VOLTAGE_TOLERANCE
 from pymgs.results.checker.record import Array, Record, Violations
-from pymgs.results.network import component_buses
+from pymgs.results.derived.network import component_buses
 from pymgs.results.power_flow import PowerFlowReplay
 from pymgs.results.schedule import Schedule
-from pymgs.studies.job import check_schedule
+from pymgs.studies.running.job import check_schedule
 
 _LEAST_IMPEDANCE = 1e-6
 """Per unit of the largest power. pandapower cannot solve a line that has none."""

@@ -15,8 +15,8 @@ from pymgs.results.checker.loads import offer_steps
 from pymgs.results.checker.record import Array, Record
 from pymgs.results.checker.sufficiency import Event, joint_deviation
 from pymgs.results.checker.sufficiency import events as events_of
+from pymgs.results.derived.reserves import allowance, chance_of_enough
 from pymgs.results.replay import Replay
-from pymgs.results.reserves import allowance, chance_of_enough
 from pymgs.results.schedule import Schedule
 
 _KINDS = ("forecast", "generator_outage", "islanding")

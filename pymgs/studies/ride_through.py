@@ -9,14 +9,14 @@ import pandas as pd
 from pymgs import limits
 from pymgs.case import Case, Generator, Storage
 from pymgs.errors import CaseError
-from pymgs.problem.generators import hourly_ramps
+from pymgs.problem.components.generators import hourly_ramps
 from pymgs.results.checker.loads import offer_steps
 from pymgs.results.checker.record import Array, Record
 from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule
 from pymgs.scenarios.outcomes import whole_steps
-from pymgs.studies.job import check_schedule
-from pymgs.studies.session import check_number
+from pymgs.studies.running.job import check_schedule
+from pymgs.studies.running.session import check_number
 
 _ASSUMED = (
     "This is a simulation, not a proof. It assumes that fuel lasts, that nothing else fails, that flexible "

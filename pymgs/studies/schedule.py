@@ -6,9 +6,9 @@ from typing import Any
 
 from pymgs.case import Case
 from pymgs.results.schedule import Schedule
-from pymgs.studies.job import explicit, start_job
-from pymgs.studies.progress import Progress, share_done
-from pymgs.studies.session import ProgressOption, Session, Settings, check_number
+from pymgs.studies.running.job import explicit, start_job
+from pymgs.studies.running.progress import Progress, share_done
+from pymgs.studies.running.session import ProgressOption, Session, Settings, check_number
 
 
 def schedule(

@@ -8,12 +8,12 @@ from typing import Any
 
 from pymgs import limits
 from pymgs.case import Case
-from pymgs.case.problems import show
+from pymgs.case.diagnosis.problems import show
 from pymgs.errors import CaseError, InfeasibleError, NoSolutionError, PymgsError
 from pymgs.results.sweep import Sweep, SweepPoint
-from pymgs.studies.job import Job, check_case, explicit, start_job
-from pymgs.studies.progress import Progress
-from pymgs.studies.session import ProgressOption, Session, Settings, check_number
+from pymgs.studies.running.job import Job, check_case, explicit, start_job
+from pymgs.studies.running.progress import Progress
+from pymgs.studies.running.session import ProgressOption, Session, Settings, check_number
 
 _STATUSES = {CaseError: "invalid", InfeasibleError: "infeasible", NoSolutionError: "no_solution"}
 

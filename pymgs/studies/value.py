@@ -8,11 +8,11 @@ from typing import Any
 from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.results.valuation import Valuation
-from pymgs.studies.comparison import Goal, narrow, schedule_status, valuation
-from pymgs.studies.job import Job, explicit, start_job
-from pymgs.studies.progress import Progress, share_done
-from pymgs.studies.session import ProgressOption, Session, Settings
-from pymgs.studies.variations import Variations
+from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
+from pymgs.studies.running.job import Job, explicit, start_job
+from pymgs.studies.running.progress import Progress, share_done
+from pymgs.studies.running.session import ProgressOption, Session, Settings
+from pymgs.studies.running.variations import Variations
 
 SERVICES = ("ramping", "feeder", "islanding", "reserves", "risk")
 

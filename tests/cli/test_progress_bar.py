@@ -3,7 +3,7 @@
 import math
 
 from pymgs import Progress
-from pymgs.studies.progress_bar import progress_bar
+from pymgs.studies.running.progress_bar import progress_bar
 
 
 def test_a_log_gets_the_first_state_the_first_interval_and_then_one_now_and_then(capsys):

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import pymgs
 from pymgs.cli.app import app
-from pymgs.studies import site as site_module
+from pymgs.studies.running import site as site_module
 
 HEADROOM = CASES / "small" / "ramping-headroom.yaml"
 # The case's working: 60 in the dear hour and 10 in the cheap one, for 2 MW in each.

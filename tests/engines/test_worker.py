@@ -177,7 +177,7 @@ def test_juliapkg_sets_up_a_julia_at_hand_once(tmp_path):
 @pytest.mark.usefixtures("julia")
 def test_a_project_with_another_version_of_the_core_is_refused(tmp_path):
     other = shutil.copytree(installation.core_folder(), tmp_path / "MGCore.jl")
-    (other / "src" / "grid.jl").write_text("# A later version.")
+    (other / "src" / "components" / "grid.jl").write_text("# A later version.")
     change = (
         f"from pymgs.engines.julia import installation as i; i.core_folder = lambda: i.Path({str(other)!r})"
     )

@@ -9,7 +9,7 @@ import worked_results as worked
 from written_schedules import written
 
 import pymgs
-from pymgs.results import excel
+from pymgs.results.exports import excel
 
 
 def opened(result, tmp_path):

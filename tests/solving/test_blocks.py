@@ -12,12 +12,12 @@ import pymgs
 from pymgs.engines.choice import choose_engine
 from pymgs.engines.contract import Task
 from pymgs.problem import make_problem
-from pymgs.solving import programs
-from pymgs.solving.blocks import BlockSearch
-from pymgs.solving.prices import Prices
-from pymgs.solving.shrinking import shrink
-from pymgs.solving.timeline import Span, Timeline
-from pymgs.solving.windows import Effort, dive
+from pymgs.solving.bounds.lagrangian import Prices
+from pymgs.solving.matrix import programs
+from pymgs.solving.matrix.presolve import shrink
+from pymgs.solving.matrix.timeline import Span, Timeline
+from pymgs.solving.schedules.windows import Effort, dive
+from pymgs.solving.searches.blocks import BlockSearch
 from pymgs.solving.workers import Workers
 
 

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import pymgs
-from pymgs.solving import blocks
+from pymgs.solving.searches import blocks
 
 
 def test_a_cancelled_run_gives_the_best_so_far(village, engine):

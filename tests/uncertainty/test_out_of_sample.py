@@ -10,7 +10,7 @@ from random_cases import random_case
 import pymgs
 from pymgs import Case, CaseError
 from pymgs.scenarios.sampling import draw_forecasts
-from pymgs.studies.recourse import Recourse
+from pymgs.studies.running.recourse import Recourse
 
 ERRORS = {"site": {"sigma": 0.2}}
 GAS = {"name": "gas", "min_power": 1, "max_power": 5, "energy_cost": 30}

@@ -8,7 +8,7 @@ from support import CASES
 
 import pymgs
 from pymgs import Case
-from pymgs.results.risk import conditional_value_at_risk, value_at_risk
+from pymgs.results.derived.risk import conditional_value_at_risk, value_at_risk
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 

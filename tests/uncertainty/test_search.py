@@ -11,8 +11,8 @@ from textbook import textbook_schedule
 import pymgs
 from pymgs.problem import make_problem
 from pymgs.problem.averaging import averaged
-from pymgs.solving import method
-from pymgs.solving.scenarios import ScenarioSearch
+from pymgs.solving.searches import choice as method
+from pymgs.solving.searches.scenarios import ScenarioSearch
 
 TIMES = int(os.environ.get("PYMGS_SEEDS", "1"))
 

@@ -51,7 +51,7 @@ def core_folder() -> Path:
 
 def source_digest(core: Path) -> str:
     """What tells one version of the core from another."""
-    return _digest(core / "Project.toml", *sorted(core.glob("src/*.jl")))
+    return _digest(core / "Project.toml", *sorted(core.glob("src/**/*.jl")))
 
 
 def packages_digest() -> str:

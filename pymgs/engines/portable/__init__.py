@@ -3,9 +3,9 @@
 import threading
 
 from pymgs.engines.contract import Model, Solution, Task
-from pymgs.engines.portable.dive import run_dive
-from pymgs.engines.portable.highs import run_highs
 from pymgs.engines.portable.model import build_model
+from pymgs.engines.portable.solver.dive import run_dive
+from pymgs.engines.portable.solver.highs import run_highs
 from pymgs.problem import Problem
 
 

@@ -1,17 +1,17 @@
 """The whole model, component by component."""
 
 from pymgs.engines.contract import Model
-from pymgs.engines.portable.balance import add_balance, add_own_supply
-from pymgs.engines.portable.builder import Builder, Label
-from pymgs.engines.portable.flexible_loads import add_flexible_load
-from pymgs.engines.portable.generators import add_generator
-from pymgs.engines.portable.grid import add_feeder, add_grid
-from pymgs.engines.portable.network import add_network
-from pymgs.engines.portable.ramping import add_ramping
-from pymgs.engines.portable.reserves import add_reserves
-from pymgs.engines.portable.risk import add_risk
-from pymgs.engines.portable.storage import add_storage
-from pymgs.engines.portable.supplies import add_fixed, add_supply
+from pymgs.engines.portable.components.balance import add_balance, add_own_supply
+from pymgs.engines.portable.components.flexible_loads import add_flexible_load
+from pymgs.engines.portable.components.generators import add_generator
+from pymgs.engines.portable.components.grid import add_feeder, add_grid
+from pymgs.engines.portable.components.network import add_network
+from pymgs.engines.portable.components.ramping import add_ramping
+from pymgs.engines.portable.components.reserves import add_reserves
+from pymgs.engines.portable.components.risk import add_risk
+from pymgs.engines.portable.components.storage import add_storage
+from pymgs.engines.portable.components.supplies import add_fixed, add_supply
+from pymgs.engines.portable.modelling.builder import Builder, Label
 from pymgs.problem import Problem
 
 

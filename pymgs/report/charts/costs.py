@@ -21,8 +21,8 @@ from pymgs.report.charts.chart import (
     plain,
 )
 from pymgs.results.rounding import column_text
+from pymgs.results.text import phrases
 from pymgs.results.valuation import Valuation
-from pymgs.results.wording import phrases
 
 _MOST_BARS = 15
 

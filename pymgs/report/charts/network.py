@@ -23,7 +23,7 @@ from pymgs.report.charts.chart import (
 )
 from pymgs.report.charts.services import by_step
 from pymgs.report.charts.timeline import Clock, Panel, line, timeline
-from pymgs.results.network import component_buses
+from pymgs.results.derived.network import component_buses
 from pymgs.results.schedule import Schedule
 
 _MOST_LABELS = 40

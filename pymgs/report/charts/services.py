@@ -11,10 +11,10 @@ from pymgs.report.charts.chart import BLUE, DISTINCT, INK, RED, SOFT, Chart, Sec
 from pymgs.report.charts.dispatch import averaged
 from pymgs.report.charts.timeline import Clock, Panel, Trace, area, line, timeline
 from pymgs.results.checker.record import Record
-from pymgs.results.deliverability import deliverable_power
-from pymgs.results.feeder import feeder_table
+from pymgs.results.derived.deliverability import deliverable_power
+from pymgs.results.derived.feeder import feeder_table
 from pymgs.results.schedule import Schedule
-from pymgs.results.wording.replay import event_text
+from pymgs.results.text.replay import event_text
 
 _SIGNS = {"up": 1, "down": -1}
 

@@ -11,7 +11,7 @@ from pymgs.results.checker.reactive import reactive_violations
 from pymgs.results.checker.record import Array, Flags, Record, Violations
 from pymgs.results.checker.tables import Layout, layout_violations
 from pymgs.results.checker.violation import Violation
-from pymgs.results.network import component_buses
+from pymgs.results.derived.network import component_buses
 from pymgs.results.schedule import Schedule
 
 LOSS_TOLERANCE = 0.01

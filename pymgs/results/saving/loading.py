@@ -14,7 +14,7 @@ import pandas as pd
 from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.results.curve import BidCurve, CurvePoint
-from pymgs.results.files import to_path
+from pymgs.results.exports.files import to_path
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.saving.folder import locate, locked
 from pymgs.results.saving.manifest import MANIFEST, checksum, read_manifest, read_text

@@ -8,8 +8,8 @@ from typing import Any
 
 from pymgs.errors import CaseError
 from pymgs.results.curve import BidCurve, CurvePoint
-from pymgs.results.exports import derived_tables
-from pymgs.results.files import check_writable, to_path, writing
+from pymgs.results.exports.files import check_writable, to_path, writing
+from pymgs.results.exports.tables import derived_tables
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.result import Result, json_number
 from pymgs.results.saving.folder import foreign_files, locked, replace_files

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymgs.engines.contract import Program, Solution, Task, Vector
-from pymgs.solving import programs
 from pymgs.solving.explaining.rules import Rules
-from pymgs.solving.timeline import Span
+from pymgs.solving.matrix import programs
+from pymgs.solving.matrix.timeline import Span
 from pymgs.solving.workers import Workers
 
 _SMALL = 1e-6

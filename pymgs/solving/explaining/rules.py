@@ -6,8 +6,8 @@ import numpy as np
 
 from pymgs.engines.portable.model import build_model
 from pymgs.problem import Problem
-from pymgs.solving import programs
-from pymgs.solving.timeline import Timeline
+from pymgs.solving.matrix import programs
+from pymgs.solving.matrix.timeline import Timeline
 
 
 class Rules:

@@ -4,7 +4,7 @@ from pymgs.case import Case
 from pymgs.scenarios.outcomes import outcomes
 from pymgs.solving.explaining.conflict import Conflict
 from pymgs.solving.explaining.rules import Rules
-from pymgs.solving.timeline import Span
+from pymgs.solving.matrix.timeline import Span
 
 _MOST_MISSES, _MOST_RULES = 4, 10
 _BOUNDS = {

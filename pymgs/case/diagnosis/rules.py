@@ -1,0 +1,136 @@
+"""The rules that lie between sections: the names that one uses of another, and the horizon's length."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Set
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from pymgs.case.diagnosis.problems import MOST_SOUGHT, KeyPath, Problem, show, suggest
+from pymgs.case.schema.component import Component
+from pymgs.case.schema.series import UNREAD, SeriesRule
+
+if TYPE_CHECKING:
+    from pymgs.case.case import Case
+
+COMPONENT_LISTS = ("loads", "renewables", "generators", "storage", "flexible_loads", "demand_response")
+
+
+def placed_components(case: "Case") -> Iterator[tuple[KeyPath, Component]]:
+    """Every named component with its path."""
+    for key in COMPONENT_LISTS:
+        for position, component in enumerate(getattr(case, key)):
+            yield (key, position), component
+    for position, capacitor in enumerate(case.network.capacitors if case.network else ()):
+        yield ("network", "capacitors", position), capacitor
+
+
+def case_problems(case: "Case", broken: Set[str | int] = frozenset()) -> list[Problem]:
+    """What is wrong between the sections. A rule is passed over if it looks into one that is `broken`."""
+    needs: dict[Callable[[Case], Iterator[Problem]], set[str]] = {
+        _unique_names: set(),
+        _buses: set(),
+        _offers: {"loads"},
+        _uncertainty: {"loads", "renewables", "feeder"},
+        _reserves: {"loads", "renewables", "demand_response"},
+        _islanding: {"time"},
+    }
+    found = (problem for rule, sections in needs.items() if not sections & broken for problem in rule(case))
+    return list(islice(found, MOST_SOUGHT))
+
+
+def _unknown(path: KeyPath, name: str, known: Iterable[str], kind: str) -> Problem:
+    return Problem(path, f"unknown {kind} {show(name)}. {suggest(name, known)}")
+
+
+def _unique_names(case: "Case") -> Iterator[Problem]:
+    first: dict[str, KeyPath] = {}
+    for path, component in placed_components(case):
+        if (other := first.setdefault(component.name, path)) != path:
+            yield Problem(
+                (*path, "name"), f"{show(component.name)} is already used in {other[-2]}. Rename one."
+            )
+
+
+def _offers(case: "Case") -> Iterator[Problem]:
+    loads = {load.name: load for load in case.loads}
+    for position, offer in enumerate(case.demand_response):
+        path = ("demand_response", position)
+        if offer.load not in loads:
+            yield _unknown((*path, "load"), offer.load, loads, "load")
+        elif case.network and offer.bus not in (None, bus := loads[offer.load].bus or case.network.grid_bus):
+            yield Problem((*path, "bus"), f"an offer sits at its load's bus, {show(bus)}. Leave it out.")
+
+
+def _buses(case: "Case") -> Iterator[Problem]:
+    if case.network is None:
+        return
+    buses = dict.fromkeys(case.network.buses)
+    placed = [(path, component.bus) for path, component in placed_components(case)]
+    for path, bus in [*placed, (("neighbour",), case.neighbour.bus if case.neighbour else None)]:
+        if bus is not None and bus not in buses:
+            yield _unknown((*path, "bus"), bus, buses, "bus")
+
+
+def _forecast_names(case: "Case") -> dict[str, None]:
+    return dict.fromkeys(component.name for component in (*case.loads, *case.renewables))
+
+
+def _uncertainty(case: "Case") -> Iterator[Problem]:
+    if case.uncertainty is None:
+        return
+    powers = _forecast_names(case)
+    known = powers | ({"feeder": None} if case.feeder else {})
+    kind = "load, renewable or feeder"
+    for position, scenario in enumerate(case.uncertainty.scenarios):
+        for name, series in scenario.series.items():
+            path = ("uncertainty", "scenarios", position, "series", name)
+            if name not in known:
+                yield _unknown(path, name, known, kind)
+            elif (
+                name in powers
+                and series is not UNREAD
+                and (fault := SeriesRule("non-negative").fault(series))
+            ):
+                yield Problem(path, fault)
+    for name, model in case.uncertainty.errors.items():
+        if name not in known:
+            yield _unknown(("uncertainty", "errors", name), name, known, kind)
+        elif name in powers and model.maximum is not None and model.maximum < 0:
+            yield Problem(
+                ("uncertainty", "errors", name, "maximum"),
+                f"must be at least 0, but is {show(model.maximum)}.",
+            )
+
+
+def _reserves(case: "Case") -> Iterator[Problem]:
+    if (reserves := case.reserves) is None:
+        return
+    known = _forecast_names(case)
+    paths: list[tuple[str, ...]] = [("error_bounds", name) for name in reserves.error_bounds]
+    paths += [
+        ("sufficiency", "sigma", name)
+        for name in (reserves.sufficiency.sigma if reserves.sufficiency else ())
+    ]
+    for path in paths:
+        if path[-1] not in known:
+            yield _unknown(("reserves", *path), path[-1], known, "load or renewable")
+    if reserves.robust and not any(offer.balancing for offer in case.demand_response):
+        yield Problem(
+            ("reserves", "robust"),
+            "needs a balancing offer to absorb these errors. "
+            "Set 'balancing: true' on an offer in demand_response.",
+        )
+
+
+def _islanding(case: "Case") -> Iterator[Problem]:
+    start, end = case.time.start, case.time.end
+    # Where the series could not be aligned, the horizon is not known.
+    if case.islanding is None or start is None or end is None or end.timestamp() <= start.timestamp():
+        return
+    horizon = (end.timestamp() - start.timestamp()) / 3600
+    if case.islanding.hours > horizon and not math.isclose(case.islanding.hours, horizon):
+        yield Problem(
+            ("islanding", "hours"),
+            f"an outage of {case.islanding.hours:g} hours is longer than the horizon of {horizon:g} hours. "
+            "Shorten the outage or lengthen the horizon.",
+        )

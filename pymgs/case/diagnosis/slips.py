@@ -1,0 +1,132 @@
+"""Warnings about a case that is valid, but probably not what its author meant."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pymgs.case.schema.values import as_array
+
+if TYPE_CHECKING:
+    from pymgs.case.case import Case
+
+# kW for MW is a factor of 1,000, and real figures of one kind seldom differ by a fifth of that.
+_UNIT_SLIP = 200
+_LARGE_MICROGRID_MW = 200
+# In these a kWh costs far less than 3 and a MWh far more than 1. In yen or rupees the first does not hold.
+_DEAR_CURRENCIES = (None, "EUR", "USD", "GBP", "CHF", "AUD", "CAD", "NZD", "€", "$", "£")
+
+
+def likely_slips(case: "Case") -> Iterator[str]:
+    """Each warning names the place and the likely fix."""
+    for rule in (_power_units, _price_units, _shares, _idle_keys):
+        yield from rule(case)
+
+
+def _peak(series: Any) -> float:
+    return float(as_array(series).max())
+
+
+def _typical(series: Any) -> float:
+    sizes = np.abs(as_array(series))
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
+
+
+def _power_units(case: "Case") -> Iterator[str]:
+    unit = case.power_unit
+    demands = {f"loads.{load.name}.demand": _peak(load.demand) for load in case.loads}
+    demands |= {f"flexible_loads.{load.name}.max_power": load.max_power for load in case.flexible_loads}
+    supplies = {f"generators.{source.name}.max_power": source.max_power for source in case.generators}
+    supplies |= {f"renewables.{source.name}.available": _peak(source.available) for source in case.renewables}
+    supplies |= {f"storage.{store.name}.max_discharge": store.max_discharge for store in case.storage}
+    supply = sum(supplies.values()) + _peak(case.grid.import_limit)
+    demand = sum(demands.values())
+    fix = f"Is it in {unit}, like the rest? A series from a file takes a scale."
+    slips = [
+        f"{place}: It reaches {peak:,.6g} {unit}, but all the supply together is {supply:,.6g} {unit}. {fix}"
+        for place, peak in demands.items()
+        if peak > 20 * supply > 0
+    ]
+    if not slips and demand > 0:
+        outlet = demand + _peak(case.grid.export_limit)
+        slips = [
+            f"{place}: It reaches {peak:,.6g} {unit}, while the loads reach {demand:,.6g} {unit}. {fix}"
+            for place, peak in supplies.items()
+            if peak > _UNIT_SLIP * outlet or (0 < peak <= 1 and demand > _UNIT_SLIP * peak and unit == "kW")
+        ]
+    if not slips and unit == "MW" and demand >= _LARGE_MICROGRID_MW:
+        slips = [
+            f"power_unit: The loads reach {demand:,.6g} MW. If the powers are in kW, set power_unit: kW."
+        ]
+    yield from slips
+
+
+def _price_units(case: "Case") -> Iterator[str]:
+    price, energy = _typical(case.grid.price), f"{case.power_unit}h"
+    if case.power_unit == "MW" and 0 < price < 1:
+        yield (
+            f"grid.price: It is about {price:.3g} per MWh. "
+            "If that is per kWh, multiply it by 1,000 or set power_unit: kW."
+        )
+    elif (
+        case.power_unit == "kW"
+        and price > 3
+        and (case.currency and case.currency.upper()) in _DEAR_CURRENCIES
+    ):
+        yield f"grid.price: It is about {price:.3g} per kWh. If that is per MWh, scale it by 0.001."
+    for generator in case.generators:
+        cost = _typical(generator.energy_cost)
+        if cost and price and not 1 / _UNIT_SLIP < cost / price < _UNIT_SLIP:
+            yield (
+                f"generators.{generator.name}.energy_cost: It is about {cost:.3g}, and the grid's "
+                f"price about {price:.3g}. Are both per {energy}?"
+            )
+    for load in case.loads:
+        if load.shed_cost is not None and load.shed_cost < np.median(as_array(case.grid.price)):
+            yield (
+                f"loads.{load.name}.shed_cost: {load.shed_cost:g} per {energy} is below the grid's usual "
+                "price, so the load will be shed to save money. "
+                "Leave the key out for a load that is never shed."
+            )
+
+
+def _shares(case: "Case") -> Iterator[str]:
+    for store in case.storage:
+        for key in ("charge_efficiency", "discharge_efficiency"):
+            if (share := getattr(store, key)) <= 0.2:
+                yield (
+                    f"storage.{store.name}.{key}: Only {share:g} is kept. "
+                    f"If that is the loss, write {1 - share:g}."
+                )
+        for key in ("initial_energy", "final_energy", "min_energy", "max_energy"):
+            energy = getattr(store, key)
+            if isinstance(energy, float) and 0 < energy <= min(1, 0.02 * store.capacity):
+                yield (
+                    f"storage.{store.name}.{key}: It is {energy:g} {case.power_unit}h. "
+                    f"If that is a share of the capacity, write {energy * store.capacity:g}."
+                )
+
+
+def _idle_keys(case: "Case") -> Iterator[str]:
+    if case.grid.export_price is not None and _peak(case.grid.export_limit) == 0:
+        yield "grid.export_price: Nothing can be exported, as export_limit is 0. Give an export_limit."
+    if case.neighbour and not case.islanding and as_array(case.grid.available).all():
+        yield (
+            "neighbour: It sells only while the grid is away, which it never is. "
+            "Set grid.available or islanding."
+        )
+    if case.risk and not case.uncertainty and not case.islanding:
+        yield "risk: There is only one scenario, and so no risk to weigh. Add uncertainty or islanding."
+    if case.network is None and any(component.bus is not None for component in case.components):
+        yield "network: It is absent, so the components' buses, and lines and voltages, are not modelled."
+    demands = {load.name: as_array(load.demand) for load in case.loads}
+    for offer in case.demand_response:
+        sizes = (
+            as_array(step.power) if step.share is None else step.share * demands[offer.load]
+            for step in offer.steps
+        )
+        if offer.min_power > (total := _peak(sum(sizes))) and not np.isclose(offer.min_power, total):
+            yield (
+                f"demand_response.{offer.name}.min_power: It is above the {total:g} {case.power_unit} "
+                "that the steps add up to, so the offer is never called."
+            )

@@ -1,0 +1,187 @@
+"""The keys that take a series: a number, a list, an array, a pandas.Series or a column of a file."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
+from pydantic_core import core_schema
+
+from pymgs.case.diagnosis.messages import translate
+from pymgs.case.diagnosis.problems import InvalidCaseError, Problem, refuse, show
+from pymgs.case.schema.fields import Number, Text, to_number, to_text
+from pymgs.case.schema.layout import SeriesMarker, given
+from pymgs.case.schema.section import Section
+from pymgs.case.schema.values import Values, as_array, to_array, when
+
+UNREAD = object()
+"""Stands in for a series whose fault is reported already, so that the rest of its section is checked."""
+
+_NUMBERS = {"type": "array", "items": {"type": ["number", "null"]}, "minItems": 1}
+
+
+def _to_path(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _to_scalar(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    if not isinstance(value, str | int | float):
+        raise ValueError(f"must be text or a number, but is {show(value)}.")
+    return value
+
+
+def _to_fill(value: Any) -> Any:
+    if isinstance(value, str) and value in ("linear", "previous"):
+        return value
+    try:
+        return to_number(value)
+    except ValueError:
+        raise ValueError(f"must be 'linear', 'previous' or a number, but is {show(value)}.") from None
+
+
+def _to_columns(value: Any) -> Any:
+    return [to_text(name) for name in value] if isinstance(value, list | tuple) else to_text(value)
+
+
+Scalar = Annotated[str | int | float | bool, BeforeValidator(_to_scalar)]
+Fill = Annotated[Literal["linear", "previous"] | float, BeforeValidator(_to_fill)]
+TimeColumns = Annotated[str | list[str], BeforeValidator(_to_columns)]
+
+
+class SeriesSource(Section):
+    """A series that comes from a file, or one that is scaled or filled on its way in."""
+
+    file: Annotated[str, BeforeValidator(_to_path)] | None = Field(
+        default=None, description="A CSV, gzip, Excel or Parquet file. Its path is relative to the case file."
+    )
+    values: Annotated[Any, WithJsonSchema(_NUMBERS)] = Field(
+        default=None, description="In place of `file`: a list, or in Python an array or a `pandas.Series`."
+    )
+    column: Text | None = Field(
+        default=None, description="The column's name, or a unique part of it. Not needed where only one fits."
+    )
+    scale: Number = Field(default=1.0, description="Multiplies every value, as 0.001 does from kW to MW.")
+    floor: Number | None = Field(
+        default=None, description="Raises lower values to this, after `scale`, as 0 does for solar at night."
+    )
+    energy: bool = Field(default=False, description="The values are energy per interval, to be made power.")
+    zone: Text | None = Field(default=None, description="The zone of the file's times. Absent: `time.zone`.")
+    where: dict[Text, Scalar] | None = Field(
+        default=None, description="Picks the rows of a long table, as `{column: value}`."
+    )
+    labels: Literal["start", "end"] | None = Field(
+        default=None, description="Whether the file's times mark the start or the end of each interval."
+    )
+    fill: Fill | None = Field(
+        default=None, description="Fills gaps: `linear`, `previous` or a number. Absent: a gap is an error."
+    )
+    time_column: TimeColumns | None = Field(
+        default=None, description="The column that holds the times, or a list such as `[date, hour]`."
+    )
+    date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
+        default=None, description="Settles dates such as 01/02/2024."
+    )
+    decimal: Literal[".", ","] | None = Field(default=None, description="Settles numbers such as 1.234.")
+    encoding: Text | None = Field(default=None, description="The file's encoding, such as `cp1252`.")
+    sheet: Scalar | None = Field(default=None, description="The sheet of a workbook.")
+
+    @property
+    def reading_options(self) -> dict[str, Any]:
+        """The keys that say how to read the file."""
+        own = ("file", "values", "column", "scale", "floor", "energy")
+        return {key: value for key, value in self if key not in own and value is not None}
+
+    def _problems(self) -> Iterator[Problem]:
+        if (self.file is None) == (self.values is None):
+            yield Problem((), "needs either 'file' or 'values', as in {file: prices.csv, column: price}.")
+        elif self.file is None:
+            for key in [*self.reading_options, *(["column"] if self.column else [])]:
+                if key != "fill":
+                    yield Problem((key,), "applies only to a file. Leave it out.")
+
+
+def has_times(values: Any) -> bool:
+    """Whether this is a pandas.Series that says when its values are."""
+    return isinstance(values, pd.Series) and not pd.api.types.is_numeric_dtype(values.index.dtype)
+
+
+def is_listed(values: Any) -> bool:
+    """Whether this holds many values."""
+    return isinstance(values, list | tuple | range) or (hasattr(values, "__array__") and np.ndim(values) > 0)
+
+
+def parse_series(value: Any) -> float | Values | SeriesSource:
+    """A series in one of its three forms. Only a whole case can turn a source into values."""
+    if isinstance(value, Values | SeriesSource):
+        return value
+    if has_times(value):
+        value = {"values": value.copy()}
+    if isinstance(value, Mapping):
+        try:
+            return SeriesSource.model_validate(value)
+        except InvalidCaseError as error:
+            refuse(error.problems)
+    if is_listed(value):
+        return Values(to_array(value))
+    if isinstance(value, str) and value.lower().endswith((".csv", ".gz", ".xlsx", ".parquet", ".txt")):
+        raise ValueError(f"is text. To read a file, write {{file: {show(value)}, column: ...}}.")
+    return to_number(value.item() if isinstance(value, np.ndarray) else value)
+
+
+def caught(error: ValueError) -> list[Problem]:
+    """The problems in an error that reading a series raised."""
+    return translate(error, SeriesSource) if isinstance(error, ValidationError) else [Problem((), str(error))]
+
+
+@dataclass(frozen=True)
+class SeriesRule(SeriesMarker):
+    """Makes a field a series, and says which values it may take."""
+
+    allowed: Literal["any", "non-negative", "switch"] = "any"
+
+    def fault(self, series: float | tuple[float, ...]) -> str | None:
+        """What is wrong with the values, if anything."""
+        if self.allowed == "any":
+            return None
+        array = as_array(series)
+        wrong = array < 0 if self.allowed == "non-negative" else (array != 0) & (array != 1)
+        if not wrong.any():
+            return None
+        at, count = int(wrong.argmax()), int(wrong.sum())
+        wanted = "at least 0" if self.allowed == "non-negative" else "0 or 1"
+        others = f" {count:,} steps are wrong in all." if count > 1 else ""
+        fix = ""
+        if self.allowed == "non-negative" and isinstance(series, Values):
+            fix = " Check the sign, or give the series 'floor: 0' to raise such values to 0."
+        return f"must be {wanted}, but is {show(array[at])}{when(at, series)}.{others}{fix}"
+
+    def _validate(self, value: Any) -> Any:
+        if value is UNREAD:
+            return value
+        series = parse_series(float(value) if self.allowed == "switch" and isinstance(value, bool) else value)
+        if not isinstance(series, SeriesSource) and (fault := self.fault(series)):
+            raise ValueError(fault)
+        return series
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        number = core_schema.float_schema(ge=None if self.allowed == "any" else 0)
+        forms = [number, core_schema.list_schema(number, min_length=1), handler.generate_schema(SeriesSource)]
+        # The wrapped schema is never run. It is there to describe the three forms in the JSON Schema.
+        return core_schema.no_info_wrap_validator_function(
+            lambda value, _: self._validate(value),
+            core_schema.union_schema(forms),
+            serialization=core_schema.plain_serializer_function_ser_schema(_dump),
+        )
+
+
+def _dump(series: Any) -> Any:
+    return given(series) if isinstance(series, SeriesSource) else series
+
+
+Series = Annotated[float | tuple[float, ...], SeriesRule()]
+NonNegativeSeries = Annotated[float | tuple[float, ...], SeriesRule("non-negative")]
+SwitchSeries = Annotated[float | tuple[float, ...], SeriesRule("switch")]

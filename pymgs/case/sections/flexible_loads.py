@@ -1,0 +1,73 @@
+"""Loads that need a set energy in a daily window."""
+
+import datetime
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from pymgs.case.diagnosis.problems import Problem, show
+from pymgs.case.schema.component import Component
+from pymgs.case.schema.fields import NonNegative, PositiveShare
+from pymgs.case.schema.values import not_above
+
+_DAY = 24 * 60
+
+
+def _minutes(clock: str) -> int:
+    return int(clock[:2]) * 60 + int(clock[3:])
+
+
+def _to_clock(value: Any) -> str:
+    text = value.isoformat() if isinstance(value, datetime.time) else value
+    match = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(:00)?", text.strip()) if isinstance(text, str) else None
+    if match is None or _minutes(clock := f"{match[1]:0>2}:{match[2]}") > _DAY:
+        raise ValueError(f'must be a time from "00:00" to "24:00", in quotes, but is {show(value)}.')
+    return clock
+
+
+def _to_pair(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError('must be a start and an end, such as ["22:00", "06:00"].')
+    return value
+
+
+Clock = Annotated[str, Field(pattern=r"^[0-9]{1,2}:[0-5][0-9]$"), BeforeValidator(_to_clock)]
+
+
+class FlexibleLoad(Component):
+    """A load that takes a set energy in each daily window, at the times that suit the schedule."""
+
+    energy: NonNegative = Field(description="The energy that it takes in each window.")
+    window: Annotated[tuple[Clock, Clock], BeforeValidator(_to_pair)] = Field(
+        default=("00:00", "24:00"),
+        description="Its daily start and end on the local clock. The end is excluded. It may pass midnight.",
+    )
+    min_power: NonNegative = Field(default=0.0, description="The least power while on.")
+    max_power: NonNegative = Field(description="The most power that it draws.")
+    min_up_hours: NonNegative = Field(
+        default=0.0, description="The least time on, once started. Runs join across windows that touch."
+    )
+    power_factor: PositiveShare | None = Field(
+        default=None, description="Its lagging power factor in a `network`. Absent: 1."
+    )
+
+    @property
+    def window_minutes(self) -> tuple[int, int]:
+        """The start and end in minutes after midnight. An end at or before the start is on the next day."""
+        return _minutes(self.window[0]), _minutes(self.window[1])
+
+    def _problems(self) -> Iterator[Problem]:
+        yield from not_above(("min_power",), self.min_power, self.max_power, "max_power")
+        start, end = self.window_minutes
+        if start == _DAY:
+            yield Problem(("window", 0), 'cannot be "24:00". A day starts at "00:00".')
+        hours = ((end - start) % _DAY or _DAY) / 60
+        yield from not_above(
+            ("energy",),
+            self.energy,
+            self.max_power * hours,
+            f"what max_power gives in the window's {hours:g} hours",
+            "Lower it, raise max_power or widen the window. It is the energy of one day.",
+        )

@@ -1,0 +1,92 @@
+"""Reserves: fixed needs, bounded errors (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.)."""
+
+import numpy as np
+
+from pymgs.engines.portable.components.offers import (
+    cap_generator,
+    held_reserve,
+    limit_generator,
+    limit_storage,
+    line_room,
+)
+from pymgs.engines.portable.modelling.builder import Builder, Need
+from pymgs.engines.portable.modelling.linear import Linear, total
+from pymgs.problem.components.services import Reserves, ReserveSide, Sufficiency
+
+
+def add_reserves(model: Builder, reserves: Reserves) -> None:
+    """Both directions, and the rules that join them."""
+    offers = {side.direction: _add_side(model, reserves, side) for side in (reserves.up, reserves.down)}
+    if reserves.robust:
+        _add_participation(model, reserves)
+    if reserves.sufficiency:
+        _add_sufficiency(model, reserves.sufficiency, offers)
+
+
+def _add_side(model: Builder, reserves: Reserves, side: ReserveSide) -> dict[str, Linear]:
+    """What each provider holds in one direction, by its key."""
+    problem, direction, held = model.problem, side.direction, side.held
+    name, offers = f"reserve_{direction}", {}
+    for unit, cap, price in zip(problem.generators, side.generator_caps, side.generator_prices, strict=True):
+        offer = offers[unit.key] = model.variable(f"{unit.key}/{name}", 0.0, cap, price=price, where=held)
+        limit_generator(model, unit, direction, offer, held)
+        cap_generator(model, unit, offer, cap, held)
+    for store, price in zip(problem.storage, side.storage_prices, strict=True):
+        swing = store.charge.max_power + store.discharge.max_power
+        offer = offers[store.key] = model.variable(f"{store.key}/{name}", 0.0, swing, price=price, where=held)
+        limit_storage(model, store, direction, offer, reserves.sustain_steps * offer, held)
+    for supply in problem.supplies:
+        if supply.reserve_down and direction == "down":
+            most = sum((block.width for block in supply.blocks), np.zeros(1))
+            offer = offers[supply.key] = model.variable(f"{supply.key}/{name}", 0.0, most, where=held)
+            curtailed = model.expressions[f"{supply.key}/power"]
+            model.require(f"what {supply.name} is curtailing", offer <= curtailed, where=held)
+    if side.grid_price is not None:
+        line, where = problem.grid.import_limit + problem.grid.export_limit, held & problem.connected
+        offer = offers["grid"] = model.variable(f"grid/{name}", 0.0, line, price=side.grid_price, where=where)
+        model.require(
+            "the line's room for reserve", offer <= line_room(model, direction == "up"), where=where
+        )
+    need = Need(f"the {direction}ward reserve is {{amount}} short")
+    model.require(
+        f"the {direction}ward reserve", total(offers.values()) >= side.need, where=side.need > 0, need=need
+    )
+    return offers
+
+
+def _add_participation(model: Builder, reserves: Reserves) -> None:
+    """Factors are never negative, so the two extreme errors stand for all: the paper's (54)."""
+    factors = []
+    for supply in model.problem.supplies:
+        if supply.balancing:
+            factor = model.variable(f"{supply.key}/participation", 0.0, 1.0)
+            curtailed = model.expressions[f"{supply.key}/power"]
+            most = sum((block.width for block in supply.blocks), np.zeros(1))
+            promised = held_reserve(model, supply.key, "down")
+            need = Need("the balancing offers are {amount} short of absorbing the errors in reserves.robust")
+            text = f"{supply.name}'s room to balance"
+            model.require(text, most - curtailed >= reserves.up.robust_error * factor, need=need)
+            model.require(text, curtailed - promised >= reserves.down.robust_error * factor, need=need)
+            factors.append(factor)
+    model.require("the participation factors", total(factors).equals(1.0))
+
+
+def _add_sufficiency(model: Builder, sufficiency: Sufficiency, offers: dict[str, dict[str, Linear]]) -> None:
+    events: list[tuple[str, str, Linear]] = []
+    if "forecast" in sufficiency.events:
+        events.append(("forecast", "forecast errors", Linear()))
+    if "generator_outage" in sufficiency.events:
+        units = model.problem.generators
+        events += [(unit.key, f"the loss of {unit.name}", model.injections[unit.name]) for unit in units]
+    if "islanding" in sufficiency.events:
+        events.append(("grid", "islanding", model.injections["grid"]))
+    for key, event, lost in events:
+        for direction, sign in (("up", 1.0), ("down", -1.0)):
+            remaining = total(offer for provider, offer in offers[direction].items() if provider != key)
+            if sufficiency.shortfall_price is not None:
+                name, most = f"{key}/shortfall_{direction}", sufficiency.most_shortfall
+                remaining += model.variable(name, 0.0, most, penalty=sufficiency.shortfall_price)
+            need = Need(f"the {direction}ward reserve for {event} is {{amount}} short")
+            model.require(
+                f"sufficiency for {event}", remaining >= sufficiency.margin + sign * lost, need=need
+            )

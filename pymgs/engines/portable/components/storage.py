@@ -1,0 +1,70 @@
+"""Storage: modes, powers and stored energy."""
+
+import numpy as np
+
+from pymgs.engines.portable.components.minimum_times import add_least_run
+from pymgs.engines.portable.modelling.builder import Builder, Need
+from pymgs.engines.portable.modelling.linear import Linear, total
+from pymgs.problem.components.storage import Mode, Storage
+
+
+def add_storage(model: Builder, store: Storage) -> None:
+    """A store that charges, discharges or idles."""
+    key, name = store.key, store.name
+    charging = model.variable(f"{key}/charging", 0.0, 1.0, shared=True, integer=True)
+    discharging = 1 - charging
+    if store.can_idle:
+        discharging = model.variable(f"{key}/discharging", 0.0, 1.0, shared=True, integer=True)
+        model.require(f"{name}'s one mode at a time", charging + discharging <= 1)
+    charge = _add_mode(model, store, "charge", store.charge, charging)
+    discharge = _add_mode(model, store, "discharge", store.discharge, discharging)
+    model.injections[name] += discharge - charge
+
+    energy = model.variable(f"{key}/energy", store.min_energy, store.max_energy)
+    gain = store.charge.energy_per_power * charge - store.discharge.energy_per_power * discharge
+    need = Need(
+        f"{name} holds {{amount}} more than it may",
+        f"{name} holds {{amount}} less than it must",
+        "energy",
+        1e6,
+    )
+    model.require(
+        f"{name}'s stored energy",
+        energy.equals(energy.before(outside=store.initial_energy) + gain),
+        need=need,
+    )
+    last = np.arange(model.problem.steps)[None, :] == model.problem.steps - 1
+    need = Need(f"{name} ends {{amount}} short of its final_energy", unit="energy")
+    model.require(f"{name}'s final_energy", energy >= store.final_energy, where=last, need=need)
+
+    # Without these, the relaxation charges and discharges at once while the store is full or empty.
+    charged, still_to_charge = _run_energy(model, store, "charge", store.charge)
+    discharged, still_to_discharge = _run_energy(model, store, "discharge", store.discharge)
+    model.tighten(energy - charged - still_to_discharge >= store.lowest_energy)
+    model.tighten(energy + discharged + still_to_charge <= store.highest_energy)
+
+
+def _add_mode(model: Builder, store: Storage, word: str, mode: Mode, on: Linear) -> Linear:
+    power = model.variable(f"{store.key}/{word}", 0.0, mode.max_power, price=store.wear_price)
+    model.require(f"{store.name}'s max_{word}", power <= mode.max_power * on)
+    if mode.min_power > 0:
+        model.require(f"{store.name}'s min_{word}", power >= mode.min_power * on)
+    if mode.run_steps > 1:
+        start = model.variable(f"{store.key}/{word}_start", 0.0, 1.0, shared=True)
+        add_least_run(model, f"{store.name}'s min_{word}_hours", on, start, mode.run_steps)
+    return power
+
+
+def _run_energy(model: Builder, store: Storage, word: str, mode: Mode) -> tuple[Linear, Linear]:
+    """The least energy that the current run has moved, this step included, and that it has yet to move."""
+    moved = mode.energy_per_power * model.expressions[f"{store.key}/{word}"]
+    if mode.run_steps == 1 or mode.min_power == 0:
+        return moved, Linear()
+    start, least = model.expressions[f"{store.key}/{word}_start"], mode.energy_per_power * mode.min_power
+    steps_left = np.arange(model.problem.steps)[None, ::-1]
+    ages = range(mode.run_steps)
+    earlier = total(least * age * start.before(age) for age in ages)
+    later = total(
+        least * np.minimum(mode.run_steps - 1 - age, steps_left) * start.before(age) for age in ages
+    )
+    return moved + earlier, later

@@ -1,0 +1,180 @@
+"""Gathers variables and rules into a sparse MILP, a whole horizon at a time."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymgs.engines.contract import Indices, Model, Program, Vector
+from pymgs.engines.portable.modelling.linear import Linear, Numbers, Rule
+from pymgs.problem import Problem
+
+
+@dataclass(frozen=True)
+class Need:
+    """How to tell a user that a rule cannot be kept. `{amount}` stands for the size and its unit."""
+
+    too_low: str
+    too_high: str = ""
+    unit: str = "power"
+    """`power`, `energy`, `power_steps` (a sum of powers over steps), `money` or `plain`."""
+    firmness: float = 1.0
+    """The softest needs take the blame: a reserve is short before supply is, and energy comes last."""
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a group of rows means, for explaining why a case has no schedule."""
+
+    text: str
+    """The rule in the user's terms. Rows that other rules imply, and that only tighten, have none."""
+    need: Need | None
+    """Set on what the case asks for, as opposed to what the equipment can do."""
+    rows: Indices
+    """The row of each scenario and step, or -1."""
+
+
+class Builder:
+    """The model as it grows. Each component adds its variables, its rules and the power that it gives."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.injections: dict[str, Linear] = defaultdict(Linear)
+        """The power that each component gives, by name."""
+        self.expressions: dict[str, Linear] = {}
+        """What later components may use, such as `generator0/on`."""
+        self.variables: dict[str, Indices] = {}
+        self.labels: list[Label] = []
+        self.column_count = self.row_count = 0
+        self._columns: dict[str, list[NDArray]] = defaultdict(list)
+        self._rows: dict[str, list[NDArray]] = defaultdict(list)
+
+    def variable(
+        self,
+        name: str,
+        lower: Numbers,
+        upper: Numbers,
+        *,
+        price: Numbers = 0.0,
+        penalty: Numbers = 0.0,
+        shared: bool = False,
+        integer: bool = False,
+        exact_cost: bool = False,
+        where: Numbers = True,
+    ) -> Linear:
+        """A variable in each step and, unless shared, each scenario. It is zero outside `where`.
+
+        A `price` is money. A `penalty` counts in the objective alone.
+        """
+        problem = self.problem
+        shape = (1 if shared else len(problem.probability), problem.steps)
+        present = np.broadcast_to(where, shape)
+        chance = 1.0 if shared else problem.probability
+        mean_share = 1 - problem.risk.weight if problem.risk else 1.0
+        fields = {
+            "lower": lower,
+            "upper": upper,
+            "money": price,
+            "cost": chance * (mean_share * price + penalty),
+            "integer": integer,
+            "exact_cost": exact_cost,
+        }
+        columns = np.full(shape, -1, np.int32)
+        columns[present] = self.add_columns(
+            **{key: np.broadcast_to(values, shape)[present] for key, values in fields.items()}
+        )
+        self.variables[name] = columns
+        self.expressions[name] = Linear(((1.0, columns),))
+        return self.expressions[name]
+
+    def require(self, text: str, rule: Rule, *, where: Numbers = True, need: Need | None = None) -> None:
+        """A rule in each step, and in each scenario if anything in it differs between them."""
+        parts = [part for term in rule.expression.terms for part in term]
+        parts += [rule.expression.constant, rule.lower, rule.upper, where]
+        shape = np.broadcast_shapes((1, self.problem.steps), *map(np.shape, parts))
+        present = np.broadcast_to(where, shape)
+        rows = np.full(shape, -1, np.int32)
+        limits = (limit - rule.expression.constant for limit in (rule.lower, rule.upper))
+        rows[present] = self.add_rows(*(np.broadcast_to(limit, shape)[present] for limit in limits))
+        self._enter(Label(text, need, rows), rule.expression)
+
+    def tighten(self, rule: Rule, *, where: Numbers = True) -> None:
+        """A rule that every schedule keeps anyway, but that the relaxation would break."""
+        self.require("", rule, where=where)
+
+    def require_sums(
+        self,
+        text: str,
+        variable: Linear,
+        group: NDArray,
+        lower: Vector,
+        upper: Vector,
+        need: Need | None = None,
+    ) -> None:
+        """Limits on a variable's sum over each group of steps. A step in group -1 is in none."""
+        scenarios, groups = len(variable.terms[0][1]), lower.size
+        first = self.row_count + groups * np.arange(scenarios)[:, None]
+        self.add_rows(np.tile(lower.ravel(), scenarios), np.tile(upper.ravel(), scenarios))
+        self._enter(Label(text, need, np.where(group >= 0, first + group, -1).astype(np.int32)), variable)
+
+    def add_columns(self, lower: Vector, upper: Vector, cost: Vector, **others: NDArray) -> Indices:
+        """Columns that belong to no step."""
+        count = len(lower)
+        absent = {
+            "money": np.zeros(count),
+            "integer": np.zeros(count, bool),
+            "exact_cost": np.zeros(count, bool),
+        }
+        for key, values in (absent | {"lower": lower, "upper": upper, "cost": cost} | others).items():
+            self._columns[key].append(values)
+        self.column_count += count
+        return np.arange(self.column_count - count, self.column_count, dtype=np.int32)
+
+    def add_rows(self, lower: Vector, upper: Vector) -> Indices:
+        """Rows that `add_entries` fills."""
+        self._rows["lower"].append(lower)
+        self._rows["upper"].append(upper)
+        self.row_count += len(lower)
+        return np.arange(self.row_count - len(lower), self.row_count, dtype=np.int32)
+
+    def add_entries(self, rows: Indices, columns: Indices, values: Numbers) -> None:
+        """Coefficients of the matrix. The three broadcast, and an index of -1 adds nothing."""
+        row, column, value = np.broadcast_arrays(rows, columns, values)
+        kept = (row >= 0) & (column >= 0) & (value != 0)
+        for key, array in (("row", row), ("column", column), ("value", value)):
+            self._rows[key].append(array[kept])
+
+    def column_field(self, key: str) -> Vector:
+        """One field, such as `money`, of all columns so far."""
+        return np.concatenate(self._columns[key], dtype=np.float64)
+
+    def finish(self, columns_before_ramping: int, rows_before_ramping: int) -> Model:
+        """The finished model. Coefficients of one row and column are added up."""
+        key = np.concatenate(self._rows["row"], dtype=np.int64) * self.column_count
+        key += np.concatenate(self._rows["column"])
+        order = np.argsort(key, kind="stable")
+        key = key[order]
+        firsts = np.flatnonzero(np.diff(key, prepend=-1))
+        values = np.add.reduceat(np.concatenate(self._rows["value"], dtype=np.float64)[order], firsts)
+        kept = np.abs(values) > 1e-12
+        rows, columns = np.divmod(key[firsts[kept]], self.column_count)
+        program = Program(
+            cost=self.column_field("cost"),
+            lower=self.column_field("lower"),
+            upper=self.column_field("upper"),
+            integer=np.concatenate(self._columns["integer"]),
+            row_lower=np.concatenate(self._rows["lower"], dtype=np.float64),
+            row_upper=np.concatenate(self._rows["upper"], dtype=np.float64),
+            row_start=np.searchsorted(rows, np.arange(self.row_count + 1)).astype(np.int32),
+            entry_column=columns.astype(np.int32),
+            entry_value=values[kept],
+        )
+        exact_cost = np.concatenate(self._columns["exact_cost"])
+        money = self.column_field("money")
+        return Model(program, money, self.variables, exact_cost, columns_before_ramping, rows_before_ramping)
+
+    def _enter(self, label: Label, expression: Linear) -> None:
+        self.labels.append(label)
+        for weight, columns in expression.terms:
+            self.add_entries(label.rows, columns, weight)

@@ -1,0 +1,124 @@
+"""Generators, with their output measured above the minimum."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymgs import case as inputs
+from pymgs.problem.components.supplies import Block
+from pymgs.problem.frame import Flags, Floats, Frame
+
+
+@dataclass(frozen=True)
+class Taper:
+    """How far below its maximum a unit must stay just after a start and just before a stop.
+
+    `after_start[k]` holds k steps after the first step on, and `before_stop[k]` k steps before the last.
+    The least run is long enough that no two of one taper's entries can apply at once.
+    """
+
+    after_start: tuple[float, ...]
+    before_stop: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Generator:
+    """A unit. `span`, the blocks, `start_span`, `stop_span` and `initial_above` lie above `min_power`."""
+
+    key: str
+    name: str
+    min_power: float
+    span: float
+    blocks: tuple[Block, ...]
+    running_cost: Floats
+    """The cost of a step at `min_power`."""
+    start_cost: float
+    ramp_up: float
+    ramp_down: float
+    """The most change in a step, at most `span`."""
+    start_span: float
+    stop_span: float
+    tapers: tuple[Taper, ...]
+    up_steps: int
+    down_steps: int
+    counts_starts: bool
+    """Whether any rule or cost needs the starts."""
+    has_initial: bool
+    initial_on: bool
+    initial_above: float
+    must_run: Flags
+    may_run: Flags
+
+
+def hourly_ramps(unit: inputs.Generator) -> tuple[float, float]:
+    """How far the output can rise and fall in an hour."""
+    either = math.inf if unit.ramp_rate is None else unit.ramp_rate
+    return (
+        either if unit.ramp_up is None else unit.ramp_up,
+        either if unit.ramp_down is None else unit.ramp_down,
+    )
+
+
+def make_generator(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
+    """One of the case's `generators`."""
+    base, hours, initial = frame.power_base, frame.case.step_hours, unit.initial
+    least, span = unit.min_power / base, (unit.max_power - unit.min_power) / base
+    rise, fall = (ramp * hours / base for ramp in hourly_ramps(unit))
+    first = max(least, rise) if unit.start_power is None else unit.start_power / base
+    last = max(least, fall) if unit.stop_power is None else unit.stop_power / base
+    start_span, stop_span = min(first - least, span), min(last - least, span)
+    rise, fall = min(rise, span), min(fall, span)
+    up_steps, down_steps = max(frame.steps(unit.min_up_hours), 1), max(frame.steps(unit.min_down_hours), 1)
+    running = bool(initial and initial.running)
+    above = initial.power / base - least if initial and running and initial.power is not None else 0.0
+
+    must_run, may_run = np.zeros((1, frame.case.steps), bool), np.ones((1, frame.case.steps), bool)
+    if initial and initial.hours is not None:
+        owed = frame.steps((unit.min_up_hours if running else unit.min_down_hours) - initial.hours)
+        (must_run if running else may_run)[:, :owed] = running
+    if above > stop_span + 1e-9:
+        must_run[:, 0] = True
+    running_cost = unit.no_load_cost * hours + least * frame.price(unit.energy_cost)
+    free_to_run = least == 0 and unit.no_load_cost <= 0 and unit.start_cost == 0
+    # Such a unit loses nothing by staying on, unless its CVaR cap makes a loss welcome.
+    if free_to_run and start_span <= rise and stop_span <= fall and not frame.case.risk:
+        must_run = may_run
+
+    steps = [(block.power, block.energy_cost) for block in unit.cost_blocks]
+    blocks = [Block(frame.power(width), frame.price(cost)) for width, cost in steps]
+    limited = min(rise, fall, start_span, stop_span) < span
+    return Generator(
+        key=f"generator{position}",
+        name=unit.name,
+        min_power=least,
+        span=span,
+        blocks=tuple(blocks or [Block(frame.power(span * base), frame.price(unit.energy_cost))]),
+        running_cost=running_cost,
+        start_cost=unit.start_cost,
+        ramp_up=rise,
+        ramp_down=fall,
+        start_span=start_span,
+        stop_span=stop_span,
+        tapers=_tapers(_climb(span - start_span, rise), _climb(span - stop_span, fall), up_steps),
+        up_steps=up_steps,
+        down_steps=down_steps,
+        counts_starts=limited or unit.start_cost > 0 or max(up_steps, down_steps) > 1,
+        has_initial=initial is not None,
+        initial_on=running,
+        initial_above=above,
+        must_run=must_run,
+        may_run=may_run,
+    )
+
+
+def _climb(distance: float, ramp: float, longest: int = 12) -> tuple[float, ...]:
+    """What is left of a distance after each step of a ramp. Only the first is a rule; the rest tighten."""
+    return tuple(left for step in range(longest) if (left := distance - step * ramp) > 1e-9)
+
+
+def _tapers(rising: tuple[float, ...], falling: tuple[float, ...], up_steps: int) -> tuple[Taper, ...]:
+    """One taper where the least run holds both climbs, else one that favours each."""
+    rising, falling = rising[:up_steps], falling[:up_steps]
+    both = Taper(rising, falling[: up_steps - len(rising)]), Taper(rising[: up_steps - len(falling)], falling)
+    return tuple(dict.fromkeys(both))

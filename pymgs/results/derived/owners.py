@@ -1,0 +1,48 @@
+"""What each owner exchanges with the rest of the microgrid, and what the operator pays it."""
+
+import pandas as pd
+
+from pymgs.results.derived.reserves import reserve_by_provider
+from pymgs.results.schedule import Schedule
+
+
+def _holdings(schedule: Schedule) -> dict[str, list[str]]:
+    """Each owner's columns of `dispatch`. An offer with no owner of its own goes with its load."""
+    case = schedule.case
+    owners = {component.name: component.owner for component in case.components}
+    owners |= {offer.name: offer.owner or owners[offer.load] for offer in case.demand_response}
+    holdings: dict[str, list[str]] = {}
+    for name, owner in owners.items():
+        if owner is not None and name in schedule.dispatch.columns:
+            holdings.setdefault(owner, []).append(name)
+    return holdings
+
+
+def owner_exchange(schedule: Schedule) -> pd.DataFrame:
+    """The net power that each owner gives to the rest of the microgrid. What it draws is negative."""
+    columns = {owner: schedule.dispatch[names].sum(axis=1) for owner, names in _holdings(schedule).items()}
+    return pd.DataFrame(columns, schedule.dispatch.index)
+
+
+def by_owner(schedule: Schedule) -> pd.DataFrame:
+    """Each owner's expected net energy each way, and its part of `cost`.
+
+    `energy_payment` is for generation, wear and curtailment, and `reserve_payment` for reserve. `shed_cost`
+    is the cost put on its load that was not served.
+    """
+    case, holdings = schedule.case, _holdings(schedule)
+    owners = pd.Index(list(holdings), name="owner")
+    if not holdings:
+        return pd.DataFrame(index=owners)
+    exchange, costs = owner_exchange(schedule), schedule.cost_breakdown
+    reserve = (
+        reserve_by_provider(schedule).reindex(index=costs.index, columns=["payment"])["payment"].fillna(0)
+    )
+    shed = costs.where(costs.index.isin([load.name for load in case.loads]), 0.0)
+    money = {"energy_payment": costs - reserve - shed, "reserve_payment": reserve, "shed_cost": shed}
+    columns = {
+        "energy_given": schedule.expected(exchange.clip(lower=0)).sum() * case.step_hours,
+        "energy_drawn": schedule.expected(exchange.clip(upper=0).abs()).sum() * case.step_hours,
+        **{key: [part[names].sum() for names in holdings.values()] for key, part in money.items()},
+    }
+    return pd.DataFrame(columns, owners)

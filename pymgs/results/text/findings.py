@@ -1,0 +1,124 @@
+"""A sweep, an out-of-sample test and a ride-through in words."""
+
+import math
+
+import pandas as pd
+
+from pymgs.results.out_of_sample import FAILURES, OutOfSample
+from pymgs.results.ride_through import RideThrough
+from pymgs.results.rounding import amount_text, column_text, interval_text, is_exact, number_text
+from pymgs.results.sweep import Sweep
+from pymgs.results.text import phrases
+from pymgs.results.text.description import Description
+
+_LONGEST_LABEL = 40
+_SWEPT = {"cvar": "CVaR", "shed_energy": "Not served", "max_feeder_ramp": "Feeder ramp"}
+
+
+def describe_sweep(sweep: Sweep) -> Description:
+    """What the schedule costs at each value."""
+    case, figures = sweep.case, sweep.table
+    rows, labels, solved, notes = [], [], [], []
+    for point in sweep.points:
+        label = point.label if len(point.label) <= _LONGEST_LABEL else f"{point.label[:_LONGEST_LABEL]}…"
+        labels.append(label)
+        if (schedule := point.schedule) is None:
+            rows.append(["", ""])
+            notes.append(f"At {label}: {point.reason}")
+            continue
+        bounds = (schedule.lower_bound, schedule.objective)
+        objective = number_text(schedule.objective, bounds)
+        rows.append([objective, "exact" if is_exact(bounds) else interval_text(bounds)])
+        solved.append((schedule, f"{phrases.money(case, schedule.objective, bounds)} at {label}"))
+    for schedule, label in (
+        (point.schedule, label) for point, label in zip(sweep.points, labels, strict=True)
+    ):
+        for note in schedule.notes if schedule else ():
+            notes.append(note if all(note in other.notes for other, _ in solved) else f"At {label}: {note}")
+    table = pd.DataFrame(rows, pd.Index(labels, name=sweep.key), ["Objective", "Interval"])
+    if ((figures["objective"] - figures["cost"]).abs() > 1e-6 * figures["cost"].abs()).any():
+        table["Cost"] = column_text(figures["cost"])
+    units = {"shed_energy": f"{case.power_unit}h", "max_feeder_ramp": f"{case.power_unit}/h"}
+    for key in (key for key in _SWEPT if key in figures):
+        table[phrases.heading(_SWEPT[key], units.get(key))] = column_text(figures[key].round(9))
+    table["Status"] = figures["status"].to_numpy()
+    facts = phrases.case_facts(case)
+    if not solved:
+        return Description(f"No value of {sweep.key} has a schedule.", "", tuple(facts), tuple(notes), table)
+    ends = phrases.unique([solved[0][1], solved[-1][1]])
+    broken = len(sweep.violations)
+    verdict = f"FAILED, with {phrases.count(broken, 'violation')}" if broken else "passed, with no violation"
+    return Description(
+        f"As {sweep.key} varies, the objective is {' and '.join(ends)}.",
+        "Each interval is proven.",
+        (*facts, ("Engine", solved[0][0].engine), ("Check", verdict)),
+        phrases.unique(notes),
+        table,
+    )
+
+
+def describe_out_of_sample(test: OutOfSample) -> Description:
+    """How often the plan failed, and what it cost."""
+    case, summary, samples = test.schedule.case, test.summary(), len(test.table)
+    (low, high), failed = test.failure_rate_bounds, sum(summary["failures"].values())
+    facts = [("Planned cost", phrases.money(case, test.schedule.cost))]
+    if summary["cost"] is not None:
+        error, quantiles = summary["cost_standard_error"], summary["cost_quantiles"]
+        shed_rate = _share(summary["shed_rate"])
+        spread = "" if error is None else f" (standard error {number_text(error)})"
+        facts += [
+            ("Mean cost", phrases.money(case, test.cost) + spread),
+            ("5% to 95%", f"{number_text(quantiles['0.05'])} to {phrases.money(case, quantiles['0.95'])}"),
+            (f"CVaR at {summary['alpha']:g}", phrases.money(case, summary["cvar"])),
+            ("Not served", f"{phrases.energy(case, test.shed_energy)} on average"),
+            ("Load was shed in", f"{shed_rate} of the samples"),
+        ]
+    facts += [(f"Failed in {number:,}", FAILURES[kind]) for kind, number in summary["failures"].items()]
+    proof = f"With 95% confidence, it fails {_share(low)} to {_share(high)} of the time."
+    return Description(
+        f"The plan failed in {failed:,} of {phrases.count(samples, 'fresh sample')}.",
+        phrases.with_ending(proof, test.status),
+        (*facts, *phrases.case_facts(case), ("Engine", test.engine)),
+        test.notes,
+    )
+
+
+def describe_ride_through(ride: RideThrough) -> Description:
+    """How many of the outages are survived, and how bad the others are."""
+    case, summary, months = ride.schedule.case, ride.summary(), ride.by_month
+    load = "the load" if ride.critical_share == 1 else f"{ride.critical_share * 100:g}% of the load"
+    delay = ride.start_hours
+    facts = [("Shortest survival", phrases.count(summary["min_hours_survived"], "hour"))]
+    if summary["worst_start"]:
+        worst = f"{pd.Timestamp(summary['worst_start']):%Y-%m-%d %H:%M}"
+        facts += [
+            ("Not served", f"{phrases.energy(case, summary['shed_energy'])} an outage on average"),
+            ("Worst outage", f"{phrases.energy(case, summary['max_shed_energy'])}, from {worst}"),
+            ("Peak shortage", f"{amount_text(summary['peak_shortage'])} {case.power_unit}"),
+        ]
+    if case.generators:
+        start = (
+            "start only as scheduled" if math.isinf(delay) else f"start after {phrases.count(delay, 'hour')}"
+        )
+        facts.append(("Idle generators", start))
+    columns = {
+        "Survived": [_share(share) for share in months["survived"]],
+        f"Not served ({case.power_unit}h)": column_text(months["shed_energy"]),
+    }
+    details = pd.DataFrame(columns, pd.Index(map(str, months.index), name="Month"))
+    return Description(
+        f"The schedule serves {load} through {_share(ride.survival_rate)} of the outages of "
+        f"{phrases.count(ride.hours, 'hour')}.",
+        f"One was started at each of {phrases.count(summary['starts'], 'step')}.",
+        (*facts, *phrases.case_facts(case)),
+        ride.notes,
+        details=(details,) if len(details) > 1 else (),
+    )
+
+
+def _share(share: float) -> str:
+    """A percentage that reads 0% or 100% only if it is so."""
+    distance = min(share, 1 - share)
+    if distance < 1e-12:
+        return f"{share:.0%}"
+    return f"{share:.{max(1, -math.floor(math.log10(distance)) - 2)}%}"

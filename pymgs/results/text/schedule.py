@@ -1,0 +1,86 @@
+"""A schedule in words."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from pymgs.case import Case
+from pymgs.results.rounding import amount_text, column_text, is_exact
+from pymgs.results.schedule import Schedule
+from pymgs.results.text import phrases
+from pymgs.results.text.description import Description, Fact
+
+# The keys of a summary that only some cases have, with their labels and how their figures are written.
+_FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
+    "max_feeder_ramp": ("Steepest feeder ramp", phrases.ramp),
+    "value_at_risk": ("Value at risk", phrases.money),
+    "cvar": ("CVaR", phrases.money),
+    "avoidable_cost": ("Avoidable cost", phrases.money),
+    "fixed_cost": ("Fixed cost, apart", phrases.money),
+    "deviation_penalty": ("Deviation penalty", phrases.money),
+    "neighbour_energy": ("From the neighbour", phrases.energy),
+    "shed_energy": ("Not served", phrases.energy),
+    "losses": ("Losses", phrases.energy),
+    "min_voltage": ("Lowest voltage", lambda case, voltage: f"{voltage:.4f} per unit"),
+    "min_sufficiency": ("Lowest sufficiency", lambda case, probability: f"{probability:.2%}"),
+    "shortfall_penalty": ("Shortfall penalty", phrases.money),
+}
+
+
+def describe_schedule(schedule: Schedule) -> Description:
+    """What the schedule costs, and how much cheaper any other could be."""
+    case, bounds = schedule.case, (schedule.lower_bound, schedule.objective)
+    objective = phrases.money(case, schedule.objective, bounds)
+    if not is_exact((min(schedule.cost, schedule.objective), max(schedule.cost, schedule.objective))):
+        cost = phrases.money(case, schedule.cost)
+        answer = f"The best schedule has an objective of {objective} and an expected cost of {cost}."
+    else:
+        answer = f"The best schedule costs {objective}{' on average' if len(schedule.scenarios) > 1 else ''}."
+    return Description(
+        answer,
+        phrases.proof(schedule.objective, bounds, case.currency, schedule.status),
+        (*schedule_facts(schedule), *phrases.case_facts(case), *phrases.run_facts(schedule)),
+        phrases.unique(schedule.notes),
+        details=(_components(schedule), *_owners(schedule)),
+    )
+
+
+def schedule_facts(schedule: Schedule) -> Iterator[Fact]:
+    """The figures that the case's optional sections add."""
+    case, summary = schedule.case, schedule.summary()
+    if (hours := summary.get("undeliverable_hours")) is not None:
+        yield "Not deliverable", _undeliverable(case, hours)
+    for key, (label, write) in _FIGURES.items():
+        if summary.get(key) is not None:
+            yield label, write(case, summary[key])
+    if len(schedule.scenarios) > 1:
+        yield "Scenarios", f"{len(schedule.scenarios):,}"
+
+
+def _undeliverable(case: Case, hours: float) -> str:
+    if not hours:
+        return "in no hour"
+    total = phrases.count(case.steps * case.step_hours, "hour")
+    return f"in {amount_text(hours)} of {total}, as ramp rates or the line hold it back"
+
+
+def _components(schedule: Schedule) -> pd.DataFrame:
+    case, table = schedule.case, schedule.by_component
+    columns = {
+        f"Given ({case.power_unit}h)": column_text(table["energy_given"]),
+        f"Drawn ({case.power_unit}h)": column_text(table["energy_drawn"]),
+        phrases.heading("Cost", case.currency): column_text(table["cost"]),
+    }
+    return pd.DataFrame(columns, table.index.rename("Component"))
+
+
+def _owners(schedule: Schedule) -> Iterator[pd.DataFrame]:
+    case, table = schedule.case, schedule.by_owner
+    if not table.empty:
+        columns = {
+            f"Given ({case.power_unit}h)": column_text(table["energy_given"]),
+            f"Drawn ({case.power_unit}h)": column_text(table["energy_drawn"]),
+            phrases.heading("For energy", case.currency): column_text(table["energy_payment"]),
+            phrases.heading("For reserve", case.currency): column_text(table["reserve_payment"]),
+        }
+        yield pd.DataFrame(columns, table.index.rename("Owner"))

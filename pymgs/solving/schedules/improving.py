@@ -1,0 +1,58 @@
+"""Improving a schedule by solving short windows again. It proves nothing, but is far cheaper than proof."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymgs.engines.contract import Vector
+from pymgs.solving.matrix import programs
+from pymgs.solving.matrix.timeline import Span, Timeline
+from pymgs.solving.schedules.windows import Effort, dive, in_waves
+from pymgs.solving.workers import Workers
+
+_PROBES = 100
+_FEWEST, _MOST = 16, 128
+_GOLDEN = 0.618
+"""Shifting by this share of a window keeps each round's ends far from all earlier ones."""
+
+
+@dataclass(frozen=True)
+class _Window:
+    span: Span
+
+
+class Improving:
+    """Each round takes the windows that hold the most gap and have been tried least."""
+
+    def __init__(self, timeline: Timeline, workers: Workers, length: int) -> None:
+        self.timeline, self.workers, self.length = timeline, workers, length
+        self._hope = np.ones(timeline.steps)
+        self._rounds = 0
+
+    def run(self, point: Vector, gaps: Vector, wanted: float) -> int:
+        """Change a schedule in place, given each step's gap and the saving wanted. Returns the work."""
+        timeline, work = self.timeline, []
+        self._rounds += 1
+        shift = 1 + int(self._rounds * _GOLDEN % 1 * self.length)
+        edges = np.concatenate([[0], np.arange(shift, timeline.steps, self.length), [timeline.steps]])
+        promise = np.add.reduceat(gaps * self._hope, edges[:-1])
+        order = np.argsort(-promise, kind="stable")
+        count = np.searchsorted(np.cumsum(promise[order]), 4 * wanted).clip(_FEWEST, _MOST)
+        windows = [
+            _Window(Span(int(edges[i]), int(edges[i + 1]))) for i in order[:count] if promise[i] > 1e-7
+        ]
+
+        def improve(window: _Window) -> None:
+            steps, columns = slice(*window.span), timeline.columns(window.span)
+            program, now = timeline.within(window.span, point), point[columns].copy()
+            solution = dive(self.workers, program, Effort(_PROBES, 0.01 * gaps[steps].sum()), now)
+            work.append(solution.work + 100)
+            saving = 0.0
+            if solution.values is not None:
+                saving = programs.objective(program, now) - programs.objective(program, solution.values)
+                if saving > 1e-7:
+                    point[columns] = solution.values
+            self._hope[steps] *= 0.7 if saving > 0.1 * gaps[steps].sum() else 0.35
+
+        in_waves(timeline, self.workers, windows, improve)
+        return sum(work)

@@ -1,0 +1,46 @@
+"""Whether a model is solved whole or by blocks, and at what scale."""
+
+import math
+
+from pymgs.engines.contract import Model
+from pymgs.problem import Problem
+from pymgs.solving.searches.blocks import BlockSearch
+from pymgs.solving.searches.scenarios import ScenarioSearch
+from pymgs.solving.searches.search import QUICK_OPTIONS, Search
+from pymgs.solving.searches.whole import Options, WholeSearch
+from pymgs.solving.workers import Workers
+
+_LONGEST_WHOLE_STEPS = 72
+_MOST_QUICK_ROWS = 3000
+_REACH_HOURS = 8
+_MARGIN_HOURS = 30
+_DENSE_ROWS: Options = QUICK_OPTIONS | {
+    "presolve_rule_off": 1 << 14,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+"""Presolve's rule 14 tries to thin out the matrix. On a network's rows that takes longer than the solve."""
+
+
+def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
+    """The search that suits a problem. The rows of `risk` tie all steps together, so it is never cut."""
+    reach = max(math.ceil(_REACH_HOURS / problem.step_hours), 3)
+    plain = len(problem.probability) == 1 and not problem.network
+    longest = max(_LONGEST_WHOLE_STEPS, 4 * reach if plain else _LONGEST_WHOLE_STEPS / problem.step_hours)
+    if problem.risk or problem.steps <= longest:
+        slow = len(problem.probability) > 1 and len(model.program.row_lower) > _MOST_QUICK_ROWS
+        if slow and not problem.network:
+            return ScenarioSearch(problem, model, workers)
+        return WholeSearch(model, workers, _DENSE_ROWS if problem.network else None)
+    return BlockSearch(model, workers, problem.steps, reach, max(_memory(problem), 3 * reach))
+
+
+def _memory(problem: Problem) -> int:
+    """How many steps apart two decisions can still bear on each other."""
+    steps = [_MARGIN_HOURS / problem.step_hours]
+    steps += [1.5 * max(unit.up_steps, unit.down_steps) for unit in problem.generators]
+    for store in problem.storage:
+        rates = (mode.max_power * mode.energy_per_power for mode in (store.charge, store.discharge))
+        steps.append(
+            3 * sum((store.highest_energy - store.lowest_energy) / rate for rate in rates if rate > 0)
+        )
+    return min(math.ceil(max(steps)), problem.steps)

@@ -1,0 +1,87 @@
+"""What every way of solving one model offers."""
+
+import math
+from abc import ABC, abstractmethod
+
+from pymgs.engines.contract import Model, Vector
+from pymgs.solving.matrix import programs
+from pymgs.solving.workers import Workers
+
+QUICK_OPTIONS: dict[str, bool | int | float | str] = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 0,
+}
+"""On small MILPs, these parts of HiGHS cost more than they save."""
+
+
+class Search(ABC):
+    """The best schedule of one model so far, and a proven bound. Each round narrows the gap between them.
+
+    Effort is limited by counts and never by the clock, so a run that is not stopped repeats exactly.
+    """
+
+    shares = True
+    """Whether its bound and its schedule hold for the same case at other levels of ramping."""
+
+    def __init__(self, model: Model, workers: Workers) -> None:
+        self.model, self.workers = model, workers
+        self.lower, self.upper = -math.inf, math.inf
+        self.values: Vector | None = None
+        """The best schedule, in the model's own order of columns."""
+        self.infeasible = False
+        self.solved = False
+        """Whether the gap is as closed as the solver's tolerances allow."""
+        self.stalled = False
+        """Whether more rounds are unlikely to repay their cost."""
+
+    @property
+    def stage(self) -> str:
+        """What the search is doing, in a few words."""
+        return "Finding a schedule" if self.values is None else "Narrowing the interval"
+
+    @property
+    def estimate(self) -> float:
+        """The best guess at the optimum: the schedule's objective, or else the bound."""
+        return self.lower if self.values is None else self.upper
+
+    @property
+    def gap(self) -> float:
+        """How much cheaper than the best schedule another might be."""
+        return max(self.upper - self.lower, 0.0)
+
+    def within(self, relative_gap: float) -> bool:
+        """Whether the best schedule is proven to be within this share of the optimum."""
+        if self.values is None:
+            return False
+        return self.solved or self.gap <= max(relative_gap, 1e-9) * abs(self.upper) + 1e-7
+
+    def follows(self, base: "Search") -> bool:
+        """Whether it takes over the proof of the case without ramping, and so gains by waiting for it."""
+        return False
+
+    def learn_from(self, looser: "Search") -> None:
+        """Between rounds: what bounds the same case with less ramping, or none, bounds this one."""
+        if self.shares and looser.shares:
+            self.lower = max(self.lower, looser.lower)
+
+    def borrow_from(self, tighter: "Search") -> None:
+        """Between rounds: a schedule that holds more ramping will do for this case too."""
+        if not (self.shares and tighter.shares) or tighter.values is None or tighter.upper >= self.upper:
+            return
+        program = self.model.program
+        values = tighter.values[: len(program.cost)].clip(program.lower, program.upper)
+        if not programs.broken_rows(program, values).any():
+            self._adopt(values)
+
+    def _adopt(self, values: Vector) -> None:
+        self.values, self.upper = values, programs.objective(self.model.program, values)
+
+    @abstractmethod
+    def advance(self, relative_gap: float, allowed: float = 0.0) -> None:
+        """Do one round, aiming at a relative gap or at an `allowed` one in money, whichever is wider."""

@@ -1,0 +1,92 @@
+"""Solving a short horizon, or one whose steps are all tied together, as one MILP."""
+
+import math
+
+from pymgs.engines.contract import Mask, Model, Program, Task, Vector
+from pymgs.solving.matrix import programs
+from pymgs.solving.searches.search import QUICK_OPTIONS, Search
+from pymgs.solving.workers import Workers
+
+FIRST_NODES = 500
+_GROWTH = 5
+_MOST_NODES, _MOST_NODES_TIMES_ROWS = 100_000, 2e8
+"""A round beyond either is not worth starting unasked."""
+
+Options = dict[str, bool | int | float | str]
+
+
+class WholeSearch(Search):
+    """Each round gives HiGHS more nodes, and the best schedule so far to start from."""
+
+    def __init__(self, model: Model, workers: Workers, options: Options | None = None) -> None:
+        super().__init__(model, workers)
+        self._nodes = FIRST_NODES
+        self._slow_rounds = 0
+        self._options = options or {}
+        # The switches that keep costs exact are many, and seldom change the optimum. They come in last.
+        self._left_out: list[Mask] = [model.exact_cost] if model.exact_cost.any() else []
+        """The columns that each relaxation lacks. The last is searched until it can prove no more."""
+
+    def advance(self, relative_gap: float, allowed: float = 0.0) -> None:
+        """Do one round."""
+        before, relaxations = self.gap, len(self._left_out)
+        self.workers.run(lambda: self._round(relative_gap, allowed))
+        slow = math.isfinite(before) and self.gap > 0.8 * before and len(self._left_out) == relaxations
+        self._slow_rounds = self._slow_rounds + 1 if slow else 0
+        most = min(
+            _MOST_NODES, max(_MOST_NODES_TIMES_ROWS / (len(self.model.program.row_lower) + 1), FIRST_NODES)
+        )
+        self.stalled = self._slow_rounds >= 2 or (self.values is not None and self._nodes > most)
+
+    def _round(self, relative_gap: float, allowed: float) -> None:
+        whole, relaxations = self.model.program, len(self._left_out)
+        program = programs.without_columns(whole, self._left_out[-1]) if relaxations else whole
+        start = None if self.values is None else self.values.clip(program.lower, program.upper)
+        # HiGHS measures its gap against the objective, as pymgs does; the margin covers the polish.
+        options: Options = {"mip_rel_gap": relative_gap * 0.999, "mip_abs_gap": max(allowed * 0.999, 1e-8)}
+        if self._nodes == FIRST_NODES:
+            # Most days are settled in the first round, and several times sooner so.
+            options = {**QUICK_OPTIONS, "mip_allow_cut_separation_at_nodes": False, **options}
+        task = Task(program, self._options | options | {"mip_max_nodes": self._nodes}, start)
+        solution = self.workers.solve_surely(task)
+        if solution.status == "infeasible":
+            self.infeasible = self.values is None
+            self._slow_rounds = 2
+            return
+        self.lower = max(self.lower, solution.bound)
+        if solution.values is not None and (start is None or (solution.values != start).any()):
+            self._complete(solution.values)
+        if solution.status != "optimal":
+            self._nodes *= _GROWTH
+        elif not self.within(relative_gap) and self.gap > allowed:
+            self.solved = not relaxations
+            del self._left_out[max(relaxations - 1, 0) :]
+
+    def _complete(self, values: Vector) -> None:
+        """Make a schedule of a point of the current relaxation."""
+        if self._left_out:
+            self._make_exact(values)
+        else:
+            self._offer(self.model.program, values)
+
+    def _make_exact(self, values: Vector, polished: bool = False) -> None:
+        """Find true costs for a point that lacks the switches: as it stands, or with its commitment alone."""
+        whole, switches = self.model.program, self.model.exact_cost
+        cost = programs.objective(whole, values)
+        options = self._options | {
+            "objective_target": cost + 1e-7 * abs(cost),
+            "mip_rel_gap": 1e-7,
+            "mip_max_nodes": self._nodes,
+        }
+        for held in (~switches, whole.integer & ~switches):
+            solution = self.workers.finish(Task(programs.fixed(whole, held, values), dict(options)))
+            if solution.values is not None:
+                self._offer(whole, solution.values, polished)
+                return
+            polished = False
+
+    def _offer(self, program: Program, values: Vector, polished: bool = False) -> None:
+        if program.integer.any() and not polished:
+            values = self.workers.polish(program, values)
+        if (cost := programs.objective(program, values)) < self.upper:
+            self.values, self.upper = values, cost

@@ -1,0 +1,122 @@
+"""One case on its way from a problem, through a search, to a schedule."""
+
+from dataclasses import dataclass, replace
+
+from pymgs.case import Case
+from pymgs.errors import CaseError, InfeasibleError
+from pymgs.problem import Problem, make_problem
+from pymgs.problem.frame import make_frame
+from pymgs.problem.network import make_circuit
+from pymgs.results.schedule import Schedule
+from pymgs.scenarios.drawing import with_scenarios
+from pymgs.solving.matrix.programs import without_ramping
+from pymgs.solving.searches.choice import choose_search
+from pymgs.solving.searches.network import NetworkSearch
+from pymgs.solving.searches.search import Search
+from pymgs.studies.running.redispatch import with_least_cost_dispatch
+from pymgs.studies.running.session import Session
+from pymgs.studies.tables.network import network_tables
+from pymgs.studies.tables.reading import Reading, make_tables
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case whose forecasts are explicit, with its problem and the search of its model."""
+
+    case: Case
+    problem: Problem
+    search: Search
+    notes: tuple[str, ...]
+
+    def without_ramping(self, session: Session, notes: tuple[str, ...]) -> "Job":
+        """The same case with no `ramping`. Its model is a part of this one, and is not built again."""
+        problem = replace(self.problem, ramping=None)
+        if problem.network:
+            search = _start_search(session, self.case, problem)
+        else:
+            search = choose_search(problem, without_ramping(self.search.model), session.workers)
+        return Job(self.case.replace({"ramping": None}), problem, search, notes)
+
+    def infeasibility(self, session: Session) -> InfeasibleError:
+        """Why the case has no schedule."""
+        from pymgs.solving.explaining import explain
+
+        problem = self.search.latest.problem if isinstance(self.search, NetworkSearch) else self.problem
+        return InfeasibleError(explain(self.case, problem, session.workers))
+
+    def schedule(self, session: Session, status: str) -> Schedule:
+        """The best schedule so far, checked."""
+        search = self.search
+        if search.infeasible:
+            raise self.infeasibility(session)
+        if search.values is None:
+            raise session.no_solution()
+        values, objective, avoidable = search.values, search.upper, None
+        if self.case.risk:
+            values, objective, avoidable = with_least_cost_dispatch(self.problem, search, session.workers)
+        reading = Reading(self.case, self.problem, search.model, values)
+        tables, notes = make_tables(reading), list(self.notes)
+        notes += [note for load in self.problem.flexible_loads for note in load.notes]
+        if isinstance(search, NetworkSearch) and search.best:
+            more_tables, more_notes = network_tables(reading, search.best.source, values)
+            tables, notes = tables | more_tables, notes + more_notes
+        if avoidable and avoidable > 1e-6 * abs(objective):
+            notes.append(
+                f"This schedule spends {avoidable:,.6g} more than it needs to, because of `risk`. "
+                "A cap on the CVaR's ratio can be met by waste in the cheap scenarios; "
+                "a weight below 1 never rewards that."
+            )
+        if status == "stalled":
+            notes.append(STALLED)
+        lower = min(search.lower, objective)
+        engine = session.workers.engine.name
+        schedule = Schedule(self.case, status, objective, lower, engine, tables, tuple(notes), avoidable)
+        _ = schedule.violations
+        return schedule
+
+
+STALLED = (
+    "The interval stopped narrowing, so the run ended. Its bounds hold. To narrow them, give a time_limit, "
+    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and least runs "
+    "also help."
+)
+
+
+def check_case(case: object) -> None:
+    """Refuse an argument that is not a case."""
+    if not isinstance(case, Case):
+        raise CaseError(
+            f"case: must be a pymgs.Case, but is a {type(case).__name__}. "
+            "Read a file with pymgs.read_case(path)."
+        )
+
+
+def check_schedule(schedule: object) -> None:
+    """Refuse an argument that is not a schedule."""
+    if not isinstance(schedule, Schedule):
+        raise CaseError(
+            f"schedule: must be what pymgs.schedule returns, but is a {type(schedule).__name__}. "
+            "Of a valuation, pass `base` or `with_service`."
+        )
+
+
+def explicit(case: Case) -> tuple[Case, tuple[str, ...]]:
+    """A case with its drawn forecasts written out, and the notes on its inputs."""
+    check_case(case)
+    drawn, notes = with_scenarios(case)
+    return drawn, (*case.notes, *notes)
+
+
+def start_job(session: Session, case: Case, notes: tuple[str, ...]) -> Job:
+    """Build the model of a case whose forecasts are explicit."""
+    problem = make_problem(case)
+    return Job(case, problem, _start_search(session, case, problem), notes)
+
+
+def _start_search(session: Session, case: Case, problem: Problem) -> Search:
+    try:
+        if problem.network:
+            return NetworkSearch(make_circuit(make_frame(case)), problem, session.workers)
+        return choose_search(problem, session.workers.build(problem), session.workers)
+    except InterruptedError:
+        raise session.no_solution() from None

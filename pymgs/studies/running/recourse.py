@@ -1,0 +1,172 @@
+"""The least-cost dispatch of one sample under a schedule's shared decisions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pymgs.case import Case
+from pymgs.engines.contract import Model, Program, Task, Vector
+from pymgs.problem import Problem, make_problem
+from pymgs.problem.frame import make_frame
+from pymgs.problem.network import make_circuit
+from pymgs.results.schedule import Schedule
+from pymgs.solving.matrix import programs
+from pymgs.solving.searches.linearisation import first_linearisation, follow
+from pymgs.solving.searches.search import QUICK_OPTIONS
+from pymgs.solving.workers import Workers
+from pymgs.studies.tables.reading import Reading
+
+_NOISE = 1e-6
+"""A power, in the problem's units, that is a solver's rounding."""
+_LAST_RESORT = 1e3
+"""How many times the dearest price it costs to fail. A failure then never saves money."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one sample."""
+
+    cost: float
+    shed_energy: float
+    surplus_energy: float
+    failure: str
+
+
+class Recourse:
+    """Each sample is a case of its own, with no scenarios, and with its outage as a planned one."""
+
+    def __init__(self, schedule: Schedule, outage_steps: int) -> None:
+        self._schedule, self._outage_steps = schedule, outage_steps
+        case = schedule.case
+        self._day_ahead = case.grid.commitment == "day_ahead"
+        # A plan that is made a day ahead meets the feeder's limit or not, whatever the dispatch.
+        dropped = ["uncertainty", "islanding", "risk", *["feeder"] * self._day_ahead]
+        self._case = case.replace(dict.fromkeys(dropped))
+        self._keys = {load.name: f"loads[{place}].demand" for place, load in enumerate(case.loads)}
+        self._keys |= {
+            plant.name: f"renewables[{place}].available" for place, plant in enumerate(case.renewables)
+        }
+        if self._case.feeder:
+            self._keys["feeder"] = "feeder.net_load"
+
+    def dispatch(self, workers: Workers, series: Mapping[str, Vector], outage_start: int) -> Outcome | None:
+        """A sample's outcome, or None if the run was stopped."""
+        if workers.stop.is_set():
+            return None
+        changes = {self._keys[name]: values for name, values in series.items() if name in self._keys}
+        available = self._case.array(self._case.grid.available)
+        if outage_start >= 0:
+            available[outage_start : outage_start + self._outage_steps] = 0
+        try:
+            outcome = self._outcome(workers, self._case.replace(changes | {"grid.available": available}))
+        except InterruptedError:
+            return None
+        if not outcome.failure and self._breaks_feeder(series):
+            return replace(outcome, failure="feeder")
+        return outcome
+
+    def _outcome(self, workers: Workers, case: Case) -> Outcome:
+        """Give up the feeder's limit, then what is held in reserve, and only then the balance of power."""
+        if reading := self._solve(workers, case):
+            return _read(reading, "")
+        for failure, sections in (("feeder", ("feeder",)), ("reserve", ("ramping", "reserves"))):
+            if any(getattr(case, section) for section in sections):
+                case = case.replace(dict.fromkeys(sections))
+                if reading := self._solve(workers, case):
+                    return _read(reading, failure)
+        firm = [f"shed{place}/block0" for place, load in enumerate(case.loads) if load.shed_cost is None]
+        sink = f"shed{len(case.loads)}/block0"
+        reading = self._solve(workers, _elastic(case), {**dict.fromkeys(firm, 1.0), sink: -1.0})
+        if reading is None:
+            return Outcome(math.nan, math.nan, math.nan, "no_dispatch")
+        unused = reading.model.program.upper[reading.model.variables[sink]] - reading[sink]
+        short = any(_energy(reading, reading[name]) for name in firm)
+        outcome = _read(reading, "shortage" if short else "surplus", but=sink)
+        return replace(outcome, surplus_energy=_energy(reading, unused))
+
+    def _solve(self, workers: Workers, case: Case, avoided: Mapping[str, float] = {}) -> Reading | None:
+        """The dispatch, or None if there is none. `avoided` gives the sign of a penalty on some variables."""
+        problem = make_problem(case)
+        build = partial(workers.engine.build, stop=workers.stop)
+        solve = partial(self._values, workers, case, problem, avoided)
+        if problem.network:
+            first = first_linearisation(make_circuit(make_frame(case)), problem, build)
+            *_, (last, values) = follow(first, build, solve)
+            model = last.model
+        else:
+            values = solve(model := build(problem))
+        return None if values is None else Reading(case, problem, model, values)
+
+    def _values(
+        self, workers: Workers, case: Case, problem: Problem, avoided: Mapping[str, float], model: Model
+    ) -> Vector | None:
+        program = self._with_plan(case, problem, model)
+        cost, dearest = program.cost.copy(), max(np.abs(program.cost).max(), 1.0)
+        for name, sign in avoided.items():
+            columns = model.variables[name]
+            cost[columns[columns >= 0]] = sign * _LAST_RESORT * dearest
+        options = QUICK_OPTIONS | {"mip_rel_gap": 0.0 if avoided else 1e-6, "mip_max_nodes": 5000}
+        solution = workers.solve_surely(Task(replace(program, cost=cost), options))
+        if solution.status == "stopped" and workers.stop.is_set():
+            raise InterruptedError
+        return solution.values
+
+    def _with_plan(self, case: Case, problem: Problem, model: Model) -> Program:
+        states = {name: column.to_numpy() for name, column in self._schedule.commitment.items()}
+        plan = {f"{unit.key}/on": states[unit.name] for unit in problem.generators}
+        plan |= {f"{load.key}/on": states[load.name] for load in problem.flexible_loads}
+        for store in problem.storage:
+            state = states[store.name]
+            plan |= {f"{store.key}/charging": state < 0, f"{store.key}/discharging": state > 0}
+        if self._day_ahead:
+            exchange = self._schedule.planned_exchange["grid"].to_numpy()
+            plan["grid/plan"] = exchange * case.array(case.grid.available) / problem.power_base
+        # The last place takes the writes of the column -1.
+        held, values = np.zeros(len(model.money) + 1, bool), np.zeros(len(model.money) + 1)
+        for name in plan.keys() & model.variables.keys():
+            held[model.variables[name]], values[model.variables[name]] = True, plan[name]
+        for store in problem.storage:
+            # A store with one switch has no state of its own for idling.
+            held[model.variables[f"{store.key}/discharge"][0, states[store.name] == 0]] = True
+        return programs.fixed(model.program, held[:-1], values[:-1])
+
+    def _breaks_feeder(self, series: Mapping[str, Vector]) -> bool:
+        case = self._schedule.case
+        if not self._day_ahead or case.feeder is None:
+            return False
+        total = series.get("feeder", case.array(case.feeder.net_load))
+        total = total + self._schedule.planned_exchange["grid"].to_numpy()
+        changes = np.diff(np.where(case.array(case.grid.available) > 0, total, np.nan))
+        allowed = case.feeder.ramp_limit * case.step_hours + _NOISE * np.abs(total).max()
+        return bool((np.abs(changes) > allowed).any())
+
+
+def _elastic(case: Case) -> Case:
+    """The case in which any load may be shed, with a last load that can take any surplus."""
+    most = sum(unit.max_power for unit in case.generators) + sum(
+        store.max_discharge for store in case.storage
+    )
+    most += sum(case.array(plant.available).max() for plant in case.renewables)
+    if case.grid.commitment == "day_ahead" or case.market:
+        drawn = sum(unit.max_power for unit in case.flexible_loads) + sum(s.max_charge for s in case.storage)
+        drawn += sum(case.array(load.demand).max() for load in case.loads)
+        most += min(case.array(case.grid.import_limit).max(), 4 * drawn)
+    taken = {component.name for component in case.components}
+    name = next(name for number in range(len(taken) + 1) if (name := f"surplus {number}") not in taken)
+    loads: list[Any] = [dict(load) | {"shed_cost": load.shed_cost or 0.0} for load in case.loads]
+    return case.replace({"loads": [*loads, {"name": name, "demand": most or 1.0, "shed_cost": 0.0}]})
+
+
+def _read(reading: Reading, failure: str, but: str = "") -> Outcome:
+    names = [name for name in reading.model.variables if name != but]
+    cost = sum(float(reading.money(name).sum()) for name in names)
+    shed = sum(_energy(reading, reading[name]) for name in names if name.startswith("shed"))
+    return Outcome(cost, float(shed), 0.0, failure)
+
+
+def _energy(reading: Reading, power: Vector) -> float:
+    return float(power[power > _NOISE].sum()) * reading.problem.power_base * reading.problem.step_hours

@@ -1,0 +1,165 @@
+"""One run of a study: its engine and workers, its clock, its progress, and what stops it."""
+
+import contextlib
+import logging
+import math
+import numbers
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from pymgs.engines.choice import choose_engine
+from pymgs.errors import CaseError, NoSolutionError
+from pymgs.solving.workers import Workers
+from pymgs.studies.running.progress import Progress
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+ProgressOption = bool | Callable[[Progress], None] | None
+_logger = logging.getLogger("pymgs")
+_TICK_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments that every solving call takes."""
+
+    time_limit: float | None = None
+    engine: str | None = None
+    workers: int | None = None
+    progress: ProgressOption = False
+    client: Any = None
+    cancel: threading.Event | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None:
+            check_number("time_limit", self.time_limit, 0, math.inf, "a number of seconds, such as 60")
+        if self.workers is not None:
+            check_count("workers", self.workers, "or leave it out to use every core")
+        if not (self.progress is None or isinstance(self.progress, bool) or callable(self.progress)):
+            raise CaseError(f"progress: must be True, False or a function, but is {self.progress!r}.")
+        if self.cancel is not None and not hasattr(self.cancel, "is_set"):
+            raise CaseError(f"cancel: must be a threading.Event, but is {self.cancel!r}.")
+        if self.client is not None and not hasattr(self.client, "nthreads"):
+            raise CaseError(f"client: must be a dask.distributed.Client, but is {self.client!r}.")
+
+    @property
+    def threads(self) -> int:
+        """How many solves run at once on this machine."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.workers or cores or 1
+
+
+def check_number(name: str, number: Any, lowest: float, highest: float, wanted: str) -> None:
+    """Refuse an argument that is not a number in a range."""
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, numbers.Real)
+        or not lowest <= float(number) <= highest
+    ):
+        raise CaseError(f"{name}: must be {wanted}, but is {number!r}.")
+
+
+def check_count(name: str, count: Any, hint: str) -> None:
+    """Refuse an argument that is not a whole number from 1."""
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+        raise CaseError(f"{name}: is {count!r}. Give a whole number from 1, {hint}.")
+
+
+class Session:
+    """The study runs in a thread of its own, so that the caller's thread can watch the clock and Ctrl-C."""
+
+    workers: Workers
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.stop = threading.Event()
+        self.stopped_as: str | None = None
+        """`time_limit` or `interrupted`, once the run has been told to stop."""
+        self.state: Callable[[], Progress] = lambda: Progress("Starting the engine", 0.0, 0.0)
+        """Gives the progress so far. A study sets it."""
+        self._began = time.monotonic()
+        self._deadline = math.inf
+
+    def run(self, study: Callable[["Session"], Answer]) -> Answer:
+        """Run a study to its end, which comes early if it is stopped."""
+        with self._reporter() as report, ThreadPoolExecutor(1, thread_name_prefix="pymgs") as thread:
+            self._look_for_stop()
+            running = thread.submit(self._with_workers, study)
+            try:
+                while not running.done():
+                    try:
+                        self._look_for_stop()
+                        report(replace(self.state(), seconds=time.monotonic() - self._began))
+                        wait([running], timeout=_TICK_SECONDS)
+                    except KeyboardInterrupt:
+                        if self.stopped_as == "interrupted":
+                            raise
+                        self._stop("interrupted")
+            finally:
+                self.stop.set()
+            answer = running.result()
+            seconds = time.monotonic() - self._began
+            report(replace(self.state(), stage="Done", seconds=seconds, fraction=1.0))
+            _logger.info("Finished in %.1f s.", seconds)
+            return answer
+
+    def together(self, job: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Run jobs that each hand solves to the workers, so that one's waits do not idle the cores."""
+        with ThreadPoolExecutor(self.workers.count + 1, thread_name_prefix="pymgs") as threads:
+            try:
+                return list(threads.map(job, items))
+            except BaseException:
+                self.stop.set()
+                raise
+
+    def no_solution(self) -> NoSolutionError:
+        """The error for a run that was stopped before it had a schedule."""
+        if self.stopped_as == "time_limit":
+            seconds = self.settings.time_limit
+            return NoSolutionError(f"No schedule was found within {seconds:g} seconds. Raise time_limit.")
+        return NoSolutionError("The run was interrupted before it had found a schedule.")
+
+    def _with_workers(self, study: Callable[["Session"], Answer]) -> Answer:
+        settings, count = self.settings, self.settings.threads
+        if self.stop.is_set():
+            raise self.no_solution()
+        with contextlib.ExitStack() as stack:
+            engine = choose_engine(settings.engine, count, self.stop, announce=settings.progress is True)
+            if settings.client is not None:
+                from pymgs.solving.cluster import ClusterEngine
+
+                cluster = ClusterEngine(engine, settings.client)
+                engine, count = stack.enter_context(contextlib.closing(cluster)), cluster.capacity
+            # A first run may spend minutes fetching Julia, which is no part of the time to solve.
+            self._deadline = time.monotonic() + (
+                math.inf if settings.time_limit is None else settings.time_limit
+            )
+            _logger.info("Solving on the %s engine with %d workers.", engine.name, count)
+            self.workers = Workers(engine, count, self.stop, self._deadline)
+            stack.callback(self.workers.close)
+            self.state = lambda: Progress("Building the model", 0.0, 0.0)
+            self._look_for_stop()
+            return study(self)
+
+    def _look_for_stop(self) -> None:
+        if self.settings.cancel is not None and self.settings.cancel.is_set():
+            self._stop("interrupted")
+        elif time.monotonic() >= self._deadline and not self.stop.is_set():
+            self._stop("time_limit")
+
+    def _stop(self, reason: str) -> None:
+        self.stopped_as = reason
+        self.stop.set()
+
+    def _reporter(self) -> contextlib.AbstractContextManager[Callable[[Progress], None]]:
+        progress = self.settings.progress
+        if progress is True:
+            from pymgs.studies.running.progress_bar import progress_bar
+
+            return progress_bar()
+        return contextlib.nullcontext(progress if callable(progress) else lambda state: None)

@@ -1,0 +1,4 @@
+"""Reading a solved model into a schedule's tables.
+
+May import `problem`, `engines.contract` and `solving`.
+"""
