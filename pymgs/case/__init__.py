@@ -1,4 +1,8 @@
-"""The case: one microgrid, checked and frozen, with a module for each section."""
+"""The case: one microgrid, checked and frozen, with a module for each section.
+
+Its layers, each of which imports only later ones: `files`, `case`, `diagnosis`, `contents`, `resolving` and
+`urdb`, `sections`, `schema`, `problems`. It may import `series`, `limits` and `errors`.
+"""
 
 from pymgs.case.case import Case
 from pymgs.case.files.reading import read_case

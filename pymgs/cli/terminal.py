@@ -24,7 +24,7 @@ def plain(text: str) -> str:
     """Text that cannot drive the terminal, as an escape code in a file's name would."""
     if text.replace("\n", "").isprintable():
         return text
-    from pymgs.case.diagnosis.problems import printable
+    from pymgs.case.problems import printable
 
     return printable(text)
 

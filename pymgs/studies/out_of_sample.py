@@ -9,7 +9,7 @@ import pandas as pd
 
 from pymgs import limits
 from pymgs.case import Case, ErrorModel
-from pymgs.case.diagnosis.problems import show
+from pymgs.case.problems import show
 from pymgs.errors import CaseError, NoSolutionError
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.schedule import Schedule

@@ -8,7 +8,7 @@ from typing import Any
 
 from pymgs import limits
 from pymgs.case import Case
-from pymgs.case.diagnosis.problems import show
+from pymgs.case.problems import show
 from pymgs.errors import CaseError, InfeasibleError, NoSolutionError, PymgsError
 from pymgs.results.sweep import Sweep, SweepPoint
 from pymgs.studies.running.job import Job, check_case, explicit, start_job

@@ -1,4 +1,4 @@
-"""What is wrong with a case or likely a slip, and how to say so.
+"""What is wrong between the sections of a case, and what is likely a slip.
 
-May import the rest of `case`, but for `case.files`.
+May import `case.contents` and all below it, and never the whole `Case`.
 """

@@ -3,30 +3,15 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Set
 from itertools import islice
-from typing import TYPE_CHECKING
 
-from pymgs.case.diagnosis.problems import MOST_SOUGHT, KeyPath, Problem, show, suggest
-from pymgs.case.schema.component import Component
+from pymgs.case.contents import Contents, placed_components
+from pymgs.case.problems import MOST_SOUGHT, KeyPath, Problem, show, suggest
 from pymgs.case.schema.series import UNREAD, SeriesRule
 
-if TYPE_CHECKING:
-    from pymgs.case.case import Case
 
-COMPONENT_LISTS = ("loads", "renewables", "generators", "storage", "flexible_loads", "demand_response")
-
-
-def placed_components(case: "Case") -> Iterator[tuple[KeyPath, Component]]:
-    """Every named component with its path."""
-    for key in COMPONENT_LISTS:
-        for position, component in enumerate(getattr(case, key)):
-            yield (key, position), component
-    for position, capacitor in enumerate(case.network.capacitors if case.network else ()):
-        yield ("network", "capacitors", position), capacitor
-
-
-def case_problems(case: "Case", broken: Set[str | int] = frozenset()) -> list[Problem]:
+def case_problems(case: Contents, broken: Set[str | int] = frozenset()) -> list[Problem]:
     """What is wrong between the sections. A rule is passed over if it looks into one that is `broken`."""
-    needs: dict[Callable[[Case], Iterator[Problem]], set[str]] = {
+    needs: dict[Callable[[Contents], Iterator[Problem]], set[str]] = {
         _unique_names: set(),
         _buses: set(),
         _offers: {"loads"},
@@ -42,7 +27,7 @@ def _unknown(path: KeyPath, name: str, known: Iterable[str], kind: str) -> Probl
     return Problem(path, f"unknown {kind} {show(name)}. {suggest(name, known)}")
 
 
-def _unique_names(case: "Case") -> Iterator[Problem]:
+def _unique_names(case: Contents) -> Iterator[Problem]:
     first: dict[str, KeyPath] = {}
     for path, component in placed_components(case):
         if (other := first.setdefault(component.name, path)) != path:
@@ -51,7 +36,7 @@ def _unique_names(case: "Case") -> Iterator[Problem]:
             )
 
 
-def _offers(case: "Case") -> Iterator[Problem]:
+def _offers(case: Contents) -> Iterator[Problem]:
     loads = {load.name: load for load in case.loads}
     for position, offer in enumerate(case.demand_response):
         path = ("demand_response", position)
@@ -61,7 +46,7 @@ def _offers(case: "Case") -> Iterator[Problem]:
             yield Problem((*path, "bus"), f"an offer sits at its load's bus, {show(bus)}. Leave it out.")
 
 
-def _buses(case: "Case") -> Iterator[Problem]:
+def _buses(case: Contents) -> Iterator[Problem]:
     if case.network is None:
         return
     buses = dict.fromkeys(case.network.buses)
@@ -71,11 +56,11 @@ def _buses(case: "Case") -> Iterator[Problem]:
             yield _unknown((*path, "bus"), bus, buses, "bus")
 
 
-def _forecast_names(case: "Case") -> dict[str, None]:
+def _forecast_names(case: Contents) -> dict[str, None]:
     return dict.fromkeys(component.name for component in (*case.loads, *case.renewables))
 
 
-def _uncertainty(case: "Case") -> Iterator[Problem]:
+def _uncertainty(case: Contents) -> Iterator[Problem]:
     if case.uncertainty is None:
         return
     powers = _forecast_names(case)
@@ -102,7 +87,7 @@ def _uncertainty(case: "Case") -> Iterator[Problem]:
             )
 
 
-def _reserves(case: "Case") -> Iterator[Problem]:
+def _reserves(case: Contents) -> Iterator[Problem]:
     if (reserves := case.reserves) is None:
         return
     known = _forecast_names(case)
@@ -122,7 +107,7 @@ def _reserves(case: "Case") -> Iterator[Problem]:
         )
 
 
-def _islanding(case: "Case") -> Iterator[Problem]:
+def _islanding(case: Contents) -> Iterator[Problem]:
     start, end = case.time.start, case.time.end
     # Where the series could not be aligned, the horizon is not known.
     if case.islanding is None or start is None or end is None or end.timestamp() <= start.timestamp():

@@ -10,8 +10,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pymgs.case.diagnosis.problems import MOST_SOUGHT, InvalidCaseError, KeyPath, Problem, child
+from pymgs.case.problems import MOST_SOUGHT, KeyPath, Problem, child, nearest
 from pymgs.case.schema.layout import slot_at, slots
+from pymgs.case.schema.section import Section, problems_apart_from
 
 
 def hidden_problems(model: type[BaseModel], data: Any, problems: list[Problem]) -> Iterator[Problem]:
@@ -33,16 +34,10 @@ def hidden_problems(model: type[BaseModel], data: Any, problems: list[Problem]) 
 
 def _among_the_rest(section: type[BaseModel], keys: Mapping[str, Any], faulty: set[Any]) -> list[Problem]:
     allowed = slots(section).keys()
-    # A misspelt key may be any that is absent.
-    unsure = faulty if faulty <= allowed else faulty | (allowed - keys.keys())
-    words = [spelling for key in unsure & allowed for spelling in (key, key.replace("_", " "))]
-    try:
-        section.model_validate({key: value for key, value in keys.items() if key not in faulty})
-    except InvalidCaseError as error:
-        # A rule's message names the keys that it compares, so this leaves out those that rest on a default.
-        return [
-            Problem(path, text)
-            for path, text in error.problems
-            if path and path[0] not in unsure and not any(word in text for word in words)
-        ]
-    return []
+    unsure = faulty & allowed
+    for key in faulty - allowed:
+        # A misspelt key stands for the one that it resembles, or else for any that is absent.
+        meant = nearest(str(key), allowed)
+        unsure |= {meant} if meant else allowed - keys.keys()
+    sound = {key: value for key, value in keys.items() if key not in faulty}
+    return problems_apart_from(section, unsure, sound) if issubclass(section, Section) else []

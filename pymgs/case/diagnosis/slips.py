@@ -1,14 +1,12 @@
 """Warnings about a case that is valid, but probably not what its author meant."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from pymgs.case.contents import Contents
 from pymgs.case.schema.values import as_array
-
-if TYPE_CHECKING:
-    from pymgs.case.case import Case
 
 # kW for MW is a factor of 1,000, and real figures of one kind seldom differ by a fifth of that.
 _UNIT_SLIP = 200
@@ -17,7 +15,7 @@ _LARGE_MICROGRID_MW = 200
 _DEAR_CURRENCIES = (None, "EUR", "USD", "GBP", "CHF", "AUD", "CAD", "NZD", "€", "$", "£")
 
 
-def likely_slips(case: "Case") -> Iterator[str]:
+def likely_slips(case: Contents) -> Iterator[str]:
     """Each warning names the place and the likely fix."""
     for rule in (_power_units, _price_units, _shares, _idle_keys):
         yield from rule(case)
@@ -32,7 +30,7 @@ def _typical(series: Any) -> float:
     return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0
 
 
-def _power_units(case: "Case") -> Iterator[str]:
+def _power_units(case: Contents) -> Iterator[str]:
     unit = case.power_unit
     demands = {f"loads.{load.name}.demand": _peak(load.demand) for load in case.loads}
     demands |= {f"flexible_loads.{load.name}.max_power": load.max_power for load in case.flexible_loads}
@@ -61,7 +59,7 @@ def _power_units(case: "Case") -> Iterator[str]:
     yield from slips
 
 
-def _price_units(case: "Case") -> Iterator[str]:
+def _price_units(case: Contents) -> Iterator[str]:
     price, energy = _typical(case.grid.price), f"{case.power_unit}h"
     if case.power_unit == "MW" and 0 < price < 1:
         yield (
@@ -90,7 +88,7 @@ def _price_units(case: "Case") -> Iterator[str]:
             )
 
 
-def _shares(case: "Case") -> Iterator[str]:
+def _shares(case: Contents) -> Iterator[str]:
     for store in case.storage:
         for key in ("charge_efficiency", "discharge_efficiency"):
             if (share := getattr(store, key)) <= 0.2:
@@ -107,7 +105,7 @@ def _shares(case: "Case") -> Iterator[str]:
                 )
 
 
-def _idle_keys(case: "Case") -> Iterator[str]:
+def _idle_keys(case: Contents) -> Iterator[str]:
     if case.grid.export_price is not None and _peak(case.grid.export_limit) == 0:
         yield "grid.export_price: Nothing can be exported, as export_limit is 0. Give an export_limit."
     if case.neighbour and not case.islanding and as_array(case.grid.available).all():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pymgs import limits
-from pymgs.case.diagnosis.problems import KeyPath, show
+from pymgs.case.problems import KeyPath, show
 
 
 class UnreadableError(Exception):

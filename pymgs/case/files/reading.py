@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pymgs import limits
 from pymgs.case.case import Case
-from pymgs.case.diagnosis.problems import InvalidCaseError, Places, listing, nearest, printable, show
 from pymgs.case.files.document import Document, UnreadableError, too_many
+from pymgs.case.problems import InvalidCaseError, Places, listing, nearest, printable, show
 from pymgs.errors import CaseError
 
 # The mark of UTF-32 starts with that of UTF-16, so it comes first.
@@ -128,7 +128,7 @@ def _build(file: Path, document: Document, notes: list[str]) -> Case:
         raise CaseError(_at(file, None, f"{found}. {_WHAT_IT_HOLDS}"))
     data, faults = document.data, list(document.faults)
     try:
-        case = Case.model_validate(data, context={"folder": file.parent, "notes": notes})
+        case = Case.model_validate(data, context={"folder": file.parent, "notes": notes, "files": [file]})
     except InvalidCaseError as error:
         place = Places(data)
         faults += [

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from pymgs import limits
-from pymgs.case.diagnosis.problems import show
 from pymgs.case.files.document import Document, Position, UnreadableError, given_twice, too_deep, too_many
+from pymgs.case.problems import show
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}

@@ -1,4 +1,4 @@
 """What sections are made of: their base classes, the kinds of value that keys hold, and walks over them.
 
-May import `case.diagnosis` for its messages, and `series`.
+May import `case.problems` and `series`.
 """

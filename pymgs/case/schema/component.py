@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import Field, field_validator
 
-from pymgs.case.diagnosis.problems import Problem
+from pymgs.case.problems import Problem
 from pymgs.case.schema.fields import Name, Number, PositiveShare
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.series import NonNegativeSeries

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pymgs.case.diagnosis.problems import KeyPath, Places, name_of, printable, show, suggest
+from pymgs.case.problems import KeyPath, Places, name_of, printable, show, suggest
 from pymgs.case.schema.layout import Slot, given, map_series, slots
 from pymgs.errors import CaseError
 

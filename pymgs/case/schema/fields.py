@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from pymgs import limits
-from pymgs.case.diagnosis.problems import printable, show
+from pymgs.case.problems import printable, show
 
 Entry = TypeVar("Entry")
 _LONGEST_NAME = 200

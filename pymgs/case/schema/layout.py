@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel
 
-from pymgs.case.diagnosis.problems import KeyPath
+from pymgs.case.problems import KeyPath
 
 
 class SeriesMarker:

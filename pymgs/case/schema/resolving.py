@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from pymgs import limits
-from pymgs.case.diagnosis.problems import InvalidCaseError, KeyPath, Places, Problem
+from pymgs.case.problems import InvalidCaseError, KeyPath, Places, Problem
 from pymgs.case.schema.layout import Slot, map_series
 from pymgs.case.schema.series import UNREAD, SeriesSource, caught, has_times, is_listed, parse_series
 from pymgs.case.schema.values import Values, to_array

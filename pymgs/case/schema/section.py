@@ -1,15 +1,18 @@
 """What all sections share: they are frozen, know their keys, and raise CaseError."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
-from pymgs.case.diagnosis.messages import case_error
-from pymgs.case.diagnosis.problems import MOST_SOUGHT, Problem, refuse
+from pymgs.case.problems import MOST_SOUGHT, InvalidCaseError, Problem, refuse
 from pymgs.case.schema.layout import given
+from pymgs.case.schema.messages import case_error
+
+_KEYS_ONLY = object()
+"""A context in which each key is checked, but not the rules between keys."""
 
 
 class Section(BaseModel):
@@ -62,8 +65,9 @@ class Section(BaseModel):
         return ()
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        refuse(islice(self._problems(), MOST_SOUGHT))
+    def _check(self, info: ValidationInfo) -> Self:
+        if info.context is not _KEYS_ONLY:
+            refuse(islice(self._problems(), MOST_SOUGHT))
         return self
 
     def __iter__(self) -> Any:
@@ -81,3 +85,19 @@ class Section(BaseModel):
     def __repr_args__(self) -> Any:
         fields = type(self).model_fields
         return [(name, value) for name, value in self if value is not fields[name].default]
+
+
+def problems_apart_from(model: type[Section], unsure: Set[str], data: Mapping[str, Any]) -> list[Problem]:
+    """The faults between a section's keys that are found before any rule looks at a key that is `unsure`."""
+    try:
+        section = model.model_validate(data, context=_KEYS_ONLY)
+    except InvalidCaseError:
+        return []
+    for name, field in model.model_fields.items():
+        if (field.alias or name) in unsure:
+            del section.__dict__[name]
+    found = []
+    with suppress(AttributeError):
+        for problem in islice(section._problems(), MOST_SOUGHT):
+            found.append(problem)
+    return found

@@ -10,10 +10,10 @@ import pandas as pd
 from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
 from pydantic_core import core_schema
 
-from pymgs.case.diagnosis.messages import translate
-from pymgs.case.diagnosis.problems import InvalidCaseError, Problem, refuse, show
+from pymgs.case.problems import InvalidCaseError, Problem, refuse, show
 from pymgs.case.schema.fields import Number, Text, to_number, to_text
 from pymgs.case.schema.layout import SeriesMarker, given
+from pymgs.case.schema.messages import translate
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.values import Values, as_array, to_array, when
 

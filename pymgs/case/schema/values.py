@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pymgs import limits
-from pymgs.case.diagnosis.problems import KeyPath, Problem, refuse, show
+from pymgs.case.problems import KeyPath, Problem, refuse, show
 from pymgs.case.schema.fields import to_number
 
 _SHOWN = 6

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pydantic import Field
 
-from pymgs.case.diagnosis.problems import Problem
+from pymgs.case.problems import Problem
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import Entries, Name, NonNegative, Share
 from pymgs.case.schema.section import Section

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from pymgs.case.diagnosis.problems import Problem, show
+from pymgs.case.problems import Problem, show
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import NonNegative, PositiveShare
 from pymgs.case.schema.values import not_above

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pydantic import Field
 
-from pymgs.case.diagnosis.problems import Problem, show
+from pymgs.case.problems import Problem, show
 from pymgs.case.schema.component import Dispatchable
 from pymgs.case.schema.fields import Entries, NonNegative, Number
 from pymgs.case.schema.section import Section

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from pymgs.case.diagnosis.problems import Problem
+from pymgs.case.problems import Problem
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import NonNegative, PositiveShare
 from pymgs.case.schema.series import NonNegativeSeries, Series

@@ -6,7 +6,7 @@ from itertools import chain, count
 
 from pydantic import ConfigDict, Field
 
-from pymgs.case.diagnosis.problems import Problem, show
+from pymgs.case.problems import Problem, show
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import Entries, Name, NonNegative, Number, Positive
 from pymgs.case.schema.section import Section

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from pymgs.case.diagnosis.problems import Problem, repeats, show, suggest
+from pymgs.case.problems import Problem, repeats, show, suggest
 from pymgs.case.schema.fields import (
     ByName,
     Entries,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
-from pymgs.case.diagnosis.problems import show
+from pymgs.case.problems import show
 from pymgs.case.schema.section import Section
 from pymgs.errors import CaseError
 from pymgs.series import find_zone

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from pymgs import limits
-from pymgs.case.diagnosis.problems import Problem, repeats, show
+from pymgs.case.problems import Problem, repeats, show
 from pymgs.case.schema.fields import (
     ByName,
     Count,

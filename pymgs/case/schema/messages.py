@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from pymgs.case.diagnosis.problems import (
+from pymgs.case.problems import (
     MOST_SOUGHT,
     InvalidCaseError,
     KeyPath,

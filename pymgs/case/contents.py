@@ -1,0 +1,114 @@
+"""The sections of a case side by side, and its steps."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import Field
+
+from pymgs.case.problems import KeyPath
+from pymgs.case.schema.component import Component
+from pymgs.case.schema.fields import Entries, Name, Note
+from pymgs.case.schema.section import Section
+from pymgs.case.schema.values import as_array
+from pymgs.case.sections.demand_response import DemandResponse
+from pymgs.case.sections.feeder import Feeder
+from pymgs.case.sections.flexible_loads import FlexibleLoad
+from pymgs.case.sections.generators import Generator
+from pymgs.case.sections.grid import Grid
+from pymgs.case.sections.islanding import Islanding
+from pymgs.case.sections.loads import Load
+from pymgs.case.sections.market import Market
+from pymgs.case.sections.neighbour import Neighbour
+from pymgs.case.sections.network import Network
+from pymgs.case.sections.ramping import Ramping
+from pymgs.case.sections.renewables import Renewable
+from pymgs.case.sections.reserves import Reserves
+from pymgs.case.sections.risk import Risk
+from pymgs.case.sections.storage import Storage
+from pymgs.case.sections.time import Time
+from pymgs.case.sections.uncertainty import Uncertainty
+
+COMPONENT_LISTS = ("loads", "renewables", "generators", "storage", "flexible_loads", "demand_response")
+
+
+class Contents(Section):
+    """What a case holds. The diagnosis looks at this, and `Case` adds the reading and the diagnosis to it."""
+
+    name: Name | None = Field(default=None, description="A label for the results.")
+    currency: Name | None = Field(default=None, description="A label for money, such as `EUR`.")
+    power_unit: Literal["MW", "kW"] = Field(
+        default="MW",
+        description="The unit of every power. Energies are this × hours, and prices are per such energy.",
+    )
+    time: Time = Field(default_factory=Time, description="The horizon and its steps.")
+    grid: Grid = Field(description="The connection to the utility, with its `price` and `import_limit`.")
+    loads: Entries[Load] = Field(default=(), description="Demands that cannot be moved in time.")
+    renewables: Entries[Renewable] = Field(default=(), description="Sources that the weather sets.")
+    generators: Entries[Generator] = Field(default=(), description="Units that are started and stopped.")
+    storage: Entries[Storage] = Field(default=(), description="Batteries and other stores.")
+    flexible_loads: Entries[FlexibleLoad] = Field(
+        default=(), description="Loads that can move within a window."
+    )
+    demand_response: Entries[DemandResponse] = Field(default=(), description="Offers to reduce a load.")
+    ramping: Ramping | None = Field(default=None, description="Power held for the utility to call.")
+    reserves: Reserves | None = Field(default=None, description="Reserve against errors and outages.")
+    uncertainty: Uncertainty | None = Field(default=None, description="Scenarios, or models of the errors.")
+    islanding: Islanding | None = Field(default=None, description="An outage that comes without warning.")
+    risk: Risk | None = Field(default=None, description="Aversion to the costliest scenarios.")
+    feeder: Feeder | None = Field(default=None, description="A limit on the ramps of the shared feeder.")
+    market: Market | None = Field(default=None, description="Power that a distribution market assigns.")
+    neighbour: Neighbour | None = Field(default=None, description="A microgrid that sells in an outage.")
+    network: Network | None = Field(default=None, description="Lines, buses, voltages and losses.")
+    reading_notes: Entries[Note] = Field(
+        default=(),
+        description="What was done to the series on their way in. pymgs fills it in, for a saved case.",
+    )
+
+    @property
+    def _horizon(self) -> tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta]:
+        return cast(
+            tuple[pd.Timestamp, pd.Timestamp, pd.Timedelta], (self.time.start, self.time.end, self.time.step)
+        )
+
+    @cached_property
+    def index(self) -> pd.DatetimeIndex:
+        """The start of each step, in the case's zone."""
+        start, _, step = self._horizon
+        # Counted in UTC, where a step of a day is 24 hours even when the clocks change.
+        steps = pd.date_range(start.tz_convert("UTC"), periods=self.steps, freq=step, name="time")
+        return steps.tz_convert(start.tz)
+
+    @cached_property
+    def steps(self) -> int:
+        """The number of steps."""
+        start, end, step = self._horizon
+        return int((end - start) // step)
+
+    @property
+    def step_hours(self) -> float:
+        """The length of a step in hours."""
+        return self._horizon[2].total_seconds() / 3600
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """Everything that has a name: the six lists in the order of the keys, then the capacitors."""
+        return tuple(component for _, component in placed_components(self))
+
+    def array(self, series: float | tuple[float, ...]) -> NDArray[np.float64]:
+        """One of the case's series as a new array with a value for each step."""
+        if series is None:
+            raise TypeError("This key was not given, so it has no values.")
+        return np.broadcast_to(as_array(series), self.steps).copy()
+
+
+def placed_components(case: Contents) -> Iterator[tuple[KeyPath, Component]]:
+    """Every component with its path."""
+    for key in COMPONENT_LISTS:
+        for position, component in enumerate(getattr(case, key)):
+            yield (key, position), component
+    for position, capacitor in enumerate(case.network.capacitors if case.network else ()):
+        yield ("network", "capacitors", position), capacitor
