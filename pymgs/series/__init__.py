@@ -1,7 +1,11 @@
-"""Time series: reading them from users' files, and bringing them on to one set of steps."""
+"""Time series: reading them from users' files, and bringing them on to one set of steps.
 
-from pymgs.series.aligning import Aligned, SeriesError, Source, align
+A file passes through `formats`, `layout` (which asks `row_times`) and `aligning`; `cells` and `time` serve
+them all. `reading` and `inspecting` are the doors. May import only `errors`, `extras` and `limits`.
+"""
+
+from pymgs.series.aligning.horizon import Aligned, SeriesError, Source, align
 from pymgs.series.reading import load_series, read_series
-from pymgs.series.zones import find_zone
+from pymgs.series.time.zones import find_zone
 
 __all__ = ["Aligned", "SeriesError", "Source", "align", "find_zone", "load_series", "read_series"]

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.clock import MINUTE, is_typical, show_time, to_ticks
-from pymgs.series.layout import Column, Layout
+from pymgs.series.aligning.gaps import FILL_NOTES
+from pymgs.series.layout.reader import Column, Layout
 from pymgs.series.options import Options
 from pymgs.series.reading import File, naming, open_layout
-from pymgs.series.regular import FILL_NOTES
+from pymgs.series.time.ticks import MINUTE, is_typical, show_time, to_ticks
 
 _MOST_COLUMNS = 50
 _MOST_GAPS = 1000

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import tzinfo
 
 from pymgs.errors import CaseError
-from pymgs.series.dates import DATE_ORDERS
-from pymgs.series.regular import Fill, check_fill
-from pymgs.series.table import listing, quote
+from pymgs.series.aligning.gaps import Fill, check_fill
+from pymgs.series.cells.table import listing, quote
+from pymgs.series.time.dates import DATE_ORDERS
 
 _CHOICES = {"labels": ("start", "end"), "date_order": DATE_ORDERS, "decimal": (".", ",")}
 

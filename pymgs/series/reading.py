@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.regular import Fill
-from pymgs.series.table import quote
-from pymgs.series.zones import find_zone
+from pymgs.series.aligning.gaps import Fill
+from pymgs.series.cells.table import quote
+from pymgs.series.time.zones import find_zone
 
 # The readers are imported on first use, which spares a case without files the compiling of their patterns.
 if TYPE_CHECKING:
-    from pymgs.series.layout import Layout
+    from pymgs.series.layout.reader import Layout
     from pymgs.series.options import Options
 
 File = str | os.PathLike[str]
@@ -101,9 +101,9 @@ def naming(file: File) -> Iterator[None]:
 def open_layout(
     file: File, column: str | None, options: "Options", default_zone: str | None, cache: dict[Any, Any]
 ) -> "Layout":
-    from pymgs.series.files import open_table
-    from pymgs.series.layout import Layout
-    from pymgs.series.wide import VALUES
+    from pymgs.series.formats.files import open_table
+    from pymgs.series.layout.reader import Layout
+    from pymgs.series.layout.reshaping import VALUES
 
     table_key = (os.fspath(file), options.encoding, repr(options.sheet))
     if table_key not in cache:

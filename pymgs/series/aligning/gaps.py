@@ -1,0 +1,285 @@
+"""From readings in any order to an unbroken series: clock changes, duplicates, gaps and fills."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pymgs import limits
+from pymgs.errors import CaseError
+from pymgs.series.time.ticks import (
+    DAY,
+    HOUR,
+    NO_TIME,
+    clock_readings,
+    show_step,
+    show_time,
+    to_index,
+)
+from pymgs.series.time.zones import first_instants, fixed_zone, possible_instants, standard_offset
+
+Fill = Literal["linear", "previous"] | float | None
+FILL_NOTES = ("Filled ", "Took the mean")  # how the notes that a fill leaves begin
+_FILL_HINT = "set fill to linear, previous or a number"
+
+
+@dataclass
+class Readings:
+    """Values as they came. NaN marks a cell that is not a number."""
+
+    values: np.ndarray
+    rows: np.ndarray
+    describe: Callable[[int], str]  # says what is wrong with the NaN at a position
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Unbroken:
+    """Values without gaps. `step` is None for calendar days and months, whose lengths vary."""
+
+    edges: np.ndarray
+    values: np.ndarray
+    step: int | None
+    gaps: list[tuple[int, int]]  # the position and length of each run that was filled
+
+
+def check_fill(fill: object) -> None:
+    if isinstance(fill, str):
+        valid = fill in ("linear", "previous")
+    else:
+        valid = fill is None or (
+            isinstance(fill, Real) and not isinstance(fill, bool) and math.isfinite(fill)
+        )
+    if not valid:
+        raise CaseError(f"fill is {fill!r}, but must be linear, previous or a number.")
+
+
+def usual_step(ticks: np.ndarray) -> int | None:
+    """The commonest distance between neighbouring times."""
+    distances = np.diff(ticks)
+    if distances.size and 0 < distances.min() == distances.max():
+        return int(distances[0])
+    distances = np.diff(np.sort(ticks))
+    sizes, counts = np.unique(distances[distances > 0], return_counts=True)
+    return int(sizes[counts.argmax()]) if sizes.size else None
+
+
+def longer_step(ticks: np.ndarray, step: int) -> int | None:
+    """A longer step that the times keep for a stretch, as before a market moves to quarter-hours."""
+    distances = np.diff(np.unique(ticks))
+    bounds = np.flatnonzero(np.diff(distances, prepend=0, append=0))
+    sizes = distances[bounds[:-1][np.diff(bounds) >= 12]]
+    return int(sizes.max()) if sizes.size and step < sizes.max() < DAY - HOUR else None
+
+
+def place_in_zone(
+    clock: np.ndarray, zone: tzinfo, readings: Readings, repeated: np.ndarray | None = None
+) -> np.ndarray:
+    """The instants of clock readings, with NO_TIME for an empty row in the hour that the clocks skip.
+
+    `repeated` is true for rows that are flagged as the second pass through an hour.
+    """
+    first, last = possible_instants(clock, zone)
+    skipped = np.flatnonzero((first == NO_TIME) & ~np.isnan(readings.values))
+    if skipped.size:
+        time = clock[skipped[0]]
+        standard = fixed_zone(standard_offset(zone, to_index(np.array([time]))[0].year))
+        raise CaseError(
+            f"row {readings.rows[skipped[0]]} has a value for {show_time(time)}, which the clocks skip in "
+            f"{zone}. If the times ignore summer time, set zone to {standard}. If they mark the ends of "
+            "steps, set labels to end."
+        )
+    twice = np.flatnonzero(first != last)
+    if repeated is not None and repeated[twice].any():
+        return np.where(repeated, last, first)
+    for day in np.unique(clock[twice] // DAY):
+        rows = twice[clock[twice] // DAY == day]
+        second = rows[_second_pass(clock, rows, readings)]
+        first[second] = last[second]
+    return first
+
+
+def _second_pass(clock: np.ndarray, rows: np.ndarray, readings: Readings) -> np.ndarray:
+    """Which rows of a repeated hour come after the change. Only the order of the rows can tell."""
+    again = pd.Index(clock[rows]).duplicated()
+    if not again.any():
+        return again
+    near = np.flatnonzero(np.abs(clock - clock[rows[0]]) < DAY)
+    moves = np.sign(np.diff(clock[near[~np.isin(near, rows)]]))
+    if (moves >= 0).all():
+        return again
+    if (moves <= 0).all():
+        return pd.Index(clock[rows]).duplicated(keep="last")
+    # Newest day first, with each day's hours in order, is a common way to list them.
+    same_day = near[(clock[near] // DAY == clock[rows[0]] // DAY) & ~np.isin(near, rows)]
+    if (np.diff(clock[same_day]) < 0).any():
+        readings.notes.append(
+            f"The rows are not in order and nothing marks the hour repeated at {show_time(clock[rows].min())}"
+            ", so the row that comes first was taken as the earlier."
+        )
+    return again
+
+
+def make_unbroken(
+    ticks: np.ndarray, zone: tzinfo | None, readings: Readings, fill: Fill, step: int | None = None
+) -> Unbroken:
+    """Sort the readings and refuse or fill what is missing. `step` is given where the source states it."""
+    order = np.argsort(ticks, kind="stable")
+    order = order[ticks[order] != NO_TIME]
+    if not order.size:
+        raise CaseError("there are no values.")
+    order, values = _merge_duplicates(ticks, order, zone, readings, fill)
+    times, rows = ticks[order], readings.rows[order]
+    edges, step = _find_edges(times, rows, zone, step)
+    slots = np.searchsorted(edges, times) if step is None else (times - times[0]) // step
+    if fill is None:
+        _refuse_bad_cells(values, order, readings, lambda at: f" ({show_time(times[at], zone)})")
+        _refuse_gaps(edges, slots, rows, zone)
+    spread = np.full(edges.size - 1, np.nan)
+    spread[slots] = values
+    gaps = _fill(spread, fill, readings.notes, lambda at: show_time(edges[at], zone))
+    return Unbroken(edges, spread, step, gaps)
+
+
+def complete_list(readings: Readings, fill: Fill) -> tuple[np.ndarray, list[tuple[int, int]]]:
+    """The values and filled runs of a series that has no times."""
+    values = readings.values.copy()
+    if not values.size:
+        raise CaseError("there are no values.")
+    if fill is None:
+        _refuse_bad_cells(values, np.arange(values.size), readings, lambda at: "")
+    return values, _fill(values, fill, readings.notes, lambda at: f"row {readings.rows[at]}")
+
+
+def _merge_duplicates(
+    ticks: np.ndarray, order: np.ndarray, zone: tzinfo | None, readings: Readings, fill: Fill
+) -> tuple[np.ndarray, np.ndarray]:
+    times, values = ticks[order], readings.values[order]
+    same = np.flatnonzero(times[1:] == times[:-1])
+    if not same.size:
+        return order, values
+    time = show_time(times[same[0]], zone)
+    if fill is None:
+        one, other = readings.rows[order[same[0] : same[0] + 2]]
+        raise CaseError(
+            f"rows {one} and {other} are both for {time}{_others(same.size)}.{_zone_hint(times[same], zone)} "
+            f"Remove one, or {_FILL_HINT}, which takes their mean."
+        )
+    readings.notes.append(f"Took the mean of rows that share a time: {time}{_others(same.size)}.")
+    return np.delete(order, same + 1), pd.Series(values).groupby(times).mean().to_numpy()
+
+
+def _find_edges(
+    times: np.ndarray, rows: np.ndarray, zone: tzinfo | None, stated: int | None
+) -> tuple[np.ndarray, int | None]:
+    step = stated or usual_step(times) or HOUR
+    distances = np.diff(times)
+    if step < DAY - HOUR and (distances == step).all():
+        return np.append(times, times[-1] + step), step
+    if step >= DAY - HOUR and (edges := _calendar_edges(times, zone, step)) is not None:
+        return edges, None
+    # A file may move to a shorter step part of the way through. The longer steps then count as gaps.
+    if (
+        distances.size
+        and (distances == distances.min()).sum() >= 3
+        and not (distances % distances.min()).any()
+    ):
+        step = min(step, int(distances.min()))
+    if (uneven := np.flatnonzero(distances % step)).size:
+        at = uneven[0]
+        raise CaseError(
+            f"the steps are {show_step(step)} long, but row {rows[at + 1]} ({show_time(times[at + 1], zone)})"
+            f" is {show_step(int(distances[at]))} after row {rows[at]}. Correct its time."
+        )
+    count = int(times[-1] - times[0]) // step + 1
+    if count > limits.SERIES_ROWS:
+        raise CaseError(
+            f"{show_time(times[0], zone)} (row {rows[0]}) to {show_time(times[-1], zone)} (row {rows[-1]}) "
+            f"is {count:,} steps of {show_step(step)}, and the limit is {limits.SERIES_ROWS:,}. Check those "
+            "times."
+        )
+    return times[0] + step * np.arange(count + 1), step
+
+
+def _calendar_edges(times: np.ndarray, zone: tzinfo | None, step: int) -> np.ndarray | None:
+    """The edges of local days or months, if that is what the times mark."""
+    clock = clock_readings(times, zone)
+    dates = clock.view("datetime64[us]")
+    if step <= DAY + HOUR and np.ptp(clock % DAY) == 0:
+        edges = np.arange(clock[0], clock[-1] + 2 * DAY, DAY)
+    elif 28 * DAY - HOUR <= step <= 31 * DAY + HOUR and (dates.astype("datetime64[M]") == dates).all():
+        first, last = dates[[0, -1]].astype("datetime64[M]")
+        edges = np.arange(first, last + 2).astype("datetime64[us]").view(np.int64)
+    else:
+        return None
+    return edges if zone is None else first_instants(edges, zone)
+
+
+def _refuse_bad_cells(
+    values: np.ndarray, order: np.ndarray, readings: Readings, when: Callable[[int], str]
+) -> None:
+    if (bad := np.flatnonzero(np.isnan(values))).size:
+        position = order[bad[0]]
+        raise CaseError(
+            f"row {readings.rows[position]}{when(bad[0])} {readings.describe(position)}{_others(bad.size)}. "
+            f"Correct it, or {_FILL_HINT}."
+        )
+
+
+def _refuse_gaps(edges: np.ndarray, slots: np.ndarray, rows: np.ndarray, zone: tzinfo | None) -> None:
+    if (jumps := np.flatnonzero(np.diff(slots) > 1)).size:
+        at = jumps[0]
+        starts = edges[slots[jumps] + 1]
+        if (longer := longer_step(edges[slots], int(edges[1] - edges[0]))) is not None:
+            raise CaseError(
+                f"some rows are {show_step(longer)} apart and others {show_step(int(edges[1] - edges[0]))}, "
+                f"as at row {rows[at]} ({show_time(edges[slots[at]], zone)}). If they are prices or powers, "
+                "set fill to previous, which holds each until the next."
+            )
+        raise CaseError(
+            f"there is a gap from {show_time(starts[0], zone)} to {show_time(edges[slots[at + 1]], zone)}, "
+            f"between rows {rows[at]} and {rows[at + 1]}{_others(jumps.size)}.{_zone_hint(starts, zone)} "
+            f"Add the missing rows, or {_FILL_HINT}."
+        )
+
+
+def _zone_hint(times: np.ndarray, zone: tzinfo | None) -> str:
+    """Clocks change in the small hours of a Sunday, nearly everywhere. Numbered hours show it at its end."""
+    first = to_index(times[:1], zone)[0]
+    if first.weekday() != 6 or 3 < first.hour < 23 or first.month not in (3, 4, 9, 10, 11):
+        return ""
+    if zone is None:
+        return " That looks like a clock change: set zone to the place's zone, such as Europe/Berlin."
+    return f" If that is a clock change, check that zone ({zone}) and labels are right."
+
+
+def _others(count: int) -> str:
+    return f" (and {count - 1:,} more like it)" if count > 1 else ""
+
+
+def _fill(
+    values: np.ndarray, fill: Fill, notes: list[str], name: Callable[[int], str]
+) -> list[tuple[int, int]]:
+    """Fill `values` in place and return the runs filled. At either end the nearest value is held."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return []
+    if missing.all():
+        raise CaseError("no cell holds a number, so there is nothing to fill from. Check column.")
+    holes, known = np.flatnonzero(missing), np.flatnonzero(~missing)
+    if fill == "linear":
+        values[holes] = np.interp(holes, known, values[known])
+    elif fill == "previous":
+        values[holes] = values[known[np.maximum(np.searchsorted(known, holes) - 1, 0)]]
+    else:
+        values[holes] = fill
+    notes.append(
+        f"Filled {holes.size:,} of {values.size:,} values (fill: {fill}), the first at {name(holes[0])}."
+    )
+    bounds = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    return [(int(start), int(stop - start)) for start, stop in bounds]

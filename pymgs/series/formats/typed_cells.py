@@ -1,0 +1,38 @@
+"""For formats whose cells have types: each is spelt out as text that cannot be misread."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+
+import pandas as pd
+
+from pymgs.errors import CaseError, PymgsError
+from pymgs.series.cells.table import quote
+
+
+@contextmanager
+def library_errors(kind: str) -> Iterator[None]:
+    # These libraries raise nearly any kind of error on a damaged file, and warn of styles that do not matter.
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except PymgsError:
+        raise
+    except Exception as error:
+        raise CaseError(f"it is not a readable {kind} file ({quote(error)}). Save it again.") from None
+
+
+def spell(value: object) -> str:
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, float):
+        text = repr(float(value)).removesuffix(".0")
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text  # 1.234 could be thousands
+    if isinstance(value, datetime) and value.date().isoformat() in ("1899-12-31", "1900-01-01"):
+        value = value - datetime(1899, 12, 31)  # how a workbook holds 24:00
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return value.isoformat() if isinstance(value, datetime | time) else str(value).replace("\0", " ")
