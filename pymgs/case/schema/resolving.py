@@ -1,7 +1,7 @@
 """Reading a case's series and putting them on its steps, before the rest of it is checked."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +11,23 @@ from pydantic import BaseModel
 
 from pymgs import limits
 from pymgs.case.problems import InvalidCaseError, KeyPath, Places, Problem
-from pymgs.case.schema.layout import Slot, map_series
-from pymgs.case.schema.series import UNREAD, SeriesSource, caught, has_times, is_listed, parse_series
+from pymgs.case.schema.calendar import Calendar
+from pymgs.case.schema.layout import Slot, given, map_series
+from pymgs.case.schema.series import (
+    ADJUSTING_KEYS,
+    UNREAD,
+    SeriesSource,
+    caught,
+    has_times,
+    is_listed,
+    parse_series,
+)
 from pymgs.case.schema.values import Values, to_array
-from pymgs.case.sections.time import Time, named_zone, zone_name
+from pymgs.case.sections.time import Time
+from pymgs.case.schema.times import named_zone, zone_name
 from pymgs.errors import CaseError
 from pymgs.series import Aligned, SeriesError, Source, align, load_series
+from pymgs.series.time.ticks import to_tick
 
 
 @dataclass
@@ -27,7 +38,12 @@ class Resolver:
     folder: Path | None
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    files_read: set[Path] = field(default_factory=set)
     _files: dict[Any, Any] = field(default_factory=dict)
+    _place: Places = field(init=False)
+    _index: pd.DatetimeIndex = field(init=False)
+    _aligned: dict[KeyPath, np.ndarray] = field(init=False)
+    _calendar: Calendar = field(init=False)
 
     def resolve(self, data: Mapping[str, Any]) -> dict[str, Any]:
         """A copy of the data with `time` complete, and each series a number or a value a step."""
@@ -39,14 +55,17 @@ class Resolver:
         resolved = {path: value if isinstance(value, Values) else UNREAD for path, value in parsed.items()}
         changes = {}
         if (time := _time_of(data)) is not None:
-            sources = self._open_all(parsed, data, time.zone)
-            if (aligned := self._align(sources, time)) is not None:
-                changes["time"] = _complete_time(aligned)
+            self._place = Places(data)
+            parts = dict(part for path, series in parsed.items() for part in _parts(path, series))
+            sources = self._open_all(parts, time.zone)
+            if (aligned := self._align(sources, time, len(parts))) is not None:
+                changes["time"] = given(time) | _complete_time(aligned)
                 self.notes = aligned.notes
-                for (path, source), values in zip(sources.items(), aligned.values, strict=True):
-                    if isinstance(parsed[path], SeriesSource):
-                        values = self._adjust(source.place, parsed[path], values)
-                    resolved[path] = self._finish(path, values, aligned.index)
+                self._index, self._aligned = aligned.index, dict(zip(sources, aligned.values, strict=True))
+                self._calendar = Calendar(aligned.index, to_tick(aligned.step), time.holidays)
+                for path, written in parsed.items():
+                    if written is not UNREAD:
+                        resolved[path] = self._finish(path, written)
         return map_series(data, whole, resolved.get) | changes
 
     def _report(self, path: KeyPath, problems: list[Problem]) -> None:
@@ -59,13 +78,15 @@ class Resolver:
             self._report(path, caught(error))
             return UNREAD
 
-    def _open_all(self, parsed: dict[KeyPath, Any], data: Any, zone: str | None) -> dict[KeyPath, Source]:
-        sources, size, place = {}, 0, Places(data)
-        for path, series in parsed.items():
-            if series is UNREAD:
+    def _open_all(self, parts: dict[KeyPath, Any], zone: str | None) -> dict[KeyPath, Source]:
+        sources, size = {}, 0
+        for path, series in parts.items():
+            if _needs_no_reading(series):
                 continue
             try:
-                sources[path] = self._open(place(path), series, zone)
+                source = self._open(self._place(path), series, zone)
+                # Only operation reads forecasts, so they must not change the case for other calls.
+                sources[path] = replace(source, shapes_horizon=path[0] != "forecasts")
                 size += len(sources[path].values)
             except CaseError as error:
                 self.problems.append(Problem(path, str(error)))
@@ -89,17 +110,18 @@ class Resolver:
         if self.folder is None:
             raise CaseError("files are not read here. Give the values as a list.")
         file = self.folder / _portable(series.file)
+        self.files_read.add(file)
         read = load_series(
             file, series.column, default_zone=zone, cache=self._files, **series.reading_options
         )
         return Source(label, read, energy=series.energy)
 
-    def _align(self, sources: dict[KeyPath, Source], time: Time) -> Aligned | None:
-        if (size := len(sources) * _most_steps(sources, time)) > limits.SERIES_VALUES:
+    def _align(self, sources: dict[KeyPath, Source], time: Time, count: int) -> Aligned | None:
+        if (size := count * _most_steps(sources, time)) > limits.SERIES_VALUES:
             self.problems.append(Problem(("time",), _too_many(size)))
             return None
         try:
-            return align(
+            aligned = align(
                 list(sources.values()), zone=time.zone, start=time.start, end=time.end, step=time.step
             )
         except SeriesError as error:
@@ -108,23 +130,81 @@ class Resolver:
             found = [(label, text) for label, text in error.problems if label in paths or not self.problems]
             self.problems += [Problem(paths.get(label, ("time",)), text) for label, text in found]
             return None
+        if (size := count * len(aligned.index)) > limits.SERIES_VALUES:
+            self.problems.append(Problem(("time",), _too_many(size)))
+            return None
+        return aligned
 
-    def _adjust(self, label: str, series: SeriesSource, values: np.ndarray) -> np.ndarray:
-        values = values * series.scale
-        if series.floor is None or not (count := int((values < series.floor).sum())):
-            return values
-        self.notes.append(
-            f"{label}: Raised {count:,} of its {len(values):,} values to the floor of {series.floor:g}. "
-            f"The lowest was {values.min():g}."
-        )
-        return np.maximum(values, series.floor)
-
-    def _finish(self, path: KeyPath, values: np.ndarray, index: pd.DatetimeIndex) -> Any:
+    def _finish(self, path: KeyPath, series: Values | SeriesSource) -> Any:
+        if (values := self._evaluate(path, series)) is None:
+            return UNREAD
+        if isinstance(series, Values):
+            calendar = series.calendar
+        else:
+            calendar = self._without_files(path, series) if series.follows_calendar else None
         try:
-            return Values(to_array(values), index)
+            return Values(to_array(values), self._index, calendar)
         except ValueError as error:
             self._report(path, caught(error))
             return UNREAD
+
+    def _evaluate(self, path: KeyPath, series: Any) -> np.ndarray | None:
+        """A series' value at each step, or None if a part of it is faulty."""
+        if isinstance(series, float):
+            return np.full(len(self._index), series)
+        if not isinstance(series, SeriesSource):
+            return self._aligned.get(path)
+        notes: list[str] = []
+        if series.periods is not None:
+            values: np.ndarray | None = self._calendar.values(series.periods, series.otherwise, notes)
+        else:
+            values = np.ones(len(self._index)) if _needs_no_reading(series) else self._aligned.get(path)
+        added = self._evaluate((*path, "add"), series.add)
+        if values is None or added is None:
+            return None
+        values = _raise_to_floor(values * series.scale + added, series.floor, notes)
+        for position, outage in enumerate(series.outages):
+            try:
+                values[self._calendar.outage(outage, f"outages[{position}]", notes)] = 0
+            except (CaseError, ValueError) as error:
+                self.problems.append(Problem((*path, "outages", position), str(error)))
+        self.notes += [f"{self._place(path)}: {note}" for note in notes]
+        return values
+
+    def _without_files(self, path: KeyPath, series: Any) -> Any:
+        """A series as it was written, with what was read in place of its files and lists."""
+        if isinstance(series, float):
+            return series
+        keys = {}
+        if isinstance(series, SeriesSource):
+            kept = ("periods", "otherwise", *ADJUSTING_KEYS)
+            keys = {key: value for key, value in given(series).items() if key in kept}
+            keys["add"] = self._without_files((*path, "add"), series.add)
+        if path in self._aligned:
+            keys["values"] = pd.Series(self._aligned[path], self._index)
+        return SeriesSource(**keys)
+
+
+def _parts(path: KeyPath, series: Any) -> Iterator[tuple[KeyPath, Any]]:
+    """A series, and those that are added to it."""
+    if isinstance(series, Values | SeriesSource):
+        yield path, series
+    if isinstance(series, SeriesSource):
+        yield from _parts((*path, "add"), series.add)
+
+
+def _needs_no_reading(series: Values | SeriesSource) -> bool:
+    return isinstance(series, SeriesSource) and series.file is None and series.values is None
+
+
+def _raise_to_floor(values: np.ndarray, floor: float | None, notes: list[str]) -> np.ndarray:
+    if floor is None or not (count := int((values < floor).sum())):
+        return values
+    notes.append(
+        f"Raised {count:,} of its {len(values):,} values to the floor of {floor:g}. "
+        f"The lowest was {values.min():g}."
+    )
+    return np.maximum(values, floor)
 
 
 def _varies(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""The keys that take a series: a number, a list, an array, a pandas.Series or a column of a file."""
+"""The keys that take a series: a number, a list, an array, a pandas.Series, a file or a calendar."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
 from pydantic_core import core_schema
 
 from pymgs.case.problems import InvalidCaseError, Problem, refuse, show
+from pymgs.case.schema.calendar import Outages, Periods
 from pymgs.case.schema.fields import Number, Text, to_number, to_text
 from pymgs.case.schema.layout import SeriesMarker, given
 from pymgs.case.schema.messages import translate
@@ -20,6 +21,9 @@ from pymgs.case.schema.values import Values, as_array, to_array, when
 UNREAD = object()
 """Stands in for a series whose fault is reported already, so that the rest of its section is checked."""
 
+ADJUSTING_KEYS = ("scale", "add", "floor", "outages")
+_CALENDAR_KEYS = ("periods", "otherwise")
+_FOR_VALUES_TOO = ("fill", "energy")
 _NUMBERS = {"type": "array", "items": {"type": ["number", "null"]}, "minItems": 1}
 
 
@@ -50,91 +54,6 @@ def _to_columns(value: Any) -> Any:
 Scalar = Annotated[str | int | float | bool, BeforeValidator(_to_scalar)]
 Fill = Annotated[Literal["linear", "previous"] | float, BeforeValidator(_to_fill)]
 TimeColumns = Annotated[str | list[str], BeforeValidator(_to_columns)]
-
-
-class SeriesSource(Section):
-    """A series that comes from a file, or one that is scaled or filled on its way in."""
-
-    file: Annotated[str, BeforeValidator(_to_path)] | None = Field(
-        default=None, description="A CSV, gzip, Excel or Parquet file. Its path is relative to the case file."
-    )
-    values: Annotated[Any, WithJsonSchema(_NUMBERS)] = Field(
-        default=None, description="In place of `file`: a list, or in Python an array or a `pandas.Series`."
-    )
-    column: Text | None = Field(
-        default=None, description="The column's name, or a unique part of it. Not needed where only one fits."
-    )
-    scale: Number = Field(default=1.0, description="Multiplies every value, as 0.001 does from kW to MW.")
-    floor: Number | None = Field(
-        default=None, description="Raises lower values to this, after `scale`, as 0 does for solar at night."
-    )
-    energy: bool = Field(default=False, description="The values are energy per interval, to be made power.")
-    zone: Text | None = Field(default=None, description="The zone of the file's times. Absent: `time.zone`.")
-    where: dict[Text, Scalar] | None = Field(
-        default=None, description="Picks the rows of a long table, as `{column: value}`."
-    )
-    labels: Literal["start", "end"] | None = Field(
-        default=None, description="Whether the file's times mark the start or the end of each interval."
-    )
-    fill: Fill | None = Field(
-        default=None, description="Fills gaps: `linear`, `previous` or a number. Absent: a gap is an error."
-    )
-    time_column: TimeColumns | None = Field(
-        default=None, description="The column that holds the times, or a list such as `[date, hour]`."
-    )
-    date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
-        default=None, description="Settles dates such as 01/02/2024."
-    )
-    decimal: Literal[".", ","] | None = Field(default=None, description="Settles numbers such as 1.234.")
-    encoding: Text | None = Field(default=None, description="The file's encoding, such as `cp1252`.")
-    sheet: Scalar | None = Field(default=None, description="The sheet of a workbook.")
-
-    @property
-    def reading_options(self) -> dict[str, Any]:
-        """The keys that say how to read the file."""
-        own = ("file", "values", "column", "scale", "floor", "energy")
-        return {key: value for key, value in self if key not in own and value is not None}
-
-    def _problems(self) -> Iterator[Problem]:
-        if (self.file is None) == (self.values is None):
-            yield Problem((), "needs either 'file' or 'values', as in {file: prices.csv, column: price}.")
-        elif self.file is None:
-            for key in [*self.reading_options, *(["column"] if self.column else [])]:
-                if key != "fill":
-                    yield Problem((key,), "applies only to a file. Leave it out.")
-
-
-def has_times(values: Any) -> bool:
-    """Whether this is a pandas.Series that says when its values are."""
-    return isinstance(values, pd.Series) and not pd.api.types.is_numeric_dtype(values.index.dtype)
-
-
-def is_listed(values: Any) -> bool:
-    """Whether this holds many values."""
-    return isinstance(values, list | tuple | range) or (hasattr(values, "__array__") and np.ndim(values) > 0)
-
-
-def parse_series(value: Any) -> float | Values | SeriesSource:
-    """A series in one of its three forms. Only a whole case can turn a source into values."""
-    if isinstance(value, Values | SeriesSource):
-        return value
-    if has_times(value):
-        value = {"values": value.copy()}
-    if isinstance(value, Mapping):
-        try:
-            return SeriesSource.model_validate(value)
-        except InvalidCaseError as error:
-            refuse(error.problems)
-    if is_listed(value):
-        return Values(to_array(value))
-    if isinstance(value, str) and value.lower().endswith((".csv", ".gz", ".xlsx", ".parquet", ".txt")):
-        raise ValueError(f"is text. To read a file, write {{file: {show(value)}, column: ...}}.")
-    return to_number(value.item() if isinstance(value, np.ndarray) else value)
-
-
-def caught(error: ValueError) -> list[Problem]:
-    """The problems in an error that reading a series raised."""
-    return translate(error, SeriesSource) if isinstance(error, ValidationError) else [Problem((), str(error))]
 
 
 @dataclass(frozen=True)
@@ -179,9 +98,120 @@ class SeriesRule(SeriesMarker):
 
 
 def _dump(series: Any) -> Any:
-    return given(series) if isinstance(series, SeriesSource) else series
+    if isinstance(series, Section):
+        return {key: _dump(value) for key, value in given(series).items()}
+    nested = isinstance(series, tuple) and series and isinstance(series[0], Section)
+    return list(map(_dump, series)) if nested else series
 
 
 Series = Annotated[float | tuple[float, ...], SeriesRule()]
 NonNegativeSeries = Annotated[float | tuple[float, ...], SeriesRule("non-negative")]
 SwitchSeries = Annotated[float | tuple[float, ...], SeriesRule("switch")]
+
+
+class SeriesSource(Section):
+    """A series that comes from a file or a calendar, or one that is changed on its way in."""
+
+    file: Annotated[str, BeforeValidator(_to_path)] | None = Field(
+        default=None, description="A CSV, gzip, Excel or Parquet file. Its path is relative to the case file."
+    )
+    values: Annotated[Any, WithJsonSchema(_NUMBERS)] = Field(
+        default=None, description="In place of `file`: a list, or in Python an array or a `pandas.Series`."
+    )
+    periods: Periods | None = Field(
+        default=None,
+        description="In place of `file`: a calendar. A step takes the first period that holds its start.",
+    )
+    otherwise: Number = Field(default=0.0, description="The value of the steps in none of the `periods`.")
+    outages: Outages = Field(
+        default=(),
+        description="Times, each `{start, end}`, that make every step they touch 0. Alone, the rest is 1.",
+    )
+    column: Text | None = Field(
+        default=None, description="The column's name, or a unique part of it. Not needed where only one fits."
+    )
+    scale: Number = Field(default=1.0, description="Multiplies every value, as 0.001 does from kW to MW.")
+    add: Series = Field(default=0.0, description="Is added after `scale`, as a network fee to a spot price.")
+    floor: Number | None = Field(
+        default=None, description="Raises lower values to this, after `add`, as 0 does for solar at night."
+    )
+    energy: bool = Field(default=False, description="The values are energy per interval, to be made power.")
+    zone: Text | None = Field(default=None, description="The zone of the file's times. Absent: `time.zone`.")
+    where: dict[Text, Scalar] | None = Field(
+        default=None, description="Picks the rows of a long table, as `{column: value}`."
+    )
+    labels: Literal["start", "end"] | None = Field(
+        default=None, description="Whether the file's times mark the start or the end of each interval."
+    )
+    fill: Fill | None = Field(
+        default=None, description="Fills gaps: `linear`, `previous` or a number. Absent: a gap is an error."
+    )
+    time_column: TimeColumns | None = Field(
+        default=None, description="The column that holds the times, or a list such as `[date, hour]`."
+    )
+    date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
+        default=None, description="Settles dates such as 01/02/2024."
+    )
+    decimal: Literal[".", ","] | None = Field(default=None, description="Settles numbers such as 1.234.")
+    encoding: Text | None = Field(default=None, description="The file's encoding, such as `cp1252`.")
+    sheet: Scalar | None = Field(default=None, description="The sheet of a workbook.")
+
+    @property
+    def reading_options(self) -> dict[str, Any]:
+        """The keys that say how to read the file."""
+        own = ("file", "values", "column", "energy", *_CALENDAR_KEYS, *ADJUSTING_KEYS)
+        return {key: value for key, value in self if key not in own and value is not None}
+
+    @property
+    def follows_calendar(self) -> bool:
+        """Whether it, or what is added to it, depends on the case's clock and holidays."""
+        added = isinstance(self.add, SeriesSource) and self.add.follows_calendar
+        return self.periods is not None or bool(self.outages) or added
+
+    def _problems(self) -> Iterator[Problem]:
+        origins = [key for key in ("file", "values", "periods") if getattr(self, key) is not None]
+        if len(origins) > 1 and "periods" in origins:
+            fix = "To sum the two, write add: {periods: ...}."
+            yield Problem(("periods",), f"cannot stand beside {origins[0]!r}. {fix}")
+        elif len(origins) > 1 or not (origins or "outages" in self.model_fields_set):
+            example = "as in {file: prices.csv, column: price}"
+            yield Problem((), f"needs either 'file' or 'values', {example}, or else 'periods' or 'outages'.")
+        elif self.file is None:
+            for key in [*self.reading_options, *(key for key in ("column", "energy") if getattr(self, key))]:
+                if self.values is None or key not in _FOR_VALUES_TOO:
+                    yield Problem((key,), "applies only to a file. Leave it out.")
+        if self.periods is None and self.otherwise:
+            yield Problem(("otherwise",), "applies only to 'periods'. Give those, or leave it out.")
+
+
+def has_times(values: Any) -> bool:
+    """Whether this is a pandas.Series that says when its values are."""
+    return isinstance(values, pd.Series) and not pd.api.types.is_numeric_dtype(values.index.dtype)
+
+
+def is_listed(values: Any) -> bool:
+    """Whether this holds many values."""
+    return isinstance(values, list | tuple | range) or (hasattr(values, "__array__") and np.ndim(values) > 0)
+
+
+def parse_series(value: Any) -> float | Values | SeriesSource:
+    """A series in one of its three forms. Only a whole case can turn a source into values."""
+    if isinstance(value, Values | SeriesSource):
+        return value
+    if has_times(value):
+        value = {"values": value.copy()}
+    if isinstance(value, Mapping):
+        try:
+            return SeriesSource.model_validate(value)
+        except InvalidCaseError as error:
+            refuse(error.problems)
+    if is_listed(value):
+        return Values(to_array(value))
+    if isinstance(value, str) and value.lower().endswith((".csv", ".gz", ".xlsx", ".parquet", ".txt")):
+        raise ValueError(f"is text. To read a file, write {{file: {show(value)}, column: ...}}.")
+    return to_number(value.item() if isinstance(value, np.ndarray) else value)
+
+
+def caught(error: ValueError) -> list[Problem]:
+    """The problems in an error that reading a series raised."""
+    return translate(error, SeriesSource) if isinstance(error, ValidationError) else [Problem((), str(error))]

@@ -21,16 +21,18 @@ class Values(tuple[float, ...]):
 
     array: NDArray[np.float64]
     times: pd.DatetimeIndex | None
+    calendar: Any
+    """The series as it was written, if a calendar gave it. A change of `time` works it out again."""
 
-    def __new__(cls, values: Any, times: pd.DatetimeIndex | None = None) -> Self:
+    def __new__(cls, values: Any, times: pd.DatetimeIndex | None = None, calendar: Any = None) -> Self:
         array = np.array(values, dtype=np.float64)
         array.flags.writeable = False
         self = super().__new__(cls, array.tolist())
-        self.array, self.times = array, times
+        self.array, self.times, self.calendar = array, times, calendar
         return self
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return Values, (self.array,)
+        return Values, (self.array, None, self.calendar)
 
     def __repr__(self) -> str:
         if len(self) <= _SHOWN:

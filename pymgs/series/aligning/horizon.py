@@ -70,7 +70,8 @@ def align(
         with problems.at(source.place):
             tracks.append(open_source(source))
     try:
-        local = _choose_zone(tracks, start, notes) if zone is None else find_zone(zone)
+        shaping = [track for track in tracks if track.source.shapes_horizon]
+        local = _choose_zone(shaping, start, notes) if zone is None else find_zone(zone)
         length = None if step is None else to_tick(step)
         if length is not None and length <= 0:
             raise CaseError("step must be longer than zero.")
@@ -80,9 +81,11 @@ def align(
         with problems.at(track.source.place):
             completed.append((track, track.complete(local, length or HOUR)))
     problems.raise_any()
-    length = length or _shortest_step(completed)
+    horizon = [(track, series) for track, series in completed if track.source.shapes_horizon]
+    length = length or _shortest_step(horizon)
     with problems.at("time"):
-        edges = _choose_edges(completed, local, _instant(start, local), _instant(end, local), length, notes)
+        first, last = (None if time is None else to_instant(time, local) for time in (start, end))
+        edges = _choose_edges(horizon, local, first, last, length, notes)
     problems.raise_any()
     for track, series in completed:
         with problems.at(track.source.place):
@@ -118,9 +121,8 @@ def _shortest_step(completed: _Completed) -> int:
     return min(steps, default=HOUR)
 
 
-def _instant(time: pd.Timestamp | None, zone: tzinfo) -> int | None:
-    if time is None:
-        return None
+def to_instant(time: pd.Timestamp, zone: tzinfo) -> int:
+    """When a user's time is. One without a zone is on the clock of `zone`."""
     if time.tzinfo is not None:
         return to_tick(time)
     (first,), (last,) = possible_instants(np.array([to_tick(time)]), zone)

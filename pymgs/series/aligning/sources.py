@@ -28,6 +28,7 @@ class Source:
     values: np.ndarray | pd.Series
     energy: bool = False  # the values are energy per interval, to be turned into power
     fill: Fill = None
+    shapes_horizon: bool = True  # it has a say in the case's zone, step and span
 
 
 @dataclass

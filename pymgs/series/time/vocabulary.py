@@ -21,6 +21,8 @@ _MONTH_NAMES = (
 MONTHS = {
     name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in [names[:3], *names.split()]
 }
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY_NAMES = tuple(day[:3] for day in _DAYS)
 WEEKDAYS = (
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
     r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mer|jeu|ven|sam|dim)[a-z]*"
@@ -75,6 +77,12 @@ BOOKKEEPING = re.compile(
     r"publish|creat|updat|issue|modif|revis|export|download|\b(run|as of|last ?changed)\b"
 )
 REPEAT_FLAG = re.compile(r"repeat|duplicate hour|\bdst|\bfold\b|daylight|summer ?time|sommerzeit")
+
+
+def day_number(name: str) -> int | None:
+    """The day of the week, from 0 for Monday, that a name such as `Tue` or `tuesday` stands for."""
+    name = name.strip().lower()
+    return next((number for number, day in enumerate(_DAYS) if len(name) > 2 and day.startswith(name)), None)
 
 
 def words(heading: str) -> list[str]:

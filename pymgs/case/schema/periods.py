@@ -1,0 +1,95 @@
+"""The days, months and years over which bills and budgets are counted."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pymgs.series.time.ticks import DAY, clock_readings, to_index, to_tick, to_ticks
+from pymgs.series.time.zones import first_instants
+
+PeriodLength = Literal["day", "month", "year"]
+_LONG_HORIZON = 60 * DAY
+
+
+class TimeKeys(Protocol):
+    """What is needed of a case's `time`."""
+
+    @property
+    def step(self) -> pd.Timedelta | None: ...
+    @property
+    def billing_day(self) -> int: ...
+    @property
+    def year_starts(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class BillingPeriods:
+    """The periods in which a horizon's steps start. All but `of_step` have an entry for each period."""
+
+    of_step: NDArray[np.intp]
+    """Each step's period, counted from 0 and never falling."""
+    starts: pd.DatetimeIndex
+    """Where each truly starts on the local clock, whatever the horizon covers and whatever stub joins it."""
+    ends: pd.DatetimeIndex
+    """Where each truly ends. The end is excluded."""
+    shares: NDArray[np.float64]
+    """The share of the time from its start to its end that the horizon covers: exactly 1 if it is whole."""
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def first_steps(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.diff(self.of_step, prepend=-1))
+
+    @property
+    def days(self) -> NDArray[np.int64]:
+        """The calendar days of each whole period."""
+        return _dates(self.ends) - _dates(self.starts)
+
+
+def billing_periods(index: pd.DatetimeIndex, time: TimeKeys, length: PeriodLength) -> BillingPeriods:
+    """The periods of a case's `index`, given its `time`.
+
+    Months start on `time.billing_day`, or on their last day if they are shorter. Years start on the first of
+    the month `time.year_starts`. In a horizon of over 60 days, a stub of less than a day at either end joins
+    the period beside it, so that a year in UTC gets twelve bills.
+    """
+    assert index.tz is not None
+    assert time.step is not None
+    steps = to_ticks(index)
+    horizon = np.array([steps[0], steps[-1] + to_tick(time.step)])
+    on_clock = clock_readings(horizon, index.tz)
+    midnights = _midnights(on_clock, time, length)
+    edges = first_instants(midnights, index.tz)
+    periods = np.searchsorted(edges, steps, side="right") - 1
+    if horizon[1] - horizon[0] > _LONG_HORIZON:
+        first, last = periods[0], periods[-1]
+        # Stubs are measured on the clock, where a whole day of 23 hours is not less than a day.
+        first += edges[first] < horizon[0] and midnights[first + 1] - on_clock[0] < DAY
+        last -= on_clock[1] - midnights[last] < DAY
+        periods = np.clip(periods, first, last)
+    used, of_step = np.unique(periods, return_inverse=True)
+    starts, ends = edges[used], edges[used + 1]
+    shares = (np.minimum(ends, horizon[1]) - np.maximum(starts, horizon[0])) / (ends - starts)
+    return BillingPeriods(of_step, to_index(starts, index.tz), to_index(ends, index.tz), shares)
+
+
+def _midnights(span: np.ndarray, time: TimeKeys, length: PeriodLength) -> np.ndarray:
+    """The clock readings at which periods start, from before the span to after it."""
+    unit = {"day": "D", "month": "M", "year": "Y"}[length]
+    first, last = span.view("datetime64[us]").astype(f"datetime64[{unit}]")
+    starts = np.arange(first - 1, last + 3)
+    if length == "month":
+        last_days = (starts + 1).astype("datetime64[D]") - 1
+        starts = np.minimum(starts.astype("datetime64[D]") + (time.billing_day - 1), last_days)
+    elif length == "year":
+        starts = starts.astype("datetime64[M]") + (time.year_starts - 1)
+    return starts.astype("datetime64[us]").view(np.int64)
+
+
+def _dates(times: pd.DatetimeIndex) -> NDArray[np.int64]:
+    return to_ticks(times.tz_localize(None)) // DAY
