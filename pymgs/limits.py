@@ -30,9 +30,6 @@ STEPS = 2_000_000
 COMPONENTS = 20_000
 """The entries of any one list, such as the loads or the lines."""
 
-PERIODS = 1_000
-"""The periods, or the outages, of one series."""
-
 SERIES_VALUES = 50_000_000
 """The steps times the series that vary, over a whole case."""
 

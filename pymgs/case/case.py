@@ -21,10 +21,10 @@ from pymgs.case.diagnosis.rules import case_problems
 from pymgs.case.diagnosis.salvage import hidden_problems
 from pymgs.case.diagnosis.slips import likely_slips
 from pymgs.case.problems import KeyPath, Problem, printable, refuse, show
+from pymgs.case.resolving import Resolver
 from pymgs.case.schema.editing import replaced_series, with_key
 from pymgs.case.schema.layout import Slot, map_series
 from pymgs.case.schema.messages import translate
-from pymgs.case.schema.resolving import Resolver
 from pymgs.case.schema.values import Values
 from pymgs.errors import CaseError
 

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from pymgs import limits
 from pymgs.case.problems import Problem, show
-from pymgs.case.schema.fields import Number, at_most
+from pymgs.case.schema.fields import Number
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.times import Date, Moment, Month
 from pymgs.series.aligning.horizon import to_instant
@@ -108,10 +107,6 @@ class Outage(Section):
     def _from_pair(cls, data: Any) -> Any:
         is_pair = isinstance(data, list | tuple) and len(data) == 2
         return {"start": data[0], "end": data[1]} if is_pair else data
-
-
-Periods = Annotated[tuple[Period, ...], BeforeValidator(at_most(limits.PERIODS))]
-Outages = Annotated[tuple[Outage, ...], BeforeValidator(at_most(limits.PERIODS))]
 
 
 def _recurs(date: str) -> bool:

@@ -11,8 +11,8 @@ from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
 from pydantic_core import core_schema
 
 from pymgs.case.problems import InvalidCaseError, Problem, refuse, show
-from pymgs.case.schema.calendar import Outages, Periods
-from pymgs.case.schema.fields import Number, Text, to_number, to_text
+from pymgs.case.schema.calendar import Outage, Period
+from pymgs.case.schema.fields import Entries, Number, Text, to_number, to_text
 from pymgs.case.schema.layout import SeriesMarker, given
 from pymgs.case.schema.messages import translate
 from pymgs.case.schema.section import Section
@@ -118,12 +118,12 @@ class SeriesSource(Section):
     values: Annotated[Any, WithJsonSchema(_NUMBERS)] = Field(
         default=None, description="In place of `file`: a list, or in Python an array or a `pandas.Series`."
     )
-    periods: Periods | None = Field(
+    periods: Entries[Period] | None = Field(
         default=None,
         description="In place of `file`: a calendar. A step takes the first period that holds its start.",
     )
     otherwise: Number = Field(default=0.0, description="The value of the steps in none of the `periods`.")
-    outages: Outages = Field(
+    outages: Entries[Outage] = Field(
         default=(),
         description="Times, each `{start, end}`, that make every step they touch 0. Alone, the rest is 1.",
     )

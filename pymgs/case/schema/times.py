@@ -7,11 +7,10 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from pymgs.case.problems import show
-from pymgs.case.schema.fields import Entries, to_number
-from pymgs.case.schema.section import Section
+from pymgs.case.schema.fields import to_number
 from pymgs.errors import CaseError
 from pymgs.series import find_zone
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from pymgs.case import Case
-from pymgs.case.sections.time import step_text
+from pymgs.case.schema.times import step_text
 from pymgs.results.result import Result
 from pymgs.results.rounding import Bounds, amount_text, interval_text, is_exact, number_text
 from pymgs.results.text.description import Fact

@@ -22,9 +22,9 @@ from pymgs.case.schema.series import (
     is_listed,
     parse_series,
 )
+from pymgs.case.schema.times import named_zone, zone_name
 from pymgs.case.schema.values import Values, to_array
 from pymgs.case.sections.time import Time
-from pymgs.case.schema.times import named_zone, zone_name
 from pymgs.errors import CaseError
 from pymgs.series import Aligned, SeriesError, Source, align, load_series
 from pymgs.series.time.ticks import to_tick
