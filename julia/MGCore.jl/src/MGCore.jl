@@ -19,6 +19,7 @@ include("bridge/contract.jl")
 include("modelling/matrix.jl")
 include("modelling/linear.jl")
 include("modelling/builder.jl")
+include("modelling/periods.jl")
 
 include("components/minimum_times.jl")
 include("components/grid.jl")

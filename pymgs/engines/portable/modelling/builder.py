@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from pymgs.engines.contract import Indices, Model, Program, Vector
 from pymgs.engines.portable.modelling.linear import Linear, Numbers, Rule
 from pymgs.problem import Problem
+from pymgs.problem.frame import Integers
+from pymgs.problem.periods import ends, last_steps
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Need:
     """`power`, `energy`, `power_steps` (a sum of powers over steps), `money` or `plain`."""
     firmness: float = 1.0
     """The softest needs take the blame: a reserve is short before supply is, and energy comes last."""
+    scale: float = 1.0
+    """What one unit of the row is, in `unit`."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,19 @@ class Builder:
         self.expressions[name] = Linear(((1.0, columns),))
         return self.expressions[name]
 
+    def period_variable(
+        self, name: str, period: Integers, lower: Numbers, upper: Numbers, where: Numbers = True, **terms: Any
+    ) -> Linear:
+        """A variable with one column for each period, which all of the period's steps read.
+
+        It takes the keywords of `variable`. Every argument is read in the period's last step, and the price
+        is paid once.
+        """
+        self.variable(name, lower, upper, where=ends(period) & where, **terms)
+        self.variables[name] = self.variables[name][:, last_steps(period)[0]]
+        self.expressions[name] = Linear(((1.0, self.variables[name]),))
+        return self.expressions[name]
+
     def require(self, text: str, rule: Rule, *, where: Numbers = True, need: Need | None = None) -> None:
         """A rule in each step, and in each scenario if anything in it differs between them."""
         parts = [part for term in rule.expression.terms for part in term]
@@ -102,6 +120,25 @@ class Builder:
     def tighten(self, rule: Rule, *, where: Numbers = True) -> None:
         """A rule that every schedule keeps anyway, but that the relaxation would break."""
         self.require("", rule, where=where)
+
+    def require_over(
+        self, text: str, rule: Rule, period: Integers, *, where: Numbers = True, need: Need | None = None
+    ) -> None:
+        """A rule on the sum of an expression, constants included, over the steps of each period.
+
+        `where` and the rule's limits are read in the period's last step. What must count once, such as a
+        period's variable, is multiplied by `ends(period)`.
+        """
+        expression, last = rule.expression, last_steps(period)[0]
+        parts = [part for term in expression.terms for part in term]
+        parts += [expression.constant, rule.lower, rule.upper, where]
+        shape = np.broadcast_shapes((1, self.problem.steps), *map(np.shape, parts))
+        present = np.broadcast_to(ends(period) & where, shape)
+        constant = np.zeros(shape)
+        np.add.at(constant, (slice(None), last), np.broadcast_to(expression.constant, shape))
+        rows = np.full(shape, -1, np.int32)
+        rows[present] = self.add_rows(*((limit - constant)[present] for limit in (rule.lower, rule.upper)))
+        self._enter(Label(text, need, rows[:, last]), expression)
 
     def require_sums(
         self,

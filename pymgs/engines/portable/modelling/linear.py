@@ -71,6 +71,16 @@ class Linear:
         """The value so many steps later, which is zero beyond the horizon."""
         return self.before(-steps)
 
+    def at(self, steps: NDArray[np.integer]) -> "Linear":
+        """In each step, the value in the step that `steps` names there. It is zero where that is -1."""
+
+        def pick(values: Numbers | Indices, outside: float) -> NDArray:
+            whole = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), steps.shape))
+            return np.where(steps >= 0, whole[:, steps[0]], outside).astype(whole.dtype)
+
+        terms = tuple((pick(weight, 0.0), pick(columns, -1)) for weight, columns in self.terms)
+        return Linear(terms, pick(self.constant, 0.0))
+
 
 @dataclass(frozen=True)
 class Rule:
