@@ -7,7 +7,17 @@ import logging
 
 import lazy_loader
 
+from pymgs.results import drawable as _drawable
+
 __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
+
+def _renderer() -> _drawable.Renderer:
+    from pymgs import report
+
+    return report
+
+
+_drawable.use_renderer(_renderer)
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -11,6 +11,7 @@ from pymgs.results.checker import Violation
 from pymgs.results.finding import Finding
 from pymgs.results.result import Result
 from pymgs.results.text import describe
+from pymgs.results.text.hours import MOST_HOURS
 
 _MOST_ROWS = 24
 
@@ -25,10 +26,16 @@ def show(result: Result | Finding) -> None:
     facts.add_column(overflow="fold")
     for label, figure in words.facts:
         facts.add_row(label, plain(figure), style="bold red" if figure.startswith("FAILED") else None)
-    tables = [] if words.table is None else [_table(words.table, len(words.table))]
-    for table in (*tables, facts, *(_table(cells, _MOST_ROWS) for cells in words.details)):
+    tables = [] if words.table is None else [("", _table(words.table, len(words.table)))]
+    tables.append(("", facts))
+    for cells in words.details:
+        most = MOST_HOURS if cells.index.name == "Hour" else _MOST_ROWS
+        tables.append((cells.attrs.get("title", ""), _table(cells, most)))
+    for title, table in tables:
         if table.row_count:
             with screen.capture() as drawn:
+                if title:
+                    screen.print(plain(title), style="bold")
                 screen.print(table)
             print("", *(line.rstrip() for line in drawn.get().splitlines()), sep="\n", flush=True)
     if words.notes:

@@ -1,12 +1,17 @@
-"""Results as figures, as one offline page, and as a summary in a notebook."""
+"""Results as figures, as one offline page, and as a summary in a notebook.
+
+`charts/` draws, `templates/` lays out, and the other files word what only the page says. May import
+`results`, `problem` and the layers below them. This module is the `Renderer` of `results.drawable`.
+"""
 
 import os
 from typing import TYPE_CHECKING
 
 from pymgs.extras import require
-from pymgs.report.notebook import notebook_html
+from pymgs.report.templating import render
 from pymgs.results.drawable import Drawable
 from pymgs.results.exports.files import check_file, replace_file, to_path
+from pymgs.results.text import describe
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -31,3 +36,8 @@ def write_report(result: Drawable, path: str | os.PathLike[str]) -> None:
     content = page(result).encode(errors="replace")
     with replace_file(path) as temporary:
         temporary.write_bytes(content)
+
+
+def notebook_html(result: Drawable) -> str:
+    """The answer, its proof, the facts and the notes, with the breakdowns folded away."""
+    return render("notebook.html", words=describe(result))

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from pymgs.case import Case, Ramping
 from pymgs.report.subject import Subject
-from pymgs.results.rounding import amount_text
+from pymgs.report.wording import duration, listed, power, rough, share
 from pymgs.results.text import phrases
 from pymgs.results.text.description import Fact
 
@@ -41,46 +40,6 @@ def assumptions(about: Subject) -> Iterator[Fact]:
     )
 
 
-def period(case: Case) -> str:
-    """Such as "1 January 2024 to 31 December 2024, in steps of 1 hour (Europe/Berlin)"."""
-    first = case.index[0]
-    end = case.index[-1] + pd.Timedelta(hours=case.step_hours)
-    if first == first.normalize() and end == end.normalize():
-        span = " to ".join(phrases.unique(map(day_text, (first, end - pd.Timedelta(seconds=1)))))
-    else:
-        span = f"{day_text(first)}, {first:%H:%M} to {day_text(end)}, {end:%H:%M}"
-    return f"{span}, in steps of {duration(case.step_hours)} ({first.tz})"
-
-
-def day_text(moment: pd.Timestamp) -> str:
-    """Such as "1 January 2024"."""
-    return f"{moment.day} {moment.month_name()} {moment.year}"
-
-
-def duration(hours: float) -> str:
-    """Such as "15 minutes" or "3 hours"."""
-    return phrases.count(hours * 60, "minute") if hours < 1 else phrases.count(hours, "hour")
-
-
-def power(case: Case, amount: float) -> str:
-    """A power in the case's unit."""
-    return f"{rough(amount)}\N{NO-BREAK SPACE}{case.power_unit}"
-
-
-def rough(amount: float) -> str:
-    """An input to three digits, which is enough to recognise it."""
-    return amount_text(round(amount) if abs(amount) >= 100 else float(f"{amount:.3g}"))
-
-
-def share(fraction: float) -> str:
-    """Such as "99.94%"."""
-    return f"{100 * fraction:.6g}%"
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-
-
 def site(case: Case) -> str:
     """Its demand and its equipment."""
 
@@ -102,7 +61,7 @@ def site(case: Case) -> str:
     text = f"Its fixed demand averages {power(case, demand.mean())} and peaks at {power(case, demand.max())}."
     if np.isclose(demand.min(), demand.max()):
         text = f"Its fixed demand is {power(case, demand.max())}."
-    return f"{text} It has {_listed(present)}." if present else text
+    return f"{text} It has {listed(present)}." if present else text
 
 
 def _grid(case: Case) -> str:
@@ -154,7 +113,7 @@ def _other_rules(case: Case) -> Iterator[Fact]:
             )
         short = " It may fall short, at a penalty." * bool(asked and asked.shortfall_cost is not None)
         if aims:
-            yield "Its own reserves", f"The site holds reserve to cover {_listed(aims)}.{short}"
+            yield "Its own reserves", f"The site holds reserve to cover {listed(aims)}.{short}"
     if case.uncertainty and (forecasts := len(case.uncertainty.scenarios)) > 1:
         yield "Scenarios", f"One plan of what is on and off must serve {forecasts:,} different forecasts."
     if outage := case.islanding:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pymgs.case import Case, Generator, Storage
-from pymgs.report.assumptions import duration, period, power, rough, site
+from pymgs.report.assumptions import site
+from pymgs.report.wording import duration, period, power, rough
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.text import phrases
 

@@ -102,4 +102,4 @@ def _comparison(valuation: Valuation) -> str:
     if valuation.value is None:
         return text
     unit = valuation.with_service.case.power_unit
-    return f"{text} Divided by the reserve energy ({unit} held × hours), it gives the price."
+    return f"{text} Divided by the {unit} held and by the hours, it gives a price of capacity, not of energy."

@@ -32,7 +32,7 @@ def test_a_name_that_the_terminal_cannot_show_does_not_lose_the_answer(tmp_path)
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run([*COMMAND, "value", tmp_path / "case.json"], capture_output=True, env=environment)
     assert (done.returncode, done.stderr) == (0, b"")
-    assert done.stdout.startswith(b"Holding 2 MW of upward ramping costs 17.50 \\u20ac per MWh.")
+    assert done.stdout.startswith(b"Holding 2 MW of upward ramping costs 17.50 \\u20ac per MW per hour.")
 
 
 @posix
@@ -64,7 +64,7 @@ def test_a_signal_ends_the_run_and_leaves_no_process(engine, number, tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         try:
-            next(line for line in process.stderr if line.rstrip().endswith("EUR/MWh"))
+            next(line for line in process.stderr if "EUR/MW" in line)
             children = psutil.Process(process.pid).children(recursive=True)
             # A terminal sends Ctrl-C to the whole group, and kill reaches one process.
             (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)

@@ -20,7 +20,7 @@ HEADROOM, INFEASIBLE = CASES / "small" / "ramping-headroom.yaml", CASES / "small
 def test_value_prints_the_answer_first_and_nothing_else_anywhere(run):
     outcome = run("value", HEADROOM)
     assert outcome.stdout.splitlines()[:2] == [
-        "Holding 2 MW of upward ramping costs 17.50 per MWh.",
+        "Holding 2 MW of upward ramping costs 17.50 per MW per hour.",
         "This is proven exact.",
     ]
     assert outcome.stderr == ""
@@ -54,7 +54,7 @@ def test_the_levels_of_a_curve(run, arguments, levels):
 
 def test_a_level_that_cannot_be_held_is_no_failure(run):
     rows = [line.split() for line in run("curve", HEADROOM, "--reserve", "1,5").stdout.splitlines()]
-    assert ["1", "20.00", "exact", "20.00", "exact", "optimal"] in rows
+    assert ["1", "20.00", "exact", "175.20", "20.00", "exact", "0", "optimal"] in rows
     assert ["5", "infeasible"] in rows
 
 

@@ -131,6 +131,6 @@ def test_the_other_kinds_are_drawn(visit, results, kind):
 
 def test_the_answer_needs_no_script(visit):
     page = visit(worked_results.valuation(), java_script_enabled=False)
-    assert page.inner_text(".answer") == "Holding 2 MW of upward ramping costs 17.50 EUR per MWh."
+    assert page.inner_text(".answer") == "Holding 2 MW of upward ramping costs 17.50 EUR per MW per hour."
     assert "open the page in a web browser" in page.locator(".chart").first.inner_text()
     assert page.locator("#controls").is_hidden()

@@ -37,8 +37,8 @@ def test_it_opens_with_the_answer_its_interval_and_the_assumptions(read):
     text = read(worked_results.valuation(gap=2))
     expected = [
         "31 January 2025, 23:00 to 1 February 2025, 01:00, in steps of 1 hour (Europe/Berlin)",
-        "Holding 2 MW of upward ramping costs 17.5 EUR per MWh.",
-        "Proven interval: 17.0 to 18.0 EUR per MWh",
+        "Holding 2 MW of upward ramping costs 17.5 EUR per MW per hour.",
+        "Proven interval: 17.0 to 18.0 EUR per MW per hour",
         "Extra cost 70 EUR 68 to 72",
         "It has 1 generator (5 MW).",
         "can import up to 10 MW and cannot export. Energy costs 30 EUR per MWh on average, from 10 to 50.",
@@ -130,5 +130,5 @@ print(result._repr_html_())
 result.figures()
 """
     run = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tests", capture_output=True, text=True)
-    assert "17.50 EUR per MWh" in run.stdout
+    assert "17.50 EUR per MW per hour" in run.stdout
     assert 'pip install ".[report]"' in run.stderr

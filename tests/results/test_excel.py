@@ -19,7 +19,7 @@ def opened(result, tmp_path):
 
 def test_a_valuation_opens_on_its_answer(tmp_path):
     workbook = opened(worked.valuation(), tmp_path)
-    assert workbook.active["A1"].value == "Holding 2 MW of upward ramping costs 17.50 EUR per MWh."
+    assert workbook.active["A1"].value == "Holding 2 MW of upward ramping costs 17.50 EUR per MW per hour."
     assert list(workbook["by_month"].values)[1] == ("2025-01", 150, 210, 60, 2, 30)
     assert [row[-1] for row in workbook["dispatch (with)"].values] == ["gas", 3, 1]
 

@@ -52,15 +52,19 @@ def test_plain_amounts():
         (worked.market_day(), "The best schedule costs 1,845.00 on average.", "This is proven exact."),
         (
             worked.valuation(gap=2),
-            "Holding 2 MW of upward ramping costs 17.5 EUR per MWh.",
-            "Proven interval: 17.0 to 18.0 EUR per MWh, a width of 5.7%.",
+            "Holding 2 MW of upward ramping costs 17.5 EUR per MW per hour.",
+            "Proven interval: 17.0 to 18.0 EUR per MW per hour, a width of 5.7%.",
         ),
         (
             replace(worked.valuation(gap=2), service="islanding", status="time_limit"),
             "Being ready to island costs 70 EUR.",
             "Proven interval: 68 to 72 EUR, a width of 5.7%. The time limit ended the run.",
         ),
-        (worked.curve(), "Ramping costs 20.00 EUR per MWh at 1 MW, and 16.67 at 3 MW.", "Each interval"),
+        (
+            worked.curve(),
+            "Ramping costs 20.00 EUR per MW per hour at 1 MW, and 16.67 at 3 MW.",
+            "Each interval",
+        ),
         (worked.portfolio(), "Valued 1 of 2 sites.", "Each interval"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -74,7 +78,7 @@ def test_the_answer_comes_first(result, answer, proof):
 def test_a_reserve_that_is_not_always_held_says_so():
     valuation = worked.valuation(power_unit="kW", currency=None)
     peak = replace(valuation, with_service=under(valuation.with_service, {"ramping.power": [2, 0]}))
-    assert repr(peak).startswith("Holding 2 kW of upward ramping for 1 hour costs 35.00 per kWh.")
+    assert repr(peak).startswith("Holding 2 kW of upward ramping for 1 hour costs 35.00 per kW per hour.")
 
 
 def test_a_level_or_a_site_without_a_price_gives_its_reason():

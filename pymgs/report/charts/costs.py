@@ -61,7 +61,7 @@ def _months(case: Case, steps: pd.Series, noun: str, valuation: Valuation | None
     by_month = steps.groupby(pd.DatetimeIndex(steps.index).to_period("M"))
     amounts, unit, value = by_month.sum(), case.currency or "", valuation and valuation.value
     if valuation is not None and value is not None:
-        amounts, unit, noun = valuation.by_month["value"], phrases.price_unit(case), "cost of the reserve"
+        amounts, unit, noun = valuation.by_month["value"], phrases.per(case, "/h"), "cost of the reserve"
     months = pd.PeriodIndex(amounts.index)
     whole = (by_month.size() * case.step_hours > 24 * (months.days_in_month - 1)).to_numpy()
     bars = go.Bar(
@@ -87,6 +87,16 @@ def _months(case: Case, steps: pd.Series, noun: str, valuation: Valuation | None
     return Chart("cost_by_month", Section.COSTS, f"{noun.capitalize()} by month", " ".join(sentences), drawn)
 
 
+def labelled_bars(amounts: pd.Series, unit: str) -> go.Figure:
+    """A bar for each name. The figures stand in the margin, where no width of the screen can clip them."""
+    rows, texts = np.arange(len(amounts)), column_text(amounts)
+    bars = go.Bar(x=amounts, y=rows, orientation="h", marker_color=_signed(amounts), hoverinfo="skip")
+    room = 12 + 8 * max(map(len, texts))
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "xshift": room, "showarrow": False}
+    figures = [place | {"y": row, "text": text.replace("-", "−")} for row, text in enumerate(texts)]
+    return figure([bars], unit, annotations=figures, margin_r=room + 2, **named_rows(list(amounts.index)))
+
+
 def _components(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
     totals = totals[totals.abs() > max(1e-6 * totals.abs().max(), 1e-6)]
     if len(totals) < 2:
@@ -96,24 +106,7 @@ def _components(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
         rest = totals.drop(largest)
         totals = pd.concat([totals[largest], pd.Series({f"{len(rest):,} others": rest.sum()})])
     totals = totals.sort_values(ascending=False)
-    low, high = min(totals.min(), 0), max(totals.max(), 0)
-    bars = go.Bar(
-        x=totals,
-        y=np.arange(len(totals)),
-        orientation="h",
-        marker_color=_signed(totals),
-        text=column_text(totals),
-        textposition="auto",
-        textangle=0,
-        constraintext="none",
-        insidetextfont={"color": "white"},
-        hoverinfo="skip",
-    )
-    drawn = figure(
-        [bars], phrases.heading(noun.capitalize(), case.currency), **named_rows(list(totals.index))
-    )
-    # Room for the figure beside a short bar at either end.
-    drawn.update_xaxes(range=[low - 0.25 * (high - low) * (low < 0), high + 0.25 * (high - low) * (high > 0)])
+    drawn = labelled_bars(totals, phrases.heading(noun.capitalize(), case.currency))
     caption = "The grid's part is what imports cost, less what exports earn."
     if case.market:
         caption = "The grid's part is the penalty on deviations. The assigned energy is a fixed cost, apart."

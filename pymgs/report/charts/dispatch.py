@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pymgs.report.charts import palette
-from pymgs.report.charts.chart import BLUE, INK, RED, SOFT, Chart, Section
+from pymgs.report.charts.chart import BLUE, INK, RED, Chart, Section
 from pymgs.report.charts.timeline import Clock, Panel, Trace, area, line, timeline
 from pymgs.results.schedule import Schedule
 from pymgs.results.text import phrases
@@ -26,6 +26,7 @@ def dispatch(schedules: dict[str, Schedule], clock: Clock) -> Chart:
     caption = "Supplies are stacked above zero. Any charging, flexible loads and exports are below it."
     if clock.is_long:
         caption += f" It opens on the week with the most {'extra ' * (len(schedules) > 1)}cost."
+    caption += " The grid is away in the shaded steps." * bool(clock.outages)
     return Chart("dispatch", Section.RUNNING, "Power", caption + averaged(schedule), timeline(clock, panels))
 
 
@@ -63,14 +64,15 @@ def _stack(schedule: Schedule) -> list[Trace]:
 def stored_energy(schedules: dict[str, Schedule], clock: Clock) -> Iterator[Chart]:
     """The energy in all stores together."""
     *_, schedule = schedules.values()
-    if not schedule.case.storage:
+    if not (names := [store.name for store in schedule.case.storage]):
         return
-    traces = [
-        line(label or "Stored", entry.expected(entry.stored_energy).sum(axis=1), colour)
-        for (label, entry), colour in zip(
-            schedules.items(), (SOFT, "#8a63b8")[-len(schedules) :], strict=True
-        )
-    ]
+    *earlier, last = (
+        (label or "Stored", entry.expected(entry.stored_energy)[names].sum(axis=1))
+        for label, entry in schedules.items()
+    )
+    # An area under a dotted line, so that both show where they agree, and in grey print.
+    traces = [line(*last, "#8a63b8") | {"fill": "tozeroy", "fillcolor": "#ddd0ee"}]
+    traces += [line(*stored, INK, dash="dot") for stored in earlier]
     panel = Panel("", f"{schedule.case.power_unit}h", traces, 130, {"rangemode": "tozero"})
     caption = f"What the storage holds at the end of each step.{averaged(schedule)}"
     yield Chart("stored_energy", Section.RUNNING, "Stored energy", caption, timeline(clock, [panel]))

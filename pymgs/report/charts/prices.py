@@ -60,7 +60,7 @@ def bid_curve(curve: BidCurve) -> Chart:
         style = {"mode": "markers", "marker": cross, "cliponaxis": False, "hoverinfo": "x+name"}
         traces.append(go.Scatter(name="Cannot be held", x=beyond, y=[0] * len(beyond), **style))
     across = f"Reserve ({case.power_unit})"
-    drawn = figure(traces, across, phrases.price_unit(case), 400, xaxis_rangemode="tozero")
+    drawn = figure(traces, across, phrases.capacity_price_unit(case), 400, xaxis_rangemode="tozero")
     caption = (
         "A flat price breaks even at the line. Each added step of reserve breaks even at its bar. "
         "The whiskers are the proven intervals."
@@ -74,7 +74,11 @@ def sites(portfolio: Portfolio) -> Iterator[Chart]:
     for position, site in enumerate(portfolio.sites):
         if valuation := site.valuation:
             case, ramping = valuation.with_service.case, valuation.value is not None
-            key = ("value", phrases.price_unit(case)) if ramping else ("extra_cost", case.currency or "")
+            key = (
+                ("value", phrases.capacity_price_unit(case))
+                if ramping
+                else ("extra_cost", case.currency or "")
+            )
             groups.setdefault(key, []).append(position)
     table = portfolio.table
     for number, ((column, unit), positions) in enumerate(groups.items(), start=1):

@@ -15,6 +15,7 @@ from pymgs.report.charts.chart import BAND, DATES, figure, plain, short
 Trace = dict[str, Any]
 _WEEK = pd.Timedelta(days=7)
 _TITLE_HEIGHT = 38
+_OUTAGE = "rgba(28, 39, 51, 0.16)"
 
 
 class Clock:
@@ -30,6 +31,10 @@ class Clock:
         self.edges = (
             behind + (ahead - behind + again * np.timedelta64(round(3600 * case.step_hours), "s")) // 2
         )
+        away = case.array(case.grid.available) == 0 if case.grid else np.zeros(case.steps, bool)
+        changes = self.edges[np.flatnonzero(np.diff(away, prepend=False, append=False))]
+        self.outages = list(zip(changes[::2], changes[1::2], strict=True))
+        """The start and the end of each planned outage."""
         first, last = pd.Timestamp(self.edges[0]), pd.Timestamp(self.edges[-1])
         self.is_long = last - first > 2 * _WEEK and case.step_hours < 24
         if self.is_long:
@@ -77,10 +82,17 @@ def band(name: str, lowest: ArrayLike, highest: ArrayLike) -> list[Trace]:
     return [floor, line(name, highest, BAND, "max", width=0) | {"fill": "tonexty", "fillcolor": BAND}]
 
 
+def _shading(clock: Clock, bottom: float, top: float) -> dict[str, Any]:
+    """All outages as one path, since a shape for each would slow every zoom."""
+    spans = ([str(time).replace("T", "_") for time in span] for span in clock.outages)
+    path = "".join(f"M{start},{bottom:.4f}H{end}V{top:.4f}H{start}Z" for start, end in spans)
+    return {"type": "path", "path": path, "yref": "paper", "fillcolor": _OUTAGE, "line": {"width": 0}}
+
+
 def timeline(clock: Clock, panels: Iterable[Panel]) -> go.Figure:
     """Panels from top to bottom. A name has one entry in the legend, whichever panels it is in."""
     panels, traces, listed = list(panels), [], set()
-    layout: dict[str, Any] = {"annotations": []}
+    layout: dict[str, Any] = {"annotations": [], "shapes": []}
     total = sum(panel.height + _TITLE_HEIGHT * bool(panel.title) for panel in panels)
     top = 1.0
     for position, panel in enumerate(panels):
@@ -108,6 +120,8 @@ def timeline(clock: Clock, panels: Iterable[Panel]) -> go.Figure:
             listed |= {trace["legendgroup"]} if shown else set()
             traces.append(go.Scatter(trace | {"showlegend": shown}, x=clock.edges, yaxis=f"y{axis}"))
         layout[f"yaxis{axis}"]["title"] = {"text": plain(panel.unit)}
+        if clock.outages:
+            layout["shapes"].append(_shading(clock, bottom, top))
         top = bottom
     across = DATES | {"range": clock.opening, "anchor": f"y{axis}"}
     drawn = figure(

@@ -10,8 +10,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import pymgs
 from pymgs.errors import CaseError
+from pymgs.version import VERSION
 
 MANIFEST = "manifest.json"
 FORMAT = 1
@@ -38,7 +38,7 @@ def to_json(data: Any) -> str:
 
 def manifest_text(checksums: Mapping[str, str]) -> str:
     """The manifest of these files."""
-    versions = {"pymgs": pymgs.__version__, "python": platform.python_version()}
+    versions = {"pymgs": VERSION, "python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[library] = metadata.version(library)
@@ -55,7 +55,7 @@ def read_manifest(file: Path) -> dict[str, str] | None:
     if isinstance(number, int) and number > FORMAT:
         raise CaseError(
             f"{file.parent}: this result is in format {number}, written by pymgs {version!s:.20}. "
-            f"This is pymgs {pymgs.__version__}, which knows format {FORMAT}. Upgrade to a newer pymgs."
+            f"This is pymgs {VERSION}, which knows format {FORMAT}. Upgrade to a newer pymgs."
         )
     files = manifest.get("files") if number == FORMAT else None
     return files if isinstance(files, dict) and all(map(_FILE_NAME.fullmatch, files)) else None

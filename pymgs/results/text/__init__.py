@@ -1,12 +1,14 @@
-"""A result in words, the answer first. The terminal, `repr`, the workbook and the report all say the same."""
+"""A result in words, the answer first. The terminal, `repr`, the workbook and the report all say the same.
+
+A file for each kind of result or subject. May import the rest of `results`, but for `saving` and `exports`.
+"""
 
 from pymgs.results.curve import BidCurve
-from pymgs.results.finding import Finding
+from pymgs.results.drawable import Drawable
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.power_flow import PowerFlowReplay
 from pymgs.results.replay import Replay
-from pymgs.results.result import Result
 from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule
 from pymgs.results.sweep import Sweep
@@ -23,7 +25,7 @@ from pymgs.results.valuation import Valuation
 __all__ = ["Description", "describe"]
 
 
-def describe(result: Result | Finding) -> Description:
+def describe(result: Drawable) -> Description:
     """Any result in words."""
     match result:
         case Schedule():

@@ -1,12 +1,14 @@
 """A bid curve in words."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from pymgs.results.curve import BidCurve
 from pymgs.results.rounding import amount_text
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description
-from pymgs.results.text.valuation import DIRECTIONS
+from pymgs.results.text.description import Description, Fact
+from pymgs.results.text.valuation import DIRECTIONS, per_kw_year
 
 
 def describe_curve(curve: BidCurve) -> Description:
@@ -15,24 +17,41 @@ def describe_curve(curve: BidCurve) -> Description:
     rows, prices, notes = [], [], list(curve.notes)
     for point, (_, row) in zip(curve.points, curve.table.iterrows(), strict=True):
         value, marginal = phrases.cells(row, "value"), phrases.cells(row, "marginal_price")
-        rows.append([*value, *marginal, point.status])
-        level = f"{amount_text(point.reserve)} {case.power_unit}"
+        yearly = per_kw_year(point.valuation).digits if point.valuation else ""
+        rows.append([*value, yearly, *marginal, point.status])
+        level = phrases.power(case, point.reserve)
         if value[0]:
             prices.append((value[0], level))
         if point.reason:
             notes.append(f"At {level}: {point.reason}")
+    unit = phrases.per(case, "/h")
     table = pd.DataFrame(
         rows,
-        pd.Index([amount_text(point.reserve) for point in curve.points], name=case.power_unit),
-        ["Value", "Interval", "Marginal", "Its interval", "Status"],
+        pd.Index([amount_text(point.reserve) for point in curve.points], name=f"Reserve ({case.power_unit})"),
+        [
+            f"Value ({unit})",
+            "Interval",
+            f"{case.currency or ''} per kW-year".lstrip(),
+            f"Marginal ({unit})",
+            "Its interval",
+            "Status",
+        ],
     )
-    facts = [("Without it", phrases.with_interval(case, base.objective, (base.lower_bound, base.objective)))]
+    short = [point.valuation and point.valuation.with_service.undeliverable_hours for point in curve.points]
+    if any(hours is not None for hours in short):
+        cells = ["" if hours is None else amount_text(hours) for hours in short]
+        table.insert(table.shape[1] - 1, "Not deliverable (h)", cells)
+    if any(short):
+        notes.append(
+            "In the hours that are not deliverable, ramp rates or the line would hold the reserve back."
+        )
+    facts: list[Fact] = [("Without it", phrases.objective(base))]
     held = (schedule.case.ramping for schedule in curve.schedules.values() if schedule is not base)
     if ramping := next(held, None):
         facts.append(("Definition", f"{ramping.definition}, {DIRECTIONS[ramping.direction]}"))
     proof = "Each interval is proven. The marginal price is that of the step up from the level below."
     return Description(
-        _answer(prices, phrases.price_unit(case)),
+        _answer(prices, phrases.capacity_price_unit(case)),
         phrases.with_ending(proof, curve.status),
         (*facts, *phrases.case_facts(case), *phrases.run_facts(curve)),
         phrases.all_notes(notes, curve),
@@ -40,7 +59,7 @@ def describe_curve(curve: BidCurve) -> Description:
     )
 
 
-def _answer(prices: list[tuple[str, str]], unit: str) -> str:
+def _answer(prices: Sequence[tuple[str, str]], unit: str) -> str:
     if not prices:
         return "No level of ramping has a price."
     (first_price, first_level), (last_price, last_level) = prices[0], prices[-1]

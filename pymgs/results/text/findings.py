@@ -6,10 +6,10 @@ import pandas as pd
 
 from pymgs.results.out_of_sample import FAILURES, OutOfSample
 from pymgs.results.ride_through import RideThrough
-from pymgs.results.rounding import amount_text, column_text, interval_text, is_exact, number_text
+from pymgs.results.rounding import column_text, interval_text, is_exact, number_text
 from pymgs.results.sweep import Sweep
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description
+from pymgs.results.text.description import Description, Fact
 
 _LONGEST_LABEL = 40
 _SWEPT = {"cvar": "CVaR", "shed_energy": "Not served", "max_feeder_ramp": "Feeder ramp"}
@@ -35,9 +35,11 @@ def describe_sweep(sweep: Sweep) -> Description:
     ):
         for note in schedule.notes if schedule else ():
             notes.append(note if all(note in other.notes for other, _ in solved) else f"At {label}: {note}")
-    table = pd.DataFrame(rows, pd.Index(labels, name=sweep.key), ["Objective", "Interval"])
+    table = pd.DataFrame(
+        rows, pd.Index(labels, name=sweep.key), [phrases.heading("Objective", case.currency), "Interval"]
+    )
     if ((figures["objective"] - figures["cost"]).abs() > 1e-6 * figures["cost"].abs()).any():
-        table["Cost"] = column_text(figures["cost"])
+        table[phrases.heading("Cost", case.currency)] = column_text(figures["cost"])
     units = {"shed_energy": f"{case.power_unit}h", "max_feeder_ramp": f"{case.power_unit}/h"}
     for key in (key for key in _SWEPT if key in figures):
         table[phrases.heading(_SWEPT[key], units.get(key))] = column_text(figures[key].round(9))
@@ -46,12 +48,10 @@ def describe_sweep(sweep: Sweep) -> Description:
     if not solved:
         return Description(f"No value of {sweep.key} has a schedule.", "", tuple(facts), tuple(notes), table)
     ends = phrases.unique([solved[0][1], solved[-1][1]])
-    broken = len(sweep.violations)
-    verdict = f"FAILED, with {phrases.count(broken, 'violation')}" if broken else "passed, with no violation"
     return Description(
         f"As {sweep.key} varies, the objective is {' and '.join(ends)}.",
         "Each interval is proven.",
-        (*facts, ("Engine", solved[0][0].engine), ("Check", verdict)),
+        (*facts, ("Engine", solved[0][0].engine), phrases.verdict(len(sweep.violations))),
         phrases.unique(notes),
         table,
     )
@@ -61,16 +61,16 @@ def describe_out_of_sample(test: OutOfSample) -> Description:
     """How often the plan failed, and what it cost."""
     case, summary, samples = test.schedule.case, test.summary(), len(test.table)
     (low, high), failed = test.failure_rate_bounds, sum(summary["failures"].values())
-    facts = [("Planned cost", phrases.money(case, test.schedule.cost))]
+    facts: list[Fact] = [("Planned cost", phrases.money(case, test.schedule.cost))]
     if summary["cost"] is not None:
         error, quantiles = summary["cost_standard_error"], summary["cost_quantiles"]
         shed_rate = _share(summary["shed_rate"])
-        spread = "" if error is None else f" (standard error {number_text(error)})"
+        spread = "" if error is None else f"standard error {number_text(error)}"
         facts += [
-            ("Mean cost", phrases.money(case, test.cost) + spread),
+            ("Mean cost", phrases.money(case, test.cost).remarked(spread)),
             ("5% to 95%", f"{number_text(quantiles['0.05'])} to {phrases.money(case, quantiles['0.95'])}"),
             (f"CVaR at {summary['alpha']:g}", phrases.money(case, summary["cvar"])),
-            ("Not served", f"{phrases.energy(case, test.shed_energy)} on average"),
+            ("Not served", phrases.energy(case, test.shed_energy).remarked("on average")),
             ("Load was shed in", f"{shed_rate} of the samples"),
         ]
     facts += [(f"Failed in {number:,}", FAILURES[kind]) for kind, number in summary["failures"].items()]
@@ -88,13 +88,13 @@ def describe_ride_through(ride: RideThrough) -> Description:
     case, summary, months = ride.schedule.case, ride.summary(), ride.by_month
     load = "the load" if ride.critical_share == 1 else f"{ride.critical_share * 100:g}% of the load"
     delay = ride.start_hours
-    facts = [("Shortest survival", phrases.count(summary["min_hours_survived"], "hour"))]
+    facts: list[Fact] = [("Shortest survival", phrases.count(summary["min_hours_survived"], "hour"))]
     if summary["worst_start"]:
         worst = f"{pd.Timestamp(summary['worst_start']):%Y-%m-%d %H:%M}"
         facts += [
-            ("Not served", f"{phrases.energy(case, summary['shed_energy'])} an outage on average"),
-            ("Worst outage", f"{phrases.energy(case, summary['max_shed_energy'])}, from {worst}"),
-            ("Peak shortage", f"{amount_text(summary['peak_shortage'])} {case.power_unit}"),
+            ("Not served", phrases.energy(case, summary["shed_energy"]).remarked("mean of the outages")),
+            ("Worst outage", phrases.energy(case, summary["max_shed_energy"]).remarked(f"from {worst}")),
+            ("Peak shortage", phrases.power(case, summary["peak_shortage"])),
         ]
     if case.generators:
         start = (

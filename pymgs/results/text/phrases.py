@@ -9,7 +9,9 @@ from pymgs.case import Case
 from pymgs.case.schema.times import step_text
 from pymgs.results.result import Result
 from pymgs.results.rounding import Bounds, amount_text, interval_text, is_exact, number_text
-from pymgs.results.text.description import Fact
+from pymgs.results.schedule import Schedule
+from pymgs.results.text.caveats import caveats
+from pymgs.results.text.description import Fact, Quantity
 from pymgs.results.valuation import with_bounds
 
 _ENDINGS = {
@@ -19,29 +21,49 @@ _ENDINGS = {
 }
 
 
-def count(number: float, noun: str) -> str:
+def count(number: float, noun: str) -> Quantity:
     """Such as "1 step" or "8,760 steps"."""
-    return f"{amount_text(number)} {noun}{'' if number == 1 else 's'}"
+    return measure(number, noun if number == 1 else f"{noun}s")
 
 
-def money(case: Case, amount: float, bounds: Bounds | None = None) -> str:
+def money(case: Case, amount: float, bounds: Bounds | None = None) -> Quantity:
     """An amount in the case's currency."""
-    return f"{number_text(amount, bounds)} {case.currency or ''}".rstrip()
+    return Quantity(number_text(amount, bounds), amount, case.currency, bounds=bounds)
 
 
-def energy(case: Case, amount: float) -> str:
+def measure(amount: float, unit: str = "") -> Quantity:
+    """An amount that has no interval."""
+    return Quantity(amount_text(amount), amount, unit)
+
+
+def power(case: Case, amount: float) -> Quantity:
+    """A power in the case's unit."""
+    return measure(amount, case.power_unit)
+
+
+def energy(case: Case, amount: float) -> Quantity:
     """An energy in the case's unit."""
-    return f"{amount_text(amount)} {case.power_unit}h"
+    return measure(amount, f"{case.power_unit}h")
 
 
-def ramp(case: Case, amount: float) -> str:
+def ramp(case: Case, amount: float) -> Quantity:
     """A change of power in an hour."""
-    return f"{amount_text(amount)} {case.power_unit}/h"
+    return measure(amount, f"{case.power_unit}/h")
 
 
 def price_unit(case: Case) -> str:
-    """Such as "EUR per MWh"."""
+    """That of energy, such as "EUR per MWh"."""
     return f"{case.currency or ''} per {case.power_unit}h".lstrip()
+
+
+def capacity_price_unit(case: Case) -> str:
+    """That of power held ready, such as "EUR per MW per hour". Per MWh, it would pass for an energy price."""
+    return f"{case.currency or ''} per {case.power_unit} per hour".lstrip()
+
+
+def per(case: Case, ending: str = "") -> str:
+    """A price's unit for a narrow column: "EUR/MW", and with `h` or `/h` "EUR/MWh" or "EUR/MW/h"."""
+    return f"{f'{case.currency}/' if case.currency else 'per '}{case.power_unit}{ending}"
 
 
 def heading(label: str, unit: str | None) -> str:
@@ -57,9 +79,20 @@ def cells(row: pd.Series, column: str) -> tuple[str, str]:
     return number_text(figure, (low, high)), "exact" if is_exact((low, high)) else interval_text((low, high))
 
 
-def with_interval(case: Case, amount: float, bounds: Bounds) -> str:
+def proven(amount: float, bounds: Bounds, unit: str | None) -> Quantity:
+    """An amount, and its interval unless it is exact."""
+    interval = "" if is_exact(bounds) else interval_text(bounds)
+    return Quantity(number_text(amount, bounds), amount, unit, interval, bounds)
+
+
+def with_interval(case: Case, amount: float, bounds: Bounds) -> Quantity:
     """An amount of money, and its interval unless it is exact."""
-    return money(case, amount, bounds) + ("" if is_exact(bounds) else f" ({interval_text(bounds)})")
+    return proven(amount, bounds, case.currency)
+
+
+def objective(schedule: Schedule) -> Quantity:
+    """A schedule's objective, from its lower bound up."""
+    return with_interval(schedule.case, schedule.objective, (schedule.lower_bound, schedule.objective))
 
 
 def proof(figure: float, bounds: Bounds, unit: str | None, status: str) -> str:
@@ -91,14 +124,22 @@ def run_facts(result: Result) -> list[Fact]:
     schedules = result.schedules.values()
     if not schedules:
         return []
-    broken = len(result.violations)
-    verdict = f"FAILED, with {count(broken, 'violation')}" if broken else "passed, with no violation"
-    return [("Engine", ", ".join(unique(schedule.engine for schedule in schedules))), ("Check", verdict)]
+    engines = ", ".join(unique(schedule.engine for schedule in schedules))
+    return [("Engine", engines), verdict(len(result.violations))]
+
+
+def verdict(violations: int) -> Fact:
+    """What the checker found."""
+    return (
+        "Check",
+        f"FAILED, with {count(violations, 'violation')}" if violations else "passed, with no violation",
+    )
 
 
 def all_notes(own: Iterable[str], result: Result) -> tuple[str, ...]:
     """A result's own notes and those of its schedules, each once."""
-    return unique([*own, *(note for schedule in result.schedules.values() for note in schedule.notes)])
+    notes = ((*schedule.notes, *caveats(schedule.case)) for schedule in result.schedules.values())
+    return unique([*own, *(note for group in notes for note in group)])
 
 
 def unique(texts: Iterable[str]) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ import pandas as pd
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.text import phrases
 from pymgs.results.text.description import Description
+from pymgs.results.text.valuation import per_kw_year
 
 
 def describe_portfolio(portfolio: Portfolio) -> Description:
@@ -12,24 +13,23 @@ def describe_portfolio(portfolio: Portfolio) -> Description:
     rows, notes = [], []
     for site, (_, row) in zip(portfolio.sites, portfolio.table.iterrows(), strict=True):
         if (valuation := site.valuation) is None:
-            rows.append(["", "", "", site.status])
+            rows.append(["", "", "", "", site.status])
             notes.append(f"{site.name}: {site.reason}")
             continue
         case = valuation.with_service.case
         if valuation.value is None:
-            rows.append([*phrases.cells(row, "extra_cost"), case.currency or "", site.status])
+            rows.append([*phrases.cells(row, "extra_cost"), case.currency or "", "", site.status])
         else:
-            rows.append([*phrases.cells(row, "value"), phrases.price_unit(case), site.status])
+            unit, yearly = phrases.capacity_price_unit(case), per_kw_year(valuation).digits
+            rows.append([*phrases.cells(row, "value"), unit, yearly, site.status])
         notes += [f"{site.name}: {note}" for note in phrases.all_notes(valuation.notes, valuation)]
     valued = sum(site.valuation is not None for site in portfolio.sites)
+    names = pd.Index([site.name for site in portfolio.sites], name="Site")
+    table = pd.DataFrame(rows, names, ["Value", "Interval", "Unit", "Per kW-year", "Status"])
     return Description(
         f"Valued {valued:,} of {phrases.count(len(portfolio.sites), 'site')}.",
         "Each interval is proven.",
         tuple(phrases.run_facts(portfolio)),
         tuple(notes),
-        pd.DataFrame(
-            rows,
-            pd.Index([site.name for site in portfolio.sites], name="Site"),
-            ["Value", "Interval", "Unit", "Status"],
-        ),
+        table if table["Per kW-year"].any() else table.drop(columns="Per kW-year"),
     )

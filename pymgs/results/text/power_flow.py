@@ -1,21 +1,30 @@
 """A replay through AC power flow in words."""
 
+from collections.abc import Callable
+
 from pymgs.results.power_flow import PowerFlowReplay
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description
+from pymgs.results.text.description import Description, Quantity
 
 _MOST_NAMED = 10
+
+
+def _voltage(per_unit: float) -> Quantity:
+    return Quantity(f"{per_unit:.4f}", per_unit, "per unit")
 
 
 def describe_power_flow(replay: PowerFlowReplay) -> Description:
     """Whether any limit is really broken, and how far the schedule's own figures are off."""
     case, summary = replay.schedule.case, replay.summary()
-    writers = {
-        "voltage_error": ("Worst voltage error", "{:.6f} per unit".format),
-        "loading_error": ("Worst loading error", "{:.3%} of the line's limit".format),
-        "min_voltage": ("Lowest voltage", "{:.4f} per unit".format),
-        "max_voltage": ("Highest voltage", "{:.4f} per unit".format),
-        "max_loading": ("Highest loading", "{:.1%}".format),
+    writers: dict[str, tuple[str, Callable[[float], Quantity]]] = {
+        "voltage_error": ("Worst voltage error", lambda error: Quantity(f"{error:.6f}", error, "per unit")),
+        "loading_error": (
+            "Worst loading error",
+            lambda share: Quantity(f"{share:.3%}", share, remark="of the line's limit"),
+        ),
+        "min_voltage": ("Lowest voltage", _voltage),
+        "max_voltage": ("Highest voltage", _voltage),
+        "max_loading": ("Highest loading", lambda share: Quantity(f"{share:.1%}", share)),
         "losses": ("Losses", lambda energy: phrases.energy(case, energy)),
         "scheduled_losses": ("Losses as scheduled", lambda energy: phrases.energy(case, energy)),
     }

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from pymgs.case import Case
-from pymgs.results.rounding import amount_text, column_text, is_exact
+from pymgs.results.rounding import column_text, is_exact
 from pymgs.results.schedule import Schedule
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description, Fact
+from pymgs.results.text.description import Description, Fact, Quantity
+from pymgs.results.text.hours import by_hour
 
 # The keys of a summary that only some cases have, with their labels and how their figures are written.
 _FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
@@ -21,8 +22,11 @@ _FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
     "neighbour_energy": ("From the neighbour", phrases.energy),
     "shed_energy": ("Not served", phrases.energy),
     "losses": ("Losses", phrases.energy),
-    "min_voltage": ("Lowest voltage", lambda case, voltage: f"{voltage:.4f} per unit"),
-    "min_sufficiency": ("Lowest sufficiency", lambda case, probability: f"{probability:.2%}"),
+    "min_voltage": ("Lowest voltage", lambda case, voltage: Quantity(f"{voltage:.4f}", voltage, "per unit")),
+    "min_sufficiency": (
+        "Lowest sufficiency",
+        lambda case, probability: Quantity(f"{probability:.2%}", probability),
+    ),
     "shortfall_penalty": ("Shortfall penalty", phrases.money),
 }
 
@@ -40,8 +44,9 @@ def describe_schedule(schedule: Schedule) -> Description:
         answer,
         phrases.proof(schedule.objective, bounds, case.currency, schedule.status),
         (*schedule_facts(schedule), *phrases.case_facts(case), *phrases.run_facts(schedule)),
-        phrases.unique(schedule.notes),
-        details=(_components(schedule), *_owners(schedule)),
+        phrases.all_notes((), schedule),
+        details=(_components(schedule), *_owners(schedule), *by_hour(schedule)),
+        headline=("Objective", phrases.objective(schedule)),
     )
 
 
@@ -54,14 +59,14 @@ def schedule_facts(schedule: Schedule) -> Iterator[Fact]:
         if summary.get(key) is not None:
             yield label, write(case, summary[key])
     if len(schedule.scenarios) > 1:
-        yield "Scenarios", f"{len(schedule.scenarios):,}"
+        yield "Scenarios", phrases.measure(len(schedule.scenarios))
 
 
-def _undeliverable(case: Case, hours: float) -> str:
-    if not hours:
-        return "in no hour"
+def _undeliverable(case: Case, hours: float) -> Quantity:
     total = phrases.count(case.steps * case.step_hours, "hour")
-    return f"in {amount_text(hours)} of {total}, as ramp rates or the line hold it back"
+    return phrases.count(hours, "hour").remarked(
+        f"of {total.digits}, as ramp rates or the line hold it back" * bool(hours)
+    )
 
 
 def _components(schedule: Schedule) -> pd.DataFrame:

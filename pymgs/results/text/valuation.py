@@ -4,9 +4,10 @@ import pandas as pd
 
 from pymgs.case import Case
 from pymgs.results.derived.feeder import steepest
-from pymgs.results.rounding import amount_text, column_text, number_text
+from pymgs.results.rounding import amount_text, column_text
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description
+from pymgs.results.text.description import Description, Fact, Quantity
+from pymgs.results.text.hours import by_hour
 from pymgs.results.text.schedule import schedule_facts
 from pymgs.results.valuation import Valuation
 
@@ -23,21 +24,25 @@ _SERVICES = {
 def describe_valuation(valuation: Valuation) -> Description:
     """What the service costs, with its interval."""
     case, value, bounds = valuation.with_service.case, valuation.value, valuation.value_bounds
+    extra = phrases.with_interval(case, valuation.extra_cost, valuation.extra_cost_bounds)
+    facts: list[Fact] = []
     if value is None or bounds is None:
-        extra, bounds, facts = valuation.extra_cost, valuation.extra_cost_bounds, []
-        answer = f"{_SERVICES[valuation.service]} costs {phrases.money(case, extra, bounds)}."
-        proof = phrases.proof(extra, bounds, case.currency, valuation.status)
+        headline, bounds = ("Extra cost", extra), valuation.extra_cost_bounds
+        answer = f"{_SERVICES[valuation.service]} costs {extra.amount}."
     else:
-        unit = phrases.price_unit(case)
-        answer = f"Holding {_held(case)} costs {number_text(value, bounds)} {unit}."
-        proof = phrases.proof(value, bounds, unit, valuation.status)
-        facts = [
-            ("Extra cost", phrases.with_interval(case, valuation.extra_cost, valuation.extra_cost_bounds)),
-            ("Reserve energy", phrases.energy(case, valuation.reserve_energy or 0)),
+        headline = ("Value", phrases.proven(value, bounds, phrases.capacity_price_unit(case)))
+        answer = f"Holding {_held(case)} costs {headline[1].amount}."
+        held = phrases.measure(valuation.reserve_energy or 0, f"{case.power_unit} × hours")
+        facts += [
+            ("As a yearly price", per_kw_year(valuation)),
+            ("Extra cost", extra),
+            ("Reserve held", held),
         ]
-    for label, schedule in (("Without it", valuation.base), ("With it", valuation.with_service)):
-        proven = (schedule.lower_bound, schedule.objective)
-        facts.append((label, phrases.with_interval(case, schedule.objective, proven)))
+    proof = phrases.proof(headline[1].number, bounds, headline[1].unit, valuation.status)
+    facts += [
+        ("Without it", phrases.objective(valuation.base)),
+        ("With it", phrases.objective(valuation.with_service)),
+    ]
     if valuation.service == "ramping" and case.ramping is not None:
         facts.append(("Definition", case.ramping.definition))
     if valuation.service == "feeder" and case.feeder is not None:
@@ -55,7 +60,25 @@ def describe_valuation(valuation: Valuation) -> Description:
         ),
         phrases.all_notes(valuation.notes, valuation),
         details=_details(valuation),
+        appendix=tuple(by_hour(valuation.with_service, "By hour, with it")),
+        headline=headline,
     )
+
+
+def per_kw_year(valuation: Valuation) -> Quantity:
+    """A ramping's extra cost for each kW of its greatest power, if a year went on as the horizon does."""
+    case = valuation.with_service.case
+    assert case.ramping is not None
+    kilowatts = case.array(case.ramping.power).max() * {"kW": 1, "MW": 1000}[case.power_unit]
+    hours = case.steps * case.step_hours
+    # A leap year is one year too.
+    years = 1.0 if 8760 <= hours <= 8784 else hours / 8760
+    amount, low, high = (
+        money / kilowatts / years for money in (valuation.extra_cost, *valuation.extra_cost_bounds)
+    )
+    price = phrases.proven(amount, (low, high), f"{case.currency or ''} per kW-year".lstrip())
+    scaled = f"scaled up from {phrases.count(hours, 'hour')}" * (years < 1)
+    return price.remarked("; ".join(filter(None, [price.remark, scaled])))
 
 
 def _held(case: Case) -> str:
@@ -71,7 +94,7 @@ def _details(valuation: Valuation) -> tuple[pd.DataFrame, ...]:
     case, months = valuation.with_service.case, valuation.by_month
     extra = phrases.heading("Extra cost", case.currency)
     if len(months) > 1:
-        table, headings = months, {"extra_cost": extra, "value": f"Value ({phrases.price_unit(case)})"}
+        table, headings = months, {"extra_cost": extra, "value": f"Value ({phrases.per(case, '/h')})"}
     else:
         table = valuation.by_component
         table = table[table.any(axis=1)]
