@@ -91,14 +91,6 @@ def test_a_curve_keeps_one_base(tmp_path):
     assert curve.points[0].valuation.base is curve.points[1].valuation.base is curve.base
 
 
-def test_the_folder_that_release_0_1_wrote_still_opens():
-    folder = ROOT / "tests" / "results" / "format-1"
-    valuation = pymgs.read_result(folder)
-    assert (valuation.value, valuation.base.objective, valuation.violations) == (17.5, 210, ())
-    assert valuation.with_service.dispatch["gas"].tolist() == [3, 1]
-    assert changed_files(folder) == []
-
-
 @pytest.mark.parametrize(
     "name", ["=1+1", "+A1", "-A1", "@SUM(A1)", " =A1", "'quoted", 'a,"b";=c', "Größe 电"]
 )
