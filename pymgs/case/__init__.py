@@ -6,28 +6,36 @@ Its layers, each of which imports only later ones: `files`, `case`, `diagnosis`,
 
 from pymgs.case.case import Case
 from pymgs.case.files.reading import read_case
+from pymgs.case.sections.budgets import Budget
 from pymgs.case.sections.demand_response import DemandResponse, OfferStep
 from pymgs.case.sections.feeder import Feeder
 from pymgs.case.sections.flexible_loads import FlexibleLoad
 from pymgs.case.sections.generators import CostBlock, Generator, Initial
 from pymgs.case.sections.grid import Grid
+from pymgs.case.sections.heat import Boiler, Heat, HeatPump, Tank
 from pymgs.case.sections.islanding import Islanding
 from pymgs.case.sections.loads import Load
 from pymgs.case.sections.market import Market
 from pymgs.case.sections.neighbour import Neighbour
 from pymgs.case.sections.network import Capacitor, Line, Network
+from pymgs.case.sections.products import Product
 from pymgs.case.sections.ramping import Ramping
 from pymgs.case.sections.renewables import Renewable
 from pymgs.case.sections.reserves import ErrorBound, Reserves, Sufficiency
 from pymgs.case.sections.risk import Risk
+from pymgs.case.sections.sizes import SizeCosts, SizeRange, StorageSize
 from pymgs.case.sections.storage import Storage
+from pymgs.case.sections.tariff import DemandCharge, Ratchet, Tariff, Tier
 from pymgs.case.sections.time import Time
 from pymgs.case.sections.uncertainty import ErrorModel, Scenario, Uncertainty
 
 __all__ = [
+    "Boiler",
+    "Budget",
     "Capacitor",
     "Case",
     "CostBlock",
+    "DemandCharge",
     "DemandResponse",
     "ErrorBound",
     "ErrorModel",
@@ -35,6 +43,8 @@ __all__ = [
     "FlexibleLoad",
     "Generator",
     "Grid",
+    "Heat",
+    "HeatPump",
     "Initial",
     "Islanding",
     "Line",
@@ -43,13 +53,21 @@ __all__ = [
     "Neighbour",
     "Network",
     "OfferStep",
+    "Product",
     "Ramping",
+    "Ratchet",
     "Renewable",
     "Reserves",
     "Risk",
     "Scenario",
+    "SizeCosts",
+    "SizeRange",
     "Storage",
+    "StorageSize",
     "Sufficiency",
+    "Tank",
+    "Tariff",
+    "Tier",
     "Time",
     "Uncertainty",
     "read_case",

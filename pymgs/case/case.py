@@ -10,9 +10,11 @@ from pydantic import (
     ConfigDict,
     ModelWrapValidatorHandler,
     PrivateAttr,
+    SerializerFunctionWrapHandler,
     ValidationError,
     ValidationInfo,
     field_validator,
+    model_serializer,
     model_validator,
 )
 
@@ -26,6 +28,7 @@ from pymgs.case.schema.editing import replaced_series, with_key
 from pymgs.case.schema.layout import Slot, map_series
 from pymgs.case.schema.messages import translate
 from pymgs.case.schema.values import Values
+from pymgs.case.sections.grid import NoGrid
 from pymgs.errors import CaseError
 
 
@@ -49,6 +52,16 @@ class Case(Contents):
     def _empty_time(cls, time: Any) -> Any:
         return {} if time is None else time
 
+    @field_validator("forecasts", mode="before")
+    @classmethod
+    def _empty_forecasts(cls, forecasts: Any) -> Any:
+        return {} if forecasts is None else forecasts
+
+    @model_serializer(mode="wrap")
+    def _without_an_absent_grid(self, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # With a return type, pydantic would describe the saved form by it and not by the fields.
+        return {key: value for key, value in dump(self).items() if key != "grid" or not self.is_island}
+
     @model_validator(mode="wrap")
     @classmethod
     def _resolve(cls, data: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
@@ -57,7 +70,10 @@ class Case(Contents):
         # A web framework validates with no folder, so a request cannot make the server read its files.
         context = info.context if isinstance(info.context, Mapping) else {}
         resolver = Resolver(cls, None if context.get("folder") is None else Path(context["folder"]))
-        resolved = resolver.resolve({key: value for key, value in data.items() if key != "$schema"})
+        data = {key: value for key, value in data.items() if key != "$schema"}
+        if isinstance(data.get("grid"), NoGrid | None):
+            data.pop("grid", None)
+        resolved = resolver.resolve(data)
         try:
             case = handler(resolved)
         except ValidationError as error:
@@ -86,7 +102,7 @@ class Case(Contents):
             # A misspelt key may be any section that is absent.
             broken |= cls.model_fields.keys() - data.keys()
         sound = {key: value for key, value in data.items() if key in cls.model_fields and key not in broken}
-        return case_problems(build(sound | {"grid": {"price": 0, "import_limit": 0}}), broken)
+        return case_problems(build(sound), broken)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -125,7 +141,7 @@ class Case(Contents):
         return self.replace(update) if update else super().model_copy(deep=deep)
 
     def _compared(self) -> tuple[Any, ...]:
-        return tuple(value for key, value in self if key != "reading_notes")
+        return (self.is_island, *(value for key, value in self if key != "reading_notes"))
 
     def _dated(self, path: KeyPath, series: Any) -> Any:
         return pd.Series(series.array, self.index) if isinstance(series, Values) else series

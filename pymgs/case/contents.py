@@ -2,37 +2,49 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal, cast
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from pymgs.case.problems import KeyPath
 from pymgs.case.schema.component import Component
-from pymgs.case.schema.fields import Entries, Name, Note
+from pymgs.case.schema.fields import ByName, Entries, FrozenDict, Name, Note, ShareBelowOne
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.values import as_array
+from pymgs.case.sections.budgets import Budget
 from pymgs.case.sections.demand_response import DemandResponse
 from pymgs.case.sections.feeder import Feeder
 from pymgs.case.sections.flexible_loads import FlexibleLoad
+from pymgs.case.sections.forecasts import Forecast
 from pymgs.case.sections.generators import Generator
-from pymgs.case.sections.grid import Grid
+from pymgs.case.sections.grid import Grid, NoGrid
+from pymgs.case.sections.heat import Heat
 from pymgs.case.sections.islanding import Islanding
 from pymgs.case.sections.loads import Load
 from pymgs.case.sections.market import Market
 from pymgs.case.sections.neighbour import Neighbour
 from pymgs.case.sections.network import Network
+from pymgs.case.sections.products import Product
 from pymgs.case.sections.ramping import Ramping
 from pymgs.case.sections.renewables import Renewable
 from pymgs.case.sections.reserves import Reserves
 from pymgs.case.sections.risk import Risk
+from pymgs.case.sections.sizes import SizeCosts
 from pymgs.case.sections.storage import Storage
+from pymgs.case.sections.tariff import Tariff
 from pymgs.case.sections.time import Time
 from pymgs.case.sections.uncertainty import Uncertainty
 
 COMPONENT_LISTS = ("loads", "renewables", "generators", "storage", "flexible_loads", "demand_response")
+HEAT_LISTS = ("boilers", "heat_pumps", "tanks")
+_UNITS = {"mw": "MW", "megawatt": "MW", "megawatts": "MW", "kw": "kW", "kilowatt": "kW", "kilowatts": "kW"}
+
+
+def _to_unit(value: Any) -> Any:
+    return _UNITS.get(value.strip().lower(), value) if isinstance(value, str) else value
 
 
 class Contents(Section):
@@ -40,12 +52,16 @@ class Contents(Section):
 
     name: Name | None = Field(default=None, description="A label for the results.")
     currency: Name | None = Field(default=None, description="A label for money, such as `EUR`.")
-    power_unit: Literal["MW", "kW"] = Field(
+    power_unit: Annotated[Literal["MW", "kW"], BeforeValidator(_to_unit)] = Field(
         default="MW",
         description="The unit of every power. Energies are this × hours, and prices are per such energy.",
     )
     time: Time = Field(default_factory=Time, description="The horizon and its steps.")
-    grid: Grid = Field(description="The connection to the utility, with its `price` and `import_limit`.")
+    grid: Grid = Field(
+        default_factory=NoGrid,
+        description="The connection to the utility, with its `price` and `import_limit`. Absent: "
+        "the site is an island.",
+    )
     loads: Entries[Load] = Field(default=(), description="Demands that cannot be moved in time.")
     renewables: Entries[Renewable] = Field(default=(), description="Sources that the weather sets.")
     generators: Entries[Generator] = Field(default=(), description="Units that are started and stopped.")
@@ -63,6 +79,21 @@ class Contents(Section):
     market: Market | None = Field(default=None, description="Power that a distribution market assigns.")
     neighbour: Neighbour | None = Field(default=None, description="A microgrid that sells in an outage.")
     network: Network | None = Field(default=None, description="Lines, buses, voltages and losses.")
+    tariff: Tariff | None = Field(default=None, description="Demand charges, tiers and the rest of the bill.")
+    budgets: Entries[Budget] = Field(
+        default=(), description="Limits on fuel, emissions, hours or throughput."
+    )
+    heat: Heat | None = Field(default=None, description="A demand for heat, and the plant that serves it.")
+    products: Entries[Product] = Field(default=(), description="Reserve that the site may sell.")
+    forecasts: ByName[Forecast] = Field(
+        default_factory=FrozenDict,
+        description="What an operator expects of loads, renewables, `heat` and `grid` (its price), by name: "
+        "a "
+        "series, `previous_day` or `previous_week`. Only operation without foresight uses them.",
+    )
+    discount_rate: ShareBelowOne = Field(
+        default=0.0, description="The yearly rate at which the capital in a `size` is repaid, such as 0.06."
+    )
     reading_notes: Entries[Note] = Field(
         default=(),
         description="What was done to the series on their way in. pymgs fills it in, for a saved case.",
@@ -95,8 +126,23 @@ class Contents(Section):
 
     @property
     def components(self) -> tuple[Component, ...]:
-        """Everything that has a name: the six lists in the order of the keys, then the capacitors."""
+        """The named equipment: the six lists in order, then the capacitors, boilers, heat pumps and tanks."""
         return tuple(component for _, component in placed_components(self))
+
+    @property
+    def is_island(self) -> bool:
+        """Whether it was given no grid. `grid` is then one that is never available."""
+        return isinstance(self.grid, NoGrid)
+
+    @property
+    def open_sizes(self) -> dict[str, SizeCosts]:
+        """Each size that is still to be chosen, under its name in a design's `sizes`."""
+        sizes: dict[str, SizeCosts] = {unit.name: unit.size for unit in self.renewables if unit.size}
+        sizes |= {unit.name: unit.size for unit in self.generators if unit.size}
+        for store in self.storage:
+            if store.size:
+                sizes |= {f"{store.name}.power": store.size.power, f"{store.name}.energy": store.size.energy}
+        return sizes
 
     def array(self, series: float | tuple[float, ...]) -> NDArray[np.float64]:
         """One of the case's series as a new array with a value for each step."""
@@ -112,3 +158,6 @@ def placed_components(case: Contents) -> Iterator[tuple[KeyPath, Component]]:
             yield (key, position), component
     for position, capacitor in enumerate(case.network.capacitors if case.network else ()):
         yield ("network", "capacitors", position), capacitor
+    for key in HEAT_LISTS:
+        for position, component in enumerate(getattr(case.heat, key, ())):
+            yield ("heat", key, position), component

@@ -29,20 +29,24 @@ def refreshed(page: str) -> str:
         _table(SeriesSource),
         "## The keys of every component",
         _table(Component),
-        *_sections(Case, ""),
+        *_sections(Case, "", {}),
     ]
     return "\n\n".join(parts) + "\n"
 
 
-def _sections(model: type[BaseModel], prefix: str) -> Iterator[str]:
+def _sections(model: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iterator[str]:
     for key, (container, content) in slots(model).items():
-        if isinstance(content, type):
+        if isinstance(content, type) and content in seen:
+            yield f"### `{prefix}{key}`"
+            yield f"It has the keys of `{seen[content]}`."
+        elif isinstance(content, type):
+            seen[content] = f"{prefix}{key}"
             yield f"{'###' if prefix else '##'} `{prefix}{key}`"
             summary = " ".join(str(content.__doc__).split())
             shared = " Each has the keys of every component too." if issubclass(content, Component) else ""
             yield f"{summary}\nIn Python it is {_CONTAINERS[container]} `{content.__name__}`.{shared}"
             yield _table(content)
-            yield from _sections(content, f"{prefix}{key}.")
+            yield from _sections(content, f"{prefix}{key}.", seen)
 
 
 def _table(model: type[BaseModel]) -> str:
@@ -73,6 +77,8 @@ def _default(field: FieldInfo) -> str:
         return "required"
     if field.default_factory is not None or field.default in (None, ()):
         return ""
+    if field.default == tuple(range(1, 13)):
+        return "all"
     if isinstance(field.default, float):
         return f"`{field.default:g}`"
     return f"`{field.default if isinstance(field.default, str) else json.dumps(field.default)}`"

@@ -50,7 +50,7 @@ def test_a_case_may_name_its_schema(editor):
 @pytest.mark.parametrize(
     "data",
     [
-        {},
+        {"grid": GRID, "storage": [{"name": "battery", "capacity": 1}]},
         {"grid": GRID, "lods": []},
         {"grid": GRID | {"import_limit": -1}},
         {"grid": GRID | {"price": {"fil": "a.csv"}}},

@@ -1,12 +1,17 @@
 """The rules that lie between sections: the names that one uses of another, and the horizon's length."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from itertools import islice
 
 from pymgs.case.contents import Contents, placed_components
+from pymgs.case.diagnosis import island, products
 from pymgs.case.problems import MOST_SOUGHT, KeyPath, Problem, show, suggest
+from pymgs.case.schema.component import RESERVED_NAMES
 from pymgs.case.schema.series import UNREAD, SeriesRule
+from pymgs.case.sections.budgets import Budget
+from pymgs.case.sections.products import Product
+from pymgs.case.sections.tariff import DemandCharge
 
 
 def case_problems(case: Contents, broken: Set[str | int] = frozenset()) -> list[Problem]:
@@ -18,6 +23,13 @@ def case_problems(case: Contents, broken: Set[str | int] = frozenset()) -> list[
         _uncertainty: {"loads", "renewables", "feeder"},
         _reserves: {"loads", "renewables", "demand_response"},
         _islanding: {"time"},
+        island.refused_sections: {"grid"},
+        island.some_supply: {"grid", "renewables", "generators", "storage", "neighbour"},
+        _budgets: {"grid", "generators", "storage", "demand_response", "heat"},
+        _heat: {"generators"},
+        _forecasts: {"grid", "loads", "renewables", "heat"},
+        products.known_providers: {"generators", "storage"},
+        products.fitting_blocks: {"time"},
     }
     found = (problem for rule, sections in needs.items() if not sections & broken for problem in rule(case))
     return list(islice(found, MOST_SOUGHT))
@@ -29,11 +41,24 @@ def _unknown(path: KeyPath, name: str, known: Iterable[str], kind: str) -> Probl
 
 def _unique_names(case: Contents) -> Iterator[Problem]:
     first: dict[str, KeyPath] = {}
-    for path, component in placed_components(case):
-        if (other := first.setdefault(component.name, path)) != path:
-            yield Problem(
-                (*path, "name"), f"{show(component.name)} is already used in {other[-2]}. Rename one."
-            )
+    # A released case may have a load named heat, so these two are kept only beside their sections.
+    kept = {*RESERVED_NAMES, *(key for key in ("heat", "tariff") if getattr(case, key))}
+    for path, name in _placed_names(case):
+        if name in kept:
+            yield Problem((*path, "name"), f"{name!r} is kept for the section of that name. Choose another.")
+        elif (other := first.setdefault(name, path)) != path:
+            yield Problem((*path, "name"), f"{show(name)} is already used in {other[-2]}. Rename one.")
+
+
+def _placed_names(case: Contents) -> Iterator[tuple[KeyPath, str]]:
+    yield from ((path, component.name) for path, component in placed_components(case))
+    lists: dict[KeyPath, Sequence[Product | Budget | DemandCharge]] = {
+        ("products",): case.products,
+        ("budgets",): case.budgets,
+        ("tariff", "demand_charges"): case.tariff.demand_charges if case.tariff else (),
+    }
+    for path, entries in lists.items():
+        yield from (((*path, position), entry.name) for position, entry in enumerate(entries))
 
 
 def _offers(case: Contents) -> Iterator[Problem]:
@@ -119,3 +144,50 @@ def _islanding(case: Contents) -> Iterator[Problem]:
             f"an outage of {case.islanding.hours:g} hours is longer than the horizon of {horizon:g} hours. "
             "Shorten the outage or lengthen the horizon.",
         )
+
+
+def _budgets(case: Contents) -> Iterator[Problem]:
+    generators = dict.fromkeys(unit.name for unit in case.generators)
+    others = (*case.storage, *case.demand_response, *(case.heat.boilers if case.heat else ()))
+    counted = generators | dict.fromkeys([*(other.name for other in others), "grid"])
+    lists = {component.name: path[-2] for path, component in placed_components(case)}
+    for position, budget in enumerate(case.budgets):
+        for name in budget.of:
+            path = ("budgets", position, "of", name)
+            if name in lists and name not in counted:
+                yield Problem(
+                    path,
+                    f"a budget cannot count {lists[name]}. It counts generators, storage, offers, boilers "
+                    f"and grid.",
+                )
+            elif name not in counted:
+                yield _unknown(path, name, counted, "generator, store, offer or boiler")
+            elif name == "grid" and case.is_island:
+                yield Problem(path, "an island imports nothing. Leave it out, or add a grid.")
+            elif budget.measure != "energy" and name not in generators:
+                yield Problem(
+                    path, f"only generators have {budget.measure}. Leave it out, or set measure: energy."
+                )
+
+
+def _heat(case: Contents) -> Iterator[Problem]:
+    heat = case.heat
+    if heat and not (
+        heat.boilers or heat.heat_pumps or heat.tanks or any(unit.heat_ratio for unit in case.generators)
+    ):
+        yield Problem(
+            ("heat",), "nothing gives heat. Add boilers or heat_pumps, or give a generator a heat_ratio."
+        )
+
+
+def _forecasts(case: Contents) -> Iterator[Problem]:
+    known = _forecast_names(case) | ({"heat": None} if case.heat else {})
+    for name, series in case.forecasts.items():
+        path = ("forecasts", name)
+        if name == "grid":
+            if case.is_island:
+                yield Problem(path, "an island has no price to forecast. Leave it out, or add a grid.")
+        elif name not in known:
+            yield _unknown(path, name, [*known, "grid"], "load, renewable, heat or grid")
+        elif isinstance(series, float | tuple) and (fault := SeriesRule("non-negative").fault(series)):
+            yield Problem(path, fault)

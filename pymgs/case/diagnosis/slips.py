@@ -35,8 +35,14 @@ def _power_units(case: Contents) -> Iterator[str]:
     demands = {f"loads.{load.name}.demand": _peak(load.demand) for load in case.loads}
     demands |= {f"flexible_loads.{load.name}.max_power": load.max_power for load in case.flexible_loads}
     supplies = {f"generators.{source.name}.max_power": source.max_power for source in case.generators}
-    supplies |= {f"renewables.{source.name}.available": _peak(source.available) for source in case.renewables}
+    for source in case.renewables:
+        size = source.size.max if source.size else 1
+        supplies[f"renewables.{source.name}.available"] = size * _peak(source.available)
     supplies |= {f"storage.{store.name}.max_discharge": store.max_discharge for store in case.storage}
+    demands |= {
+        f"heat.heat_pumps.{pump.name}.max_power": pump.max_power
+        for pump in (case.heat.heat_pumps if case.heat else ())
+    }
     supply = sum(supplies.values()) + _peak(case.grid.import_limit)
     demand = sum(demands.values())
     fix = f"Is it in {unit}, like the rest? A series from a file takes a scale."

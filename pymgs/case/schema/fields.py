@@ -45,7 +45,8 @@ def _number_hint(text: str) -> str:
     return ""
 
 
-def _to_whole(value: Any) -> Any:
+def to_whole(value: Any) -> Any:
+    """A number that pydantic then holds to be whole."""
     return (
         int(value)
         if isinstance(value, numbers.Integral) and not isinstance(value, bool)
@@ -139,8 +140,8 @@ PositiveShare = Annotated[float, Field(gt=0, le=1), BeforeValidator(_to_share)]
 ShareBelowOne = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_to_share)]
 OpenShare = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_to_share)]
 Spread = Annotated[float, Field(ge=0, lt=2), BeforeValidator(to_spread)]
-Count = Annotated[int, Field(ge=1, le=limits.SAMPLES), BeforeValidator(_to_whole)]
-Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_to_whole)]
+Count = Annotated[int, Field(ge=1, le=limits.SAMPLES), BeforeValidator(to_whole)]
+Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(to_whole)]
 _TEXT_OR_WHOLE = WithJsonSchema({"type": ["string", "integer"]})
 Text = Annotated[str, BeforeValidator(to_text), _TEXT_OR_WHOLE]
 Name = Annotated[str, BeforeValidator(to_name), _TEXT_OR_WHOLE]

@@ -47,7 +47,7 @@ class FlexibleLoad(Component):
     min_power: NonNegative = Field(default=0.0, description="The least power while on.")
     max_power: NonNegative = Field(description="The most power that it draws.")
     min_up_hours: NonNegative = Field(
-        default=0.0, description="The least time on, once started. Runs join across windows that touch."
+        default=0.0, description="Its minimum up time. Runs join across windows that touch."
     )
     power_factor: PositiveShare | None = Field(
         default=None, description="Its lagging power factor in a `network`. Absent: 1."

@@ -10,8 +10,9 @@ from pymgs.case.problems import Problem, show
 from pymgs.case.schema.component import Dispatchable
 from pymgs.case.schema.fields import Entries, NonNegative, Number
 from pymgs.case.schema.section import Section
-from pymgs.case.schema.series import Series
+from pymgs.case.schema.series import Series, SwitchSeries
 from pymgs.case.schema.values import not_above
+from pymgs.case.sections.sizes import SizeCosts
 
 
 class CostBlock(Section):
@@ -42,10 +43,10 @@ class Initial(Section):
 
 
 class Generator(Dispatchable):
-    """A unit that is either off, or on between its least and its greatest output."""
+    """A unit that is either off, or on between its minimum and its maximum output."""
 
-    min_power: NonNegative = Field(default=0.0, description="Its least output while on.")
-    max_power: NonNegative = Field(description="Its greatest output.")
+    min_power: NonNegative = Field(default=0.0, description="Its minimum stable output, while on.")
+    max_power: NonNegative = Field(description="Its maximum output.")
     energy_cost: Series = Field(
         default=0.0, description="The cost of its energy. With `cost_blocks`, that of `min_power` alone."
     )
@@ -65,17 +66,31 @@ class Generator(Dispatchable):
     )
     start_power: NonNegative | None = Field(
         default=None,
-        description="The most that it gives in its first step on. Absent: `min_power` or one step's ramp, "
-        "whichever is greater.",
+        description="Its start-up limit: the most that it gives in its first step on. Absent: `min_power` or "
+        "one step's ramp, whichever is greater. In the horizon's first step it holds only with `initial`.",
     )
     stop_power: NonNegative | None = Field(
-        default=None, description="The same for its last step on, with the downward ramp."
+        default=None,
+        description="Its shut-down limit: the same for its last step on, with the downward ramp.",
     )
-    min_up_hours: NonNegative = Field(default=0.0, description="The least time on, once started.")
-    min_down_hours: NonNegative = Field(default=0.0, description="The least time off, once stopped.")
+    min_up_hours: NonNegative = Field(
+        default=0.0, description="Its minimum up time: how long it stays on, once started."
+    )
+    min_down_hours: NonNegative = Field(
+        default=0.0, description="Its minimum down time: how long it stays off, once stopped."
+    )
     initial: Initial | None = Field(
         default=None,
         description="Its state before the first step. Absent: long off, with no ramp limit in that step.",
+    )
+    available: SwitchSeries = Field(default=1.0, description="1 where it may run, and 0 in maintenance.")
+    must_run: SwitchSeries = Field(default=0.0, description="1 where it must be on, if it is available.")
+    heat_ratio: NonNegative = Field(default=0.0, description="The heat that it gives to `heat`, per output.")
+    quick_start: bool = Field(
+        default=False, description="Whether it can offer reserve with `spinning: false` while it is off."
+    )
+    size: SizeCosts | None = Field(
+        default=None, description="What the unit costs, where `pymgs.size` is to choose whether it is built."
     )
 
     def _problems(self) -> Iterator[Problem]:

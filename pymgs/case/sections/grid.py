@@ -28,3 +28,11 @@ class Grid(Section):
     reserve_down_cost: NonNegativeSeries | None = Field(
         default=None, description="The cost of downward reserve, per power per hour. Absent: it offers none."
     )
+
+
+class NoGrid(Grid):
+    """What an island has in place of a grid: one that is never available, and so needs no rules."""
+
+    price: Series = 0.0
+    import_limit: NonNegativeSeries = 0.0
+    available: SwitchSeries = 0.0

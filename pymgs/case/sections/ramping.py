@@ -1,9 +1,11 @@
 """The ramping reserve that is held for the utility."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
 
+from pymgs.case.problems import Problem
 from pymgs.case.schema.fields import Positive
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.series import NonNegativeSeries
@@ -32,3 +34,15 @@ class Ramping(Service):
         description="`headroom` counts the spare capacity of running generators. `deliverable` adds storage, "
         "and respects ramp rates, stored energy and the line.",
     )
+    spinning: bool = Field(
+        default=True,
+        description="If false, under `deliverable`, a generator with `quick_start` may also offer its "
+        "`max_power` upward while it is off and available.",
+    )
+
+    def _problems(self) -> Iterator[Problem]:
+        if not self.spinning and self.definition == "headroom":
+            yield Problem(
+                ("spinning",),
+                "headroom counts only running units. Set definition: deliverable, or leave it out.",
+            )

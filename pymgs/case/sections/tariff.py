@@ -1,0 +1,184 @@
+"""The bill beyond the price of energy: demand charges, tiers, fixed charges and a minimum."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+from pydantic_core import core_schema
+
+from pymgs.case.problems import Problem, show
+from pymgs.case.schema.fields import Entries, Name, NonNegative, Number, Positive, PositiveShare, to_whole
+from pymgs.case.schema.section import Section
+from pymgs.case.schema.series import NonNegativeSeries, Series, SeriesRule, SwitchSeries
+from pymgs.case.schema.values import Values
+
+Month = Annotated[int, Field(ge=1, le=12), BeforeValidator(to_whole)]
+
+
+def _peaks_or_cyclic(value: Any, handler: Any) -> Any:
+    if not isinstance(value, str):
+        return handler(value)
+    if value != "cyclic":
+        raise ValueError(f"must be a list of peaks or the word cyclic, but is {show(value)}.")
+    return value
+
+
+class _OrCyclic:
+    """Checks a list of peaks with the list's own messages, and lets the word `cyclic` through."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_wrap_validator_function(
+            _peaks_or_cyclic,
+            handler.generate_schema(Entries[NonNegative]),
+            serialization=core_schema.simple_ser_schema("any"),
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "array", "items": {"type": "number", "minimum": 0}}, {"const": "cyclic"}]}
+
+
+EarlierPeaks = Annotated[tuple[float, ...] | Literal["cyclic"], _OrCyclic()]
+
+
+class Tier(Section):
+    """A slice of a peak, or of a month's energy, with its own price. Tiers fill in order."""
+
+    up_to: Positive | None = Field(
+        default=None, description="Where it ends, counted from zero. The last tier has no end."
+    )
+    price: Series = Field(description="Its price, which is that of the period's first step.")
+
+
+def _tier_problems(key: str, tiers: Sequence[Tier]) -> Iterator[Problem]:
+    before = 0.0
+    for position, tier in enumerate(tiers):
+        path = (key, position, "up_to")
+        if position == len(tiers) - 1:
+            if tier.up_to is not None:
+                yield Problem(
+                    path,
+                    f"the last tier has no end. Leave it out, or add a tier for all above "
+                    f"{show(tier.up_to)}.",
+                )
+        elif tier.up_to is None:
+            yield Problem(path, "is missing. Only the last tier has no end: give one, or put this tier last.")
+        elif tier.up_to <= before:
+            yield Problem(
+                path,
+                f"is {show(tier.up_to)}, but the tier before ends at {show(before)}. Put the tiers in rising "
+                "order of up_to, which counts from zero and is not the tier's width.",
+            )
+        before = tier.up_to or before
+
+
+class Ratchet(Section):
+    """A floor under a month's billed peak, which the measured peaks of earlier months set."""
+
+    share: PositiveShare = Field(description="The share of the highest earlier peak that is billed at least.")
+    months: Annotated[int, Field(ge=1, le=120), BeforeValidator(to_whole)] = Field(
+        default=11, description="How many months it looks back."
+    )
+    of_months: Entries[Month] = Field(
+        default=tuple(range(1, 13)), min_length=1, description="The calendar months whose peaks count."
+    )
+    earlier_peaks: EarlierPeaks = Field(
+        default=(),
+        description="The peaks of the months before the horizon, the latest last. The word `cyclic` in their "
+        "place takes a whole year as its own past.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cyclic_as_a_key(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and data.get("cyclic") is True and "earlier_peaks" not in data:
+            return {key: value for key, value in data.items() if key != "cyclic"} | {
+                "earlier_peaks": "cyclic"
+            }
+        return data
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether the year is its own past."""
+        return self.earlier_peaks == "cyclic"
+
+    @property
+    def known_peaks(self) -> tuple[float, ...]:
+        """The peaks before the horizon that are given as numbers, the latest last."""
+        return () if isinstance(self.earlier_peaks, str) else self.earlier_peaks
+
+
+class DemandCharge(Section):
+    """A charge on the highest import of each period."""
+
+    name: Name = Field(description="Its name on the bill, which nothing else in the case has.")
+    period: Literal["month", "day", "year"] = Field(default="month", description="How often it is billed.")
+    price: NonNegativeSeries | None = Field(
+        default=None, description="The price per power, which is that of the period's first step."
+    )
+    tiers: Entries[Tier] = Field(
+        default=(), description="In place of `price`: slices of the peak. Their prices may rise or fall."
+    )
+    when: SwitchSeries = Field(default=1.0, description="1 in the steps that count, and 0 in the others.")
+    min_peak: NonNegative = Field(default=0.0, description="The least peak that is billed.")
+    interval_minutes: Positive | None = Field(
+        default=None,
+        description="The import is averaged over intervals of this length, which start with the period. An "
+        "interval counts where its first step does. Absent: one step.",
+    )
+    initial_peak: NonNegative = Field(
+        default=0.0, description="What the first period has reached already. It counts as measured."
+    )
+    ratchet: Ratchet | None = Field(default=None, description="A floor that earlier months' peaks set.")
+
+    @property
+    def price_tiers(self) -> tuple[Tier, ...]:
+        """Its tiers. A plain `price` is one tier with no end."""
+        return self.tiers or (Tier.model_construct(price=self.price),)
+
+    def _problems(self) -> Iterator[Problem]:
+        if (self.price is None) == (not self.tiers):
+            yield Problem((), "needs either 'price' or 'tiers', and not both.")
+        yield from _tier_problems("tiers", self.tiers)
+        for position, tier in enumerate(self.tiers):
+            if isinstance(tier.price, float | Values) and (
+                fault := SeriesRule("non-negative").fault(tier.price)
+            ):
+                yield Problem(("tiers", position, "price"), fault)
+        if self.ratchet is not None and self.period != "month":
+            yield Problem(
+                ("ratchet",),
+                f"only a monthly charge has one, and this is billed each {self.period}. "
+                "Leave it out, or set period: month.",
+            )
+
+
+class Tariff(Section):
+    """The rest of the bill, beside the energy at `grid.price`. Each scenario has its own bill."""
+
+    demand_charges: Entries[DemandCharge] = Field(default=(), description="Charges on the highest import.")
+    energy_tiers: Entries[Tier] = Field(
+        default=(), description="Slices of a month's imported energy, whose prices are added to `grid.price`."
+    )
+    tiers_per: Literal["month", "day", "peak"] = Field(
+        default="month",
+        description="`day` multiplies the ends of the energy tiers by the month's days, and `peak` by its "
+        "highest import, for tiers in kWh per kW.",
+    )
+    monthly_charge: Number = Field(default=0.0, description="A fixed charge for each month.")
+    daily_charge: Number = Field(default=0.0, description="A fixed charge for each day of the month.")
+    monthly_minimum: Number | None = Field(
+        default=None,
+        description="The least that a month's bill can be, with its fixed charges. Absent: "
+        "it may be negative.",
+    )
+    prorate: bool = Field(
+        default=False,
+        description="Scales a period that the horizon covers in part by the share covered: "
+        "its demand prices, "
+        "the ends of its energy tiers, its fixed charges and its minimum. Otherwise it is billed in full.",
+    )
+
+    def _problems(self) -> Iterator[Problem]:
+        yield from _tier_problems("energy_tiers", self.energy_tiers)
+        if self.tiers_per != "month" and not self.energy_tiers:
+            yield Problem(("tiers_per",), "applies only to energy_tiers. Give some, or leave it out.")
