@@ -76,6 +76,9 @@ class Task:
     start: Vector | None = None
     """A feasible point to improve on."""
     dive: Dive | None = None
+    basis: Indices | None = None
+    """For an LP, a basis to start from, as in `Solution.basis`. HiGHS mends a singular or miscounted one."""
+    wants_basis: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,9 @@ class Solution:
     """For a solved LP, each row's dual: the reduced costs are `cost` − Aᵀ · duals."""
     work: int = 0
     """Simplex iterations, which measure effort the same way on every run."""
+    basis: Indices | None = None
+    """For a solved LP that wants it, each column and then each row: 0 at its lower bound, 1 basic, 2 at its
+    upper bound, 3 free and at zero."""
 
 
 class Engine(Protocol):

@@ -37,6 +37,8 @@ end
     options::Dict{String,Any} = Dict{String,Any}()
     start::Union{Nothing,Vector{Float64}} = nothing
     dive::Union{Nothing,Dive} = nothing
+    basis::Union{Nothing,Vector{Int32}} = nothing
+    wants_basis::Bool = false
 end
 
 "What HiGHS found."
@@ -46,6 +48,7 @@ end
     bound::Float64 = -Inf
     duals::Union{Nothing,Vector{Float64}} = nothing
     work::Int = 0
+    basis::Union{Nothing,Vector{Int32}} = nothing
 end
 
 "Set from any thread, to end a build or a solve early."

@@ -13,27 +13,32 @@ const _STATUSES = Dict(
 )
 
 "Solve a task on this thread, or as much of it as there is time for before `stop` is set."
-function run_highs(task::SolverTask, stop::Stop = Stop(false))
-    (; program, start) = task
+function run_highs(task::SolverTask, stop::Stop = Stop(false); rejected::Vector{String} = String[])
+    (; program, start, basis) = task
     is_mixed = any(program.integer)
-    return with_highs(task) do highs
+    return with_highs(task, rejected) do highs
         if is_mixed && !isnothing(start)
             HiGHS.Highs_setSparseSolution(highs, length(start), collect(Int32, 0:length(start)-1), start)
         end
+        is_mixed || isnothing(basis) || _set_basis(highs, program, basis)
         _run(highs, is_mixed, stop)
-        return _read_solution(highs, program, is_mixed)
+        return _read_solution(highs, task, is_mixed)
     end
 end
 
-"Call `solve` with a silent solver on one thread, which holds the task's program and options."
-function with_highs(solve, task::SolverTask; relaxed::Bool = false)
+"""
+Call `solve` with a silent solver on one thread, which holds the task's program and options. The names of the
+options that HiGHS rejects are added to `rejected`.
+"""
+function with_highs(solve, task::SolverTask, rejected::Vector{String}; relaxed::Bool = false)
     highs = isolated(HiGHS.Highs_create)::Ptr{Cvoid}
     try
         _set_option(highs, "output_flag", false)
         _set_option(highs, "threads", 1)
         _load(highs, task.program, relaxed) || return Solution(; status = "failed")
         for (option, setting) in task.options
-            _set_option(highs, option, setting::Union{Bool,Int,Float64,String})
+            status = _set_option(highs, option, setting::Union{Bool,Int,Float64,String})
+            status == HiGHS.kHighsStatusError && push!(rejected, option)
         end
         return solve(highs)
     finally
@@ -90,7 +95,8 @@ function _run(highs::Ptr{Cvoid}, is_mixed::Bool, stop::Stop)
     return
 end
 
-function _read_solution(highs::Ptr{Cvoid}, program::Program, is_mixed::Bool)
+function _read_solution(highs::Ptr{Cvoid}, task::SolverTask, is_mixed::Bool)
+    (; program) = task
     status = get(_STATUSES, HiGHS.Highs_getModelStatus(highs), "failed")
     work = max(_integer_fact(highs, "simplex_iteration_count"), 0)
     status in ("infeasible", "failed") && return Solution(; status, work)
@@ -101,7 +107,25 @@ function _read_solution(highs::Ptr{Cvoid}, program::Program, is_mixed::Bool)
     HiGHS.Highs_getSolution(highs, something(values, C_NULL), C_NULL, C_NULL, something(duals, C_NULL))
     bound = is_mixed ? _real_fact(highs, "mip_dual_bound") : -Inf
     is_solved_lp && (bound = _real_fact(highs, "objective_function_value"))
-    return Solution(status, values, bound, duals, work)
+    basis = is_solved_lp && task.wants_basis ? _read_basis(highs, program) : nothing
+    return Solution(status, values, bound, duals, work, basis)
+end
+
+# The C API takes every basis as alien, and so mends it.
+function _set_basis(highs::Ptr{Cvoid}, program::Program, basis::Vector{Int32})
+    columns = length(program.cost)
+    if length(basis) != columns + length(program.row_lower)
+        error("The basis does not have a status for each column and row.")
+    end
+    GC.@preserve basis HiGHS.Highs_setBasis(highs, pointer(basis), pointer(basis, columns + 1))
+    return
+end
+
+function _read_basis(highs::Ptr{Cvoid}, program::Program)
+    columns = length(program.cost)
+    basis = Vector{Int32}(undef, columns + length(program.row_lower))
+    GC.@preserve basis HiGHS.Highs_getBasis(highs, pointer(basis), pointer(basis, columns + 1))
+    return basis
 end
 
 function _integer_fact(highs::Ptr{Cvoid}, name::String)

@@ -1,4 +1,4 @@
-"""Branching on warm-started LPs: descend to a schedule, then again from the most promising open node."""
+"""Branch and bound on warm-started LPs: dive to an incumbent, then from the node with the best bound."""
 
 import heapq
 import math
@@ -9,16 +9,16 @@ import highspy
 import numpy as np
 
 from pymgs.engines.contract import Dive, Solution, Task, Vector
-from pymgs.engines.portable.solver.highs import load, run
+from pymgs.engines.portable.solver.highs import load, run, set_options
 
-_WHOLE = 1e-6
+_INTEGRALITY_TOLERANCE = 1e-6
 # A warm start costs about as much as this many iterations.
 _WORK_OF_A_PROBE = 3
 
 
 @dataclass(order=True)
 class _Node:
-    """Some switches held, and a bound for all schedules that hold them so."""
+    """Some binaries fixed, and a bound for all schedules with those values."""
 
     bound: float
     number: int
@@ -30,54 +30,55 @@ class _Tree:
     def __init__(self, task: Task, dive: Dive, stop: threading.Event) -> None:
         program, self.dive, self.stop = task.program, dive, stop
         self.highs = load(replace(program, integer=np.zeros_like(program.integer)))
-        for option, setting in task.options.items():
-            self.highs.setOptionValue(option, setting)
-        self.switches = np.flatnonzero(program.integer).astype(np.int32)
-        self.costly = program.cost[self.switches] != 0
-        self.open = [_Node(-math.inf, 0, program.lower[self.switches], program.upper[self.switches])]
+        set_options(self.highs, task)
+        self.binaries = np.flatnonzero(program.integer).astype(np.int32)
+        self.costly = program.cost[self.binaries] != 0
+        self.open = [_Node(-math.inf, 0, program.lower[self.binaries], program.upper[self.binaries])]
         self.values = task.start
-        self.best = (
+        self.incumbent_cost = (
             math.inf if task.start is None else float((program.cost * task.start).sum()) + program.offset
         )
-        self.given_up = math.inf
-        """The least bound of the nodes that were closed without being solved."""
+        self.pruned_bound = math.inf
+        """The least bound of the nodes that were pruned or left unsolved."""
         self.probes = self.work = 0
 
     @property
     def cutoff(self) -> float:
-        """A node with a bound above this is not worth a look."""
+        """A node with a bound above this is pruned."""
         if self.values is None:
             return math.inf
-        return self.best - max(self.dive.absolute_gap, self.dive.relative_gap * abs(self.best))
+        return self.incumbent_cost - max(
+            self.dive.absolute_gap, self.dive.relative_gap * abs(self.incumbent_cost)
+        )
 
     def search(self) -> Solution:
         while self.open and self.open[0].bound < self.cutoff and not self.stop.is_set():
             if self.probes >= self.dive.probes:
                 break
             self._descend(heapq.heappop(self.open))
-        bound = min(self.best, self.given_up, self.open[0].bound if self.open else math.inf)
+        bound = min(self.incumbent_cost, self.pruned_bound, self.open[0].bound if self.open else math.inf)
         if bound == math.inf:
             return Solution("infeasible", work=self.work)
         return Solution("optimal" if bound >= self.cutoff else "stopped", self.values, bound, work=self.work)
 
     def _descend(self, node: _Node) -> None:
         lower, upper = node.lower.copy(), node.upper.copy()
-        self.highs.changeColsBounds(len(lower), self.switches, lower, upper)
+        self.highs.changeColsBounds(len(lower), self.binaries, lower, upper)
         bound, point = self._probe(node.bound)
         while point is not None and bound < self.cutoff and not self.stop.is_set():
-            states = point[self.switches]
+            states = point[self.binaries]
             distance = np.abs(states - np.round(states))
-            if distance.max() <= _WHOLE:
-                self.best, self.values = bound, point
+            if distance.max() <= _INTEGRALITY_TOLERANCE:
+                self.incumbent_cost, self.values = bound, point
                 return
-            # A switch with a cost, such as a generator's, tends to settle the others, as does a 1.
+            # A binary with a cost, such as a generator's, tends to decide the others, as does a 1.
             score = distance * (1 + 2 * states) + 4 * self.costly
-            place = int(np.argmax(score * (distance > _WHOLE)))
-            column, state = int(self.switches[place]), float(states[place] >= 0.5)
+            place = int(np.argmax(score * (distance > _INTEGRALITY_TOLERANCE)))
+            column, state = int(self.binaries[place]), float(states[place] >= 0.5)
             self.highs.changeColBounds(column, state, state)
             taken = self._probe(bound)
             other: tuple[float, Vector | None] = bound, None
-            if taken[1] is None or taken[0] > bound + _WHOLE:
+            if taken[1] is None or taken[0] > bound + _INTEGRALITY_TOLERANCE:
                 self.highs.changeColBounds(column, 1 - state, 1 - state)
                 other = self._probe(bound)
                 if other[1] is not None and (taken[1] is None or other[0] < taken[0]):
@@ -88,7 +89,7 @@ class _Tree:
                 heapq.heappush(self.open, _Node(other[0], self.probes, lower.copy(), upper.copy()))
             lower[place] = upper[place] = state
             bound, point = taken
-        self.given_up = min(self.given_up, bound)
+        self.pruned_bound = min(self.pruned_bound, bound)
 
     def _probe(self, known: float) -> tuple[float, Vector | None]:
         """The LP's optimum as it stands. Where HiGHS cannot tell, the known bound still holds."""
@@ -103,7 +104,7 @@ class _Tree:
 
 
 def run_dive(task: Task, dive: Dive, stop: threading.Event) -> Solution:
-    """Solve a small MILP, all of whose integers are switches, as far as the probes go."""
+    """Solve a small MILP, all of whose integers are binaries, as far as the probes go."""
     tree = _Tree(task, dive, stop)
     try:
         return tree.search()

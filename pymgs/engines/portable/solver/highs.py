@@ -1,12 +1,14 @@
 """One run of HiGHS through highspy."""
 
 import threading
+from dataclasses import replace
 from typing import Any, Literal
 
 import highspy
 import numpy as np
 
-from pymgs.engines.contract import Program, Solution, Task
+from pymgs.engines.contract import Indices, Program, Solution, Task
+from pymgs.engines.options import log_rejected
 from pymgs.errors import EngineError
 
 _Status = highspy.HighsModelStatus
@@ -21,6 +23,8 @@ _STATUSES: dict[Any, Literal["optimal", "stopped", "infeasible"]] = {
     _Status.kObjectiveTarget: "stopped",
     _Status.kInterrupt: "stopped",
 }
+_AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)
+_BASIS_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
 # An LP asks whether to stop at every iteration, which costs too much for one that ends in a moment anyway.
 _ROWS_WORTH_INTERRUPTING = 100_000
 
@@ -52,6 +56,13 @@ def load(program: Program) -> highspy.Highs:
     return highs
 
 
+def set_options(highs: highspy.Highs, task: Task) -> None:
+    """Give the solver a task's options, and log those that it rejects."""
+    for option, setting in task.options.items():
+        if highs.setOptionValue(option, setting) == highspy.HighsStatus.kError:
+            log_rejected(option, setting, highs.version())
+
+
 def run(highs: highspy.Highs) -> None:
     """Run a loaded solver, even in a thread where other code has run HiGHS, as on a Dask worker."""
     if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
@@ -63,10 +74,11 @@ def run(highs: highspy.Highs) -> None:
 def run_highs(task: Task, stop: threading.Event) -> Solution:
     """Solve a task, or as much of it as there is time for."""
     highs, is_mixed = load(task.program), bool(task.program.integer.any())
-    for option, setting in task.options.items():
-        highs.setOptionValue(option, setting)
+    set_options(highs, task)
     if task.start is not None and is_mixed:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+    if task.basis is not None and not is_mixed:
+        _set_basis(highs, task.program, task.basis)
 
     def interrupt(kind: Any, message: str, output: Any, answer: Any, context: Any) -> None:
         answer.user_interrupt = stop.is_set()
@@ -78,7 +90,10 @@ def run_highs(task: Task, stop: threading.Event) -> Solution:
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
     try:
         run(highs)
-        return _read(highs, is_mixed)
+        solution = _read(highs, is_mixed)
+        if task.wants_basis and solution.duals is not None:
+            return replace(solution, basis=_read_basis(highs, task.program))
+        return solution
     finally:
         # The solver is part of a reference cycle, so its memory would wait for the garbage collector.
         highs.clear()
@@ -97,3 +112,27 @@ def _read(highs: highspy.Highs, is_mixed: bool) -> Solution:
     if status == "optimal":
         return Solution(status, values, facts.objective_function_value, np.array(point.row_dual), work)
     return Solution(status, values, work=work)
+
+
+def _set_basis(highs: highspy.Highs, program: Program, codes: Indices) -> None:
+    columns = len(program.cost)
+    if len(codes) != columns + len(program.row_lower):
+        raise EngineError("The basis does not have a status for each column and row.")
+    basis, statuses = highspy.HighsBasis(), _BASIS_STATUSES[codes]
+    basis.col_status, basis.row_status = statuses[:columns].tolist(), statuses[columns:].tolist()
+    basis.alien = True
+    highs.setBasis(basis)
+
+
+def _read_basis(highs: highspy.Highs, program: Program) -> Indices:
+    """Worked out from the point, since highspy's own basis is a list with a new object for each status."""
+    point = highs.getSolution()
+    values = np.concatenate([point.col_value, point.row_value])
+    lower = np.concatenate([program.lower, program.row_lower])
+    upper = np.concatenate([program.upper, program.row_upper])
+    codes = np.where(upper - values < values - lower, _AT_UPPER, _AT_LOWER).astype(np.int32)
+    codes[np.isinf(lower) & np.isinf(upper)] = _AT_ZERO
+    # HiGHS numbers a basic row from -1 downwards.
+    basic = highs.getBasicVariables()[1]
+    codes[np.where(basic >= 0, basic, len(program.cost) - 1 - basic)] = _BASIC
+    return codes
