@@ -1,4 +1,5 @@
-"""The `pymgs` command, with a module for each subcommand.
+"""The `pymgs` command: a module for each subcommand, and those that they share for flags and output.
 
-All of them are imported at every start, so each imports the rest of the package inside its function.
+May import any layer. All of them are imported at every start, so each imports the rest of the package inside
+its function.
 """

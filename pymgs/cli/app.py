@@ -19,9 +19,10 @@ from pymgs.cli.ride_through import ride_through
 from pymgs.cli.schedule import schedule
 from pymgs.cli.schema import schema
 from pymgs.cli.setup import setup
+from pymgs.cli.streams import OutputError, guard_streams
 from pymgs.cli.sweep import sweep
 from pymgs.cli.value import value
-from pymgs.cli.wrapping import as_command
+from pymgs.cli.wrapping import as_command, report_error
 
 COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Solve": (value, curve, schedule, sweep),
@@ -61,10 +62,10 @@ def _root(
 
 def main() -> None:
     """Run the command with the arguments of this process."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            # A name that the terminal's encoding lacks must not cost the user the answer.
-            stream.reconfigure(errors="backslashreplace")
+    guard_streams()
     # Unwinding, unlike the default of dying at once, ends the workers and removes half-written files.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    app(prog_name="pymgs")
+    try:
+        app(prog_name="pymgs")
+    except OutputError as error:
+        sys.exit(report_error(error)[1])

@@ -32,8 +32,8 @@ def curve(
 ) -> None:
     """Price ramping at several levels, for a bid."""
     listed = [level for text in reserves for part in text.split(",") for level in levels("--reserve", part)]
-    check_outputs(outputs)
     microgrid = pymgs.read_case(case)
+    check_outputs(outputs, microgrid.input_files)
     with solving.keywords() as keywords:
         result = pymgs.bid_curve(microgrid, listed, tolerance, gap=gap, **asdict(variations), **keywords)
     deliver(result, outputs)

@@ -31,6 +31,7 @@ Gap = Annotated[
     float, typer.Option(metavar="SHARE", help="Stop when each cost is proven this close to its optimum.")
 ]
 Report = Annotated[Path | None, _flag("Output", "FILE.html", "Write a page that works offline.")]
+Csv = Annotated[Path | None, _flag("Output", "FILE.csv", "Write the table.")]
 AsJson = Annotated[bool, _flag("Output", None, "Print only JSON to standard output.", "--json")]
 
 
@@ -93,10 +94,20 @@ class Solving:
 class Outputs:
     """Where a result goes."""
 
-    as_json: AsJson = False
+    as_json: Csv = Annotated[Path | None, _flag("Output", "FILE.csv", "Write the table.")]
+AsJson = False
     out: Annotated[Path | None, _flag("Output", "DIR", "Save the case and all tables to this folder.")] = None
     report: Report = None
     excel: Annotated[Path | None, _flag("Output", "FILE.xlsx", "Write a workbook.")] = None
+
+
+@dataclass(frozen=True)
+class TableOutputs:
+    """Where a result that is one table goes."""
+
+    as_json: AsJson = False
+    csv: Csv = None
+    report: Report = None
 
 
 @contextmanager

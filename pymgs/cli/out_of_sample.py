@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 import pymgs
-from pymgs.cli.findings import Source, TableOutputs, read_source
-from pymgs.cli.options import Gap, Solving
+from pymgs.cli.delivering import deliver
+from pymgs.cli.options import Gap, Solving, TableOutputs
+from pymgs.cli.source import Source, read_source
 
 
 def out_of_sample(
@@ -21,11 +22,10 @@ def out_of_sample(
     """Test a schedule's commitment on fresh samples of the case's errors."""
     from pymgs.studies.out_of_sample import checked_models
 
-    outputs.check()
-    plan = read_source(source)
+    plan = read_source(source, outputs)
     with solving.keywords() as keywords:
         if isinstance(plan, pymgs.Case):
             checked_models(plan, samples, seed, None)
             plan = pymgs.schedule(plan, gap, **keywords)
         result = pymgs.out_of_sample(plan, samples, seed, **keywords)
-    outputs.deliver(result, plan.violations)
+    deliver(result, outputs, violations=plan.violations)

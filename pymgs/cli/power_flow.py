@@ -1,16 +1,16 @@
 """`pymgs replay-power-flow`."""
 
 import pymgs
-from pymgs.cli.findings import Source, TableOutputs, read_source
-from pymgs.cli.options import Gap, Solving
+from pymgs.cli.delivering import deliver
+from pymgs.cli.options import Gap, Solving, TableOutputs
+from pymgs.cli.source import Source, read_source
 from pymgs.errors import CaseError
 from pymgs.extras import require
 
 
 def replay_power_flow(source: Source, *, gap: Gap = 1e-4, solving: Solving, outputs: TableOutputs) -> None:
     """Run a schedule's network through pandapower's AC power flow, and compare."""
-    outputs.check()
-    plan = read_source(source)
+    plan = read_source(source, outputs)
     if isinstance(plan, pymgs.Case):
         if plan.network is None:
             raise CaseError(f"{source}: has no `network`, so there is no power flow to replay.")
@@ -18,4 +18,4 @@ def replay_power_flow(source: Source, *, gap: Gap = 1e-4, solving: Solving, outp
         with solving.keywords() as keywords:
             plan = pymgs.schedule(plan, gap, **keywords)
     replay = pymgs.replay_power_flow(plan)
-    outputs.deliver(replay, replay.broken or plan.violations)
+    deliver(replay, outputs, violations=replay.broken or plan.violations)

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 import pymgs
-from pymgs.cli.findings import Source, TableOutputs, read_source
-from pymgs.cli.options import Gap, Solving
+from pymgs.cli.delivering import deliver
+from pymgs.cli.options import Gap, Solving, TableOutputs
+from pymgs.cli.source import Source, read_source
 
 
 def ride_through(
@@ -31,11 +32,10 @@ def ride_through(
     """See how a schedule would ride through an outage from each of its steps."""
     from pymgs.studies.ride_through import outage_steps
 
-    outputs.check()
-    plan = read_source(source)
+    plan = read_source(source, outputs)
     if isinstance(plan, pymgs.Case):
         outage_steps(plan, hours, critical_share, start_hours)
         with solving.keywords() as keywords:
             plan = pymgs.schedule(plan, gap, **keywords)
     result = pymgs.ride_through(plan, hours, critical_share=critical_share, start_hours=start_hours)
-    outputs.deliver(result, plan.violations)
+    deliver(result, outputs, violations=plan.violations)

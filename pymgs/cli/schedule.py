@@ -7,8 +7,8 @@ from pymgs.cli.options import CaseFile, Gap, Outputs, Solving
 
 def schedule(case: CaseFile, *, gap: Gap = 1e-4, solving: Solving, outputs: Outputs) -> None:
     """Find the least-cost schedule, with a proven lower bound."""
-    check_outputs(outputs)
     microgrid = pymgs.read_case(case)
+    check_outputs(outputs, microgrid.input_files)
     with solving.keywords() as keywords:
         result = pymgs.schedule(microgrid, gap=gap, **keywords)
     deliver(result, outputs)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 import pymgs
-from pymgs.cli.findings import TableOutputs
-from pymgs.cli.options import CaseFile, Gap, Solving
+from pymgs.cli.delivering import check_outputs, deliver
+from pymgs.cli.options import CaseFile, Gap, Solving, TableOutputs
 from pymgs.cli.ranges import levels
 from pymgs.cli.wrapping import exit_code_of
 from pymgs.errors import CaseError
@@ -39,12 +39,14 @@ def sweep(
     outputs: TableOutputs,
 ) -> None:
     """Schedule a case for each value of one key, and print one table."""
+    from pymgs.results.sweep import named_files
+
     listed = [value for text in values for value in _values(text)]
-    outputs.check()
     microgrid = pymgs.read_case(case)
+    check_outputs(outputs, [*microgrid.input_files, *named_files(listed)])
     with solving.keywords() as keywords:
         result = pymgs.sweep(microgrid, key, listed, gap, **keywords)
-    outputs.deliver(result, result.violations)
+    deliver(result, outputs)
     if all(point.schedule is None for point in result.points):
         raise typer.Exit(max(exit_code_of(point.status) for point in result.points))
 

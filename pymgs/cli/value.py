@@ -1,5 +1,8 @@
 """`pymgs value`."""
 
+import os
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,9 +10,11 @@ from typing import Annotated, Any
 import typer
 
 import pymgs
-from pymgs.cli.delivering import check_outputs, deliver
+from pymgs import limits
+from pymgs.cli.delivering import check_outputs, deliver, output_files
 from pymgs.cli.options import Gap, Outputs, Solving, Tolerance, Variations
 from pymgs.cli.wrapping import exit_code_of
+from pymgs.errors import CaseError
 
 
 def value(
@@ -21,7 +26,8 @@ def value(
     service: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="The section to price: ramping, feeder, islanding, reserves or risk."
+            metavar="NAME",
+            help="The section to price: ramping, products, budgets, feeder, islanding, reserves or risk.",
         ),
     ] = "ramping",
     reserve: Annotated[
@@ -34,16 +40,34 @@ def value(
     outputs: Outputs,
 ) -> None:
     """Price a service: the cost with it, less the cost without it."""
-    check_outputs(outputs)
     question: dict[str, Any] = {"service": service, "reserve": reserve, "tolerance": tolerance, "gap": gap}
     question |= asdict(variations)
     if len(cases) == 1:
         microgrid = pymgs.read_case(cases[0])
+        check_outputs(outputs, microgrid.input_files)
         with solving.keywords() as keywords:
             valuation = pymgs.value(microgrid, **question, **keywords)
         deliver(valuation, outputs)
         return
+    check_outputs(outputs, _inputs_at_risk(cases, outputs))
     with solving.keywords() as keywords:
         portfolio = pymgs.value_portfolio(cases, **question, **keywords)
     failures = (exit_code_of(site.status) for site in portfolio.sites if site.valuation is None)
     deliver(portfolio, outputs, next(failures, 0))
+
+
+def _inputs_at_risk(cases: list[Path], outputs: Outputs) -> Iterator[Path]:
+    """The files that the sites read. Finding them reads every site, so it waits for an output that exists."""
+    asked = [*output_files(outputs).values(), *filter(None, [outputs.out])]
+    existing = [path for path in (Path(os.path.realpath(path)) for path in asked) if os.path.lexists(path)]
+    if not existing:
+        return
+    for path in cases:
+        try:
+            yield from pymgs.read_case(path).input_files
+        except CaseError:
+            # The other sites go on without this one, whose files can be known only by their names.
+            yield path
+            with suppress(OSError), path.open("rb") as stream:
+                text = stream.read(limits.CASE_FILE_BYTES)
+                yield from (file for file in (*asked, *existing) if os.fsencode(file.name) in text)

@@ -29,7 +29,7 @@ def figures(result: Drawable) -> dict[str, "Figure"]:
 
 def write_report(result: Drawable, path: str | os.PathLike[str]) -> None:
     """Write a result's page. A file that is already there is replaced whole or not at all."""
-    check_file(to_path(path), ".html", ".htm")
+    check_file(to_path(path), ".html", ".htm", inputs=result._input_files)
     require("plotly", "report")
     from pymgs.report.page import page
 

@@ -5,7 +5,9 @@ the top package, which Python imports before any of its modules, supplies one.
 """
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
 if TYPE_CHECKING:
@@ -22,10 +24,15 @@ class Renderer(Protocol):
     def notebook_html(self, result: "Drawable") -> str: ...
 
 
-class Drawable:
+class Drawable(ABC):
     """What has figures, a page and a summary in a notebook."""
 
     _load_renderer: ClassVar[Callable[[], Renderer]]
+
+    @property
+    @abstractmethod
+    def _input_files(self) -> frozenset[Path]:
+        """The files that its cases read, which no output may replace."""
 
     def figures(self) -> dict[str, "Figure"]:
         """The Plotly figures of the report, by name. Needs the `report` extra."""

@@ -1,18 +1,19 @@
 """What the results that are one table have in common."""
 
 import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pymgs.results.drawable import Drawable
-from pymgs.results.exports.files import check_file, replace_file, to_path
+from pymgs.results.exports.csv import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Finding(Drawable, ABC):
-    """The base of `Sweep`, `OutOfSample`, `RideThrough` and `Replay`."""
+class Finding(Drawable):
+    """The base of the results that are one table, about a `case` or a `schedule`."""
 
     if TYPE_CHECKING:
 
@@ -26,11 +27,12 @@ class Finding(Drawable, ABC):
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write `table` as a file that a spreadsheet opens safely."""
-        from pymgs.results.saving.tables import to_csv
+        write_csv(self.table, path, self._input_files)
 
-        check_file(to_path(path), ".csv")
-        with replace_file(path) as temporary:
-            temporary.write_text(to_csv(self.table), encoding="utf-8")
+    @property
+    def _input_files(self) -> frozenset[Path]:
+        subject: Any = getattr(self, "schedule", self)
+        return frozenset(subject.case.input_files)
 
     def __repr__(self) -> str:
         from pymgs.results.text import describe

@@ -1,6 +1,7 @@
 """The valuations of many sites."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,6 +21,8 @@ class Site:
     valuation: Valuation | None = field(default=None, repr=False)
     reason: str | None = None
     """Why the site has no valuation."""
+    input_files: frozenset[Path] = field(default=frozenset(), repr=False)
+    """The files that its case reads, which no output may replace."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +54,10 @@ class Portfolio(Result):
             if site.valuation is not None
             for label, schedule in site.valuation.schedules.items()
         }
+
+    @property
+    def _input_files(self) -> frozenset[Path]:
+        return super()._input_files.union(*(site.input_files for site in self.sites))
 
     def summary(self) -> dict[str, Any]:
         return {

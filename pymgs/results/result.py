@@ -5,8 +5,9 @@ The work is done by modules that import the result classes, and some need an ext
 
 import math
 import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from pymgs.results.drawable import Drawable
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from pymgs.results.schedule import Schedule
 
 
-class Result(Drawable, ABC):
-    """The base of `Schedule`, `Valuation`, `BidCurve` and `Portfolio`."""
+class Result(Drawable):
+    """The base of the results that hold schedules, and can be checked and saved."""
 
     @property
     @abstractmethod
@@ -49,6 +50,10 @@ class Result(Drawable, ABC):
         from pymgs.results.exports.excel import write_workbook
 
         write_workbook(self, path)
+
+    @property
+    def _input_files(self) -> frozenset[Path]:
+        return frozenset(file for entry in self.schedules.values() for file in entry.case.input_files)
 
     def __repr__(self) -> str:
         from pymgs.results.text import describe

@@ -3,7 +3,10 @@
 import json
 import math
 import numbers
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -64,6 +67,12 @@ class Sweep(Finding):
             for violation in point.schedule.violations
         )
 
+    @property
+    def _input_files(self) -> frozenset[Path]:
+        # A value may name a file of its own, and one that has no schedule may too.
+        solved = (point.schedule.case.input_files for point in self.points if point.schedule)
+        return self.case.input_files.union(*solved, named_files([point.value for point in self.points]))
+
     def summary(self) -> dict[str, Any]:
         points = [
             {"value": _plain(point.value), "status": point.status}
@@ -71,6 +80,15 @@ class Sweep(Finding):
             for point in self.points
         ]
         return {"key": self.key, "points": points, "violations": len(self.violations)}
+
+
+def named_files(value: Any) -> Iterator[Path]:
+    """Every text within a key's value, taken as a path."""
+    if isinstance(value, str | Path):
+        yield from [] if "\0" in str(value) else [Path(os.path.expanduser(value))]  # noqa: PTH111
+    elif isinstance(value, Mapping | list | tuple):
+        for entry in value.values() if isinstance(value, Mapping) else value:
+            yield from named_files(entry)
 
 
 def _figures(schedule: Schedule | None) -> dict[str, float]:

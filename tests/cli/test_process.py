@@ -15,6 +15,7 @@ from support import CASES
 import pymgs
 
 COMMAND = [sys.executable, "-m", "pymgs"]
+HEADROOM = CASES / "small" / "ramping-headroom.yaml"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and pipes")
 
 
@@ -39,7 +40,7 @@ def test_a_name_that_the_terminal_cannot_show_does_not_lose_the_answer(tmp_path)
 def test_a_reader_that_has_gone_does_not_stop_the_save(tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
-    arguments = ["value", CASES / "small" / "ramping-headroom.yaml", "--out", tmp_path]
+    arguments = ["value", HEADROOM, "--out", tmp_path]
     done = subprocess.run([*COMMAND, *arguments], stdout=writing, stderr=subprocess.PIPE, text=True)
     os.close(writing)
     assert done.stderr == f"Wrote {tmp_path}\n"
@@ -81,3 +82,41 @@ def test_a_signal_ends_the_run_and_leaves_no_process(engine, number, tmp_path):
     for child in psutil.wait_procs(children, timeout=10)[1]:
         with contextlib.suppress(psutil.NoSuchProcess):
             assert child.status() == psutil.STATUS_ZOMBIE
+
+
+def in_shell(script, *arguments, folder):
+    """The command as `"$@"` in a line of the shell, with its temporary files in `folder`."""
+    line = ["sh", "-c", script, "sh", *COMMAND, *map(str, arguments)]
+    environment = os.environ | {"TMPDIR": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
+    return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize(
+    ("redirection", "arguments", "cause"),
+    [
+        (">/dev/full", ["value", HEADROOM, "--json"], "No space left on device"),
+        (">&-", ["value", HEADROOM], "it is closed"),
+        (">/dev/full", ["--help"], "No space left on device"),
+    ],
+)
+def test_standard_output_that_cannot_be_written_gets_one_plain_line(tmp_path, redirection, arguments, cause):
+    done = in_shell(f'"$@" {redirection}', *arguments, folder=tmp_path)
+    first, *rest = done.stderr.splitlines()
+    assert first == f"Error: standard output cannot be written: {cause}. Send it somewhere else."
+    assert (done.returncode, len(rest)) == (1, 2 * ("value" in arguments))
+    if rest:
+        assert pymgs.read_result(rest[-1].removeprefix("Wrote ")).value == pytest.approx(17.5)
+
+
+@posix
+def test_files_that_cannot_grow_get_plain_lines_and_leave_nothing_behind(tmp_path):
+    (tmp_path / "case.json").write_text(pymgs.example_case(days=2).model_dump_json())
+    (tmp_path / "a.xlsx").write_text("earlier")
+    # A limit on the size of files fails a write as a full disk does.
+    done = in_shell('ulimit -f 2; "$@"', "schedule", "case.json", "--excel", "a.xlsx", folder=tmp_path)
+    assert (done.returncode, done.stdout.startswith("The best schedule")) == (1, True)
+    assert done.stderr.startswith("Error: a.xlsx: cannot be written: ")
+    assert len(done.stderr.splitlines()) == 3
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["a.xlsx", "case.json"]
+    assert (tmp_path / "a.xlsx").read_text() == "earlier"

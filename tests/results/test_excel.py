@@ -59,3 +59,14 @@ def test_what_cannot_be_written_leaves_the_earlier_file(tmp_path, monkeypatch):
     with pytest.raises(ImportError, match=r'pip install "\.\[excel\]"'):
         worked.schedule().to_excel(path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_the_answer_sheet_holds_numbers_with_their_units_and_formats(tmp_path):
+    sheet = opened(worked.valuation(gap=2), tmp_path).active
+    rows = {row[0].value: row for row in sheet}
+    assert [cell.value for cell in rows["Value"][1:5]] == [17.5, "EUR per MW per hour", 17, 18]
+    assert [cell.value for cell in rows["With it"][1:6]] == [280, "EUR", 278, 280, None]
+    # 17.5 for 1,000 kW in each of 8,760 hours.
+    assert rows["As a yearly price"][1].value == pytest.approx(153.3)
+    assert (rows["Value"][1].number_format, rows["Extra cost"][1].number_format) == ("#,##0.0", "#,##0")
+    assert rows["dispatch (with)"][1].value == "MW"

@@ -1,121 +1,152 @@
 """A result as an Excel workbook."""
 
+import io
 import math
 import os
 import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.extras import require
-from pymgs.results.curve import BidCurve
 from pymgs.results.exports.files import check_file, replace_file, to_path
-from pymgs.results.exports.tables import derived_tables
+from pymgs.results.exports.tables import units_of, workbook_tables
 from pymgs.results.result import Result
-from pymgs.results.schedule import Schedule
+from pymgs.results.rounding import is_exact
 from pymgs.results.text import describe
-from pymgs.results.valuation import Valuation
+from pymgs.results.text.description import Quantity
 
 # Excel's own limits.
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TITLE = 1_048_576, 16_384, 31
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_FORMATTED_CELLS = 20_000
+"""A cell with a format of its own takes several times as long to write, so long tables get none."""
 
 
-def check_workbook(path: Path) -> None:
-    """Refuse, before any work is done, a workbook that could not be written."""
-    check_file(path, ".xlsx")
-    require("openpyxl", "excel")
+@dataclass(frozen=True)
+class _Styled:
+    content: Any
+    number_format: str = "General"
+    bold: bool = False
 
 
 def write_workbook(result: Result, path: str | os.PathLike[str]) -> None:
     """Write the answer on the first sheet, and a table on each of the others."""
-    check_workbook(to_path(path))
-    tables = dict(_tables(result))
+    check_file(to_path(path), ".xlsx", inputs=result._input_files)
+    tables = {title[:_LONGEST_TITLE]: table for title, table in workbook_tables(result)}
     for title, table in tables.items():
         if len(table) >= _MOST_ROWS or table.shape[1] + table.index.nlevels >= _MOST_COLUMNS:
             raise CaseError(
                 f"{path}: the table '{title}' has {len(table):,} rows and {table.shape[1]:,} columns, "
                 "more than a sheet holds. Save the result as CSV files, with --out or result.save."
             )
-    with replace_file(path) as temporary, temporary.open("wb") as stream:
-        workbook = require("openpyxl", "excel").Workbook(write_only=True)
-        _add_sheet(workbook, "answer", _answer(result), [22, 90])
+    with replace_file(path) as temporary:
+        temporary.write_bytes(_workbook(result, tables))
+
+
+def _workbook(result: Result, tables: dict[str, pd.DataFrame]) -> bytes:
+    workbook, content = require("openpyxl", "excel").Workbook(write_only=True), io.BytesIO()
+    try:
+        _add_sheet(workbook, "answer", _answer(result, tables), [30, 16, 22, 16, 16, 50])
         for title, table in tables.items():
             header, rows = _rows(table)
-            widths = [min(40, max(18 if name == "time" else 12, len(name) + 2)) for name in header]
-            _add_sheet(workbook, title[:_LONGEST_TITLE], [header, *rows], widths)
-        workbook.save(stream)
+            widths = [min(40, max(18 if "time" in name else 13, len(name) + 2)) for name in header]
+            _add_sheet(workbook, title, [_bold(*header), *rows], widths)
+        workbook.save(content)
+    except Exception as error:
+        # Each sheet is drafted in a temporary file. Left open on a full disk, it complains at exit.
+        for sheet in workbook.worksheets:
+            for writer in (sheet._rows, sheet._writer):
+                with suppress(Exception):
+                    writer.close()
+        # Where lxml is installed it writes the drafts, and has an error of its own for a failed write.
+        if type(error).__name__ == "SerialisationError":
+            raise OSError(f"the folder for temporary files is full ({error})") from error
+        raise
+    return content.getvalue()
 
 
-def _tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A curve or a portfolio has too many schedules for a sheet a table, so it gets its months instead."""
-    yield from derived_tables(result).items()
-    if isinstance(result, Schedule):
-        yield from ((name, table) for name, table in result.tables.items() if table.shape[1])
-    elif isinstance(result, Valuation):
-        for label, schedule in (("without", result.base), ("with", result.with_service)):
-            yield from ((f"{name} ({label})", table) for name, table in _tables(schedule))
-    elif months := _months(result):
-        level = "reserve" if isinstance(result, BidCurve) else "site"
-        yield (
-            "by_month",
-            pd.concat([table for _, table in months], keys=[key for key, _ in months], names=[level]),
-        )
+def _bold(*texts: str) -> list[_Styled]:
+    return [_Styled(text, bold=True) for text in texts]
 
 
-def _months(result: Any) -> list[tuple[Any, pd.DataFrame]]:
-    entries = result.points if isinstance(result, BidCurve) else result.sites
-    return [
-        (key, entry.valuation.by_month)
-        for key, entry in zip(result.table.index, entries, strict=True)
-        if entry.valuation is not None
-    ]
-
-
-def _answer(result: Result) -> list[Iterable[Any]]:
+def _answer(result: Result, tables: Iterable[str]) -> Iterator[list[Any]]:
     words = describe(result)
-    return [[words.answer], [words.proof], [], *words.facts, *(("Note", note) for note in words.notes)]
+    yield from (_bold(words.answer), [words.proof], [])
+    yield _bold("Figure", "Value", "Unit", "Proven from", "Proven to", "Remark")
+    for label, figure in filter(None, (words.headline, *words.facts)):
+        yield [label, *(_quantity(figure) if isinstance(figure, Quantity) else [figure])]
+    yield from ([], *(["Note", note] for note in words.notes), [], _bold("Sheet", "Units"))
+    yield from ([title, units_of(title.split(" (")[0], result)] for title in tables)
+
+
+def _quantity(figure: Quantity) -> list[Any]:
+    """The unrounded number and its bounds, shown with the digits that the text has."""
+    decimals = len(figure.digits.partition(".")[2].removesuffix("%"))
+    shown = "#,##0" + f".{'0' * decimals}" * bool(decimals) + "%" * figure.digits.endswith("%")
+    bounds = [_Styled(end, shown) for end in figure.bounds] if figure.bounds else [None, None]
+    # The remark of a figure that is not exact starts with its interval, which has cells of its own here.
+    remark = (
+        figure.remark.partition("; ")[2] if figure.bounds and not is_exact(figure.bounds) else figure.remark
+    )
+    return [_Styled(figure.number, shown), figure.unit or None, *bounds, remark or None]
 
 
 def _rows(table: pd.DataFrame) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
     header: list[str] = []
     columns: list[list[Any]] = []
-    for level, name in enumerate(table.index.names):
-        labels = table.index.get_level_values(level)
-        if isinstance(labels, pd.DatetimeIndex):
+    levels = [table.index.get_level_values(level) for level in range(table.index.nlevels)]
+    for values in (*levels, *(column for _, column in table.items())):
+        header.append(str(values.name))
+        if isinstance(values.dtype, pd.DatetimeTZDtype):
             # Excel has no time zones, and an hour repeats when the clocks go back.
-            local = labels.tz_localize(None)
-            header += [name, "utc_offset_hours"]
-            columns += [
-                list(local.to_pydatetime()),
-                list((local - labels.tz_convert(None)) / pd.Timedelta("1h")),
-            ]
+            times = pd.DatetimeIndex(values)
+            local = times.tz_localize(None)
+            header.append("utc_offset_hours" if values.name == "time" else f"{values.name} utc_offset_hours")
+            columns.append([None if time is pd.NaT else time for time in local.to_pydatetime()])
+            columns.append(list((local - times.tz_convert(None)) / pd.Timedelta("1h")))
+        elif values.dtype.kind == "f" and table.size <= _MOST_FORMATTED_CELLS:
+            shown = _number_format(pd.Series(values))
+            columns.append([_Styled(number, shown) for number in values.tolist()])
         else:
-            header.append(name)
-            columns.append((labels.astype(str) if isinstance(labels, pd.PeriodIndex) else labels).tolist())
-    columns += [table.iloc[:, position].tolist() for position in range(table.shape[1])]
-    return [*header, *table.columns], zip(*columns, strict=True)
+            columns.append(
+                (values.astype(str) if isinstance(values.dtype, pd.PeriodDtype) else values).tolist()
+            )
+    return header, zip(*columns, strict=True)
+
+
+def _number_format(numbers: pd.Series) -> str:
+    size = numbers.abs().replace(math.inf, math.nan).max()
+    return "#,##0.00000" if 0 < size < 1 else "#,##0.00"
 
 
 def _add_sheet(workbook: Any, title: str, rows: Iterable[Iterable[Any]], widths: list[int]) -> None:
     openpyxl = require("openpyxl", "excel")
-    sheet = workbook.create_sheet(title)
+    sheet, bold = workbook.create_sheet(title), openpyxl.styles.Font(bold=True)
     sheet.freeze_panes = "A2"
     for position, width in enumerate(widths, start=1):
         sheet.column_dimensions[openpyxl.utils.get_column_letter(position)].width = width
 
-    def cell(content: Any, bold: bool) -> Any:
-        if not isinstance(content, str):
-            return None if isinstance(content, float) and not math.isfinite(content) else content
-        text = openpyxl.cell.WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", content))
-        # openpyxl takes text that starts with = as a formula, and so would Excel once the cell is edited.
-        text.data_type, text.quotePrefix = "s", True
-        if bold:
-            text.font = openpyxl.styles.Font(bold=True)
-        return text
+    def cell(entry: Any) -> Any:
+        content = entry.content if isinstance(entry, _Styled) else entry
+        if isinstance(content, float) and not math.isfinite(content):
+            return None
+        if isinstance(content, str):
+            made = openpyxl.cell.WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", str(content)))
+            # openpyxl takes text that starts with = as a formula, and so would Excel once the cell is edited.
+            made.data_type, made.quotePrefix = "s", True
+        elif isinstance(entry, _Styled):
+            made = openpyxl.cell.WriteOnlyCell(sheet, content)
+            made.number_format = entry.number_format
+        else:
+            return content
+        if isinstance(entry, _Styled) and entry.bold:
+            made.font = bold
+        return made
 
-    for number, row in enumerate(rows):
-        sheet.append([cell(content, bold=number == 0) for content in row])
+    for row in rows:
+        sheet.append([cell(entry) for entry in row])

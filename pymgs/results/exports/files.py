@@ -1,9 +1,10 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Writing a file so that it is either whole or as it was, and never in the place of an input."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pymgs.errors import CaseError, PymgsError
@@ -22,7 +23,8 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise PymgsError(f"{path}: cannot be written: {error.strerror or error}.") from error
+        fix = " Free some space, or choose another place." * (error.errno in (errno.ENOSPC, errno.EDQUOT))
+        raise PymgsError(f"{path}: cannot be written: {error.strerror or error}.{fix}") from error
 
 
 def check_writable(folder: Path, path: Path) -> None:
@@ -35,8 +37,21 @@ def check_writable(folder: Path, path: Path) -> None:
         raise CaseError(f"{path}: you may not write in {existing}. Choose another place.")
 
 
-def check_file(path: Path, *suffixes: str) -> None:
-    """Refuse a path where a file of this kind cannot go. The ending keeps a slip from replacing an input."""
+def check_not_input(path: Path, inputs: Collection[Path]) -> None:
+    """Refuse to replace one of these files, under any spelling of its name and through any link."""
+    for read in inputs:
+        with suppress(OSError, RuntimeError):
+            # Resolved as the write will be, since a path may lead through a folder that is not there yet.
+            if path.resolve().samefile(read):
+                alias = "" if read.name == path.name else f" (as {read})"
+                raise CaseError(
+                    f"{path}: the case reads this file{alias}, so it may not be replaced. Choose another name."
+                )
+
+
+def check_file(path: Path, *suffixes: str, inputs: Collection[Path]) -> None:
+    """Refuse a path where a file of this kind cannot go, or that is one of the `inputs`."""
+    check_not_input(path, inputs)
     if path.suffix.lower() not in suffixes:
         raise CaseError(f"{path}: the file's name must end in {suffixes[0]}.")
     check_writable(path.parent, path)

@@ -1,5 +1,7 @@
 """The tables that are derived for a saved folder and a workbook, beside each schedule's stored ones."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from pymgs.case import Case
@@ -9,6 +11,71 @@ from pymgs.results.portfolio import Portfolio
 from pymgs.results.result import Result
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
+
+# In the workbook's list of sheets. A table that is not here has columns of several kinds.
+_UNITS = {
+    "{power}": (
+        *(
+            "dispatch",
+            "shed",
+            "planned_exchange",
+            "owner_exchange",
+            "reserve_held",
+            "ramping_up",
+            "ramping_down",
+        ),
+        *(
+            "reserve_up",
+            "reserve_down",
+            "line_flow",
+            "line_losses",
+            "heat",
+            "heat_balance",
+            "sold",
+            "backing_up",
+            "backing_down",
+        ),
+    ),
+    "{power}h": ("stored_energy", "stored_heat"),
+    "{money} in each step": ("costs",),
+    "{power}, reactive": ("reactive_power", "line_reactive_flow"),
+    "per unit": ("voltage",),
+    "a share, from 0 to 1": ("line_loading", "participation", "sufficiency"),
+    "1 on, 0 off. Storage: 1 discharging, -1 charging": ("commitment",),
+    "those of the case": ("series",),
+}
+_MIXED_UNITS = "Power in {power}, energy in {power}h, costs in {money}, values of ramping in {money} per {power} per hour"
+
+
+def units_of(table: str, result: Result) -> str:
+    """The units of a table, in words."""
+    cases = [schedule.case for schedule in result.schedules.values()]
+    labels = {(case.power_unit, case.currency or "money") for case in cases}
+    if len(labels) != 1:
+        return "those of each site"
+    power, money = labels.pop()
+    words = next((words for words, tables in _UNITS.items() if table in tables), _MIXED_UNITS)
+    return words.format(power=power, money=money)
+
+
+def workbook_tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A curve or a portfolio has too many schedules for a sheet a table, so it gets its months instead."""
+    yield from derived_tables(result).items()
+    if isinstance(result, Schedule):
+        yield from ((name, table) for name, table in result.tables.items() if table.shape[1])
+    elif isinstance(result, Valuation):
+        for label, schedule in (("without", result.base), ("with", result.with_service)):
+            yield from ((f"{name} ({label})", table) for name, table in workbook_tables(schedule))
+    elif isinstance(result, BidCurve | Portfolio):
+        index, entries = result.table.index, result.points if isinstance(result, BidCurve) else result.sites
+        months = [
+            (key, entry.valuation.by_month)
+            for key, entry in zip(index, entries, strict=True)
+            if entry.valuation
+        ]
+        if months:
+            keys, tables = zip(*months, strict=True)
+            yield "by_month", pd.concat(tables, keys=keys, names=[index.name])
 
 
 def derived_tables(result: Result) -> dict[str, pd.DataFrame]:

@@ -24,12 +24,18 @@ def locate(folder: Path, name: str) -> Path:
     return pending if pending.exists() else folder / name
 
 
-def foreign_files(folder: Path) -> Iterator[Path]:
-    """The files in a folder that no save put there."""
+def saved_files(folder: Path) -> set[Path]:
+    """The files that a save put in a folder, and that the next would replace."""
     ours = set()
     for place in (folder, folder / _PENDING):
         if (listed := read_manifest(place / MANIFEST)) is not None:
             ours |= {folder / name for name in (MANIFEST, *listed)}
+    return ours
+
+
+def foreign_files(folder: Path) -> Iterator[Path]:
+    """The files in a folder that no save put there."""
+    ours = saved_files(folder)
     for parent, children, names in os.walk(folder):
         children[:] = sorted(set(children) - {_DRAFT, _PENDING})
         links = [child for child in children if Path(parent, child).is_symlink()]

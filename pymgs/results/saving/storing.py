@@ -1,20 +1,21 @@
 """Writing a result as format 1."""
 
 import os
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from pymgs.errors import CaseError
 from pymgs.results.curve import BidCurve, CurvePoint
-from pymgs.results.exports.files import check_writable, to_path, writing
+from pymgs.results.exports.csv import to_csv
+from pymgs.results.exports.files import check_not_input, check_writable, to_path, writing
 from pymgs.results.exports.tables import derived_tables
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.result import Result, json_number
-from pymgs.results.saving.folder import foreign_files, locked, replace_files
+from pymgs.results.saving.folder import foreign_files, locked, replace_files, saved_files
 from pymgs.results.saving.manifest import to_json
-from pymgs.results.saving.tables import layout_of, to_csv
+from pymgs.results.saving.tables import layout_of
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
 
@@ -24,10 +25,12 @@ Record = dict[str, Any]
 Stored = Generator[File, None, Record]
 
 
-def check_folder(folder: Path, beside: Iterable[Path] = ()) -> None:
+def check_folder(folder: Path, inputs: Collection[Path], beside: Iterable[Path] = ()) -> None:
     """Refuse a folder that cannot be saved to. `beside` are files of the same run, such as its report."""
     check_writable(folder, folder)
     with writing(folder):
+        for file in saved_files(folder):
+            check_not_input(file, inputs)
         allowed = {path.resolve() for path in beside}
         others = list(islice((path for path in foreign_files(folder) if path.resolve() not in allowed), 4))
     if others:
@@ -45,7 +48,7 @@ def save_result(result: Result, folder: str | os.PathLike[str], beside: Iterable
     with writing(path):
         path.mkdir(parents=True, exist_ok=True)
         with locked(path):
-            check_folder(path, beside)
+            check_folder(path, result._input_files, beside)
             replace_files(path, _files(result))
 
 
