@@ -94,8 +94,7 @@ class Solving:
 class Outputs:
     """Where a result goes."""
 
-    as_json: Csv = Annotated[Path | None, _flag("Output", "FILE.csv", "Write the table.")]
-AsJson = False
+    as_json: AsJson = False
     out: Annotated[Path | None, _flag("Output", "DIR", "Save the case and all tables to this folder.")] = None
     report: Report = None
     excel: Annotated[Path | None, _flag("Output", "FILE.xlsx", "Write a workbook.")] = None

@@ -45,7 +45,7 @@ def check_not_input(path: Path, inputs: Collection[Path]) -> None:
             if path.resolve().samefile(read):
                 alias = "" if read.name == path.name else f" (as {read})"
                 raise CaseError(
-                    f"{path}: the case reads this file{alias}, so it may not be replaced. Choose another name."
+                    f"{path}: the case reads this file{alias}, so it is not replaced. Choose another name."
                 )
 
 

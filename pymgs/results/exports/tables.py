@@ -44,7 +44,7 @@ _UNITS = {
     "1 on, 0 off. Storage: 1 discharging, -1 charging": ("commitment",),
     "those of the case": ("series",),
 }
-_MIXED_UNITS = "Power in {power}, energy in {power}h, costs in {money}, values of ramping in {money} per {power} per hour"
+_MIXED_UNITS = "Power in {power}, energy in {power}h, costs in {money}, value in {money}/{power}/h"
 
 
 def units_of(table: str, result: Result) -> str:
