@@ -1,0 +1,32 @@
+"""Prices that change at an edge, written as hinges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymgs.problem.frame import Floats
+
+
+@dataclass(frozen=True)
+class Hinge:
+    """In each period, `price` is paid on what a quantity exceeds `edge` by.
+
+    A tier is a hinge whose price is the change from the tier before. A negative price is not convex, and
+    needs a binary.
+    """
+
+    edge: Floats
+    price: Floats
+    least: Floats
+    most: Floats
+    """Proven bounds on the quantity less the edge. They are the binary's big-M."""
+
+    def cost(self, over: Floats) -> Floats:
+        """What is paid if the quantity is `over` the edge by so much, which may be negative."""
+        return self.price * np.maximum(over, 0.0)
+
+
+def cost_range(price: Floats, lower: Floats, upper: Floats, hinges: tuple[Hinge, ...]) -> Floats:
+    """The least and the most, stacked, that a priced quantity and its hinges can cost together."""
+    parts = [(price * lower, price * upper), *((h.cost(h.least), h.cost(h.most)) for h in hinges)]
+    return np.sum([np.sort(part, axis=0) for part in parts], axis=0)
