@@ -20,12 +20,17 @@ def write_variant(source: Path, change: Change | None, days: int | None, folder:
     """A case file in `folder`, changed and cut to its first days. Unchanged data are read in place."""
     keys = yaml.safe_load(source.read_text(encoding="utf-8"))
     _redirect(keys, lambda file: (source.parent / file).resolve())
-    if days:
+    if days and (start := keys.get("time", {}).get("start")):
+        keys["time"] |= {
+            "start": str(start),
+            "end": str(datetime.fromisoformat(str(start)) + timedelta(days)),
+        }
+    elif days:
         _redirect(keys, lambda file: _write_series(file, folder / f"cut-{file.name}", days, 1))
     if change:
         change(keys, folder)
     path = folder / "case.json"
-    path.write_text(json.dumps(keys), encoding="utf-8")
+    path.write_text(json.dumps(keys, default=str), encoding="utf-8")
     return path
 
 

@@ -16,24 +16,9 @@ from pymgs.engines.portable.model import build_model
 from pymgs.engines.portable.solver.highs import load
 from pymgs.problem import make_problem
 from pymgs.scenarios.drawing import with_scenarios
-from pymgs.solving.matrix.programs import relaxed, without_ramping
+from pymgs.solving.matrix.programs import without_ramping
 
 _TOLERANCE = 0.01
-
-
-def lp_unit(path: str) -> dict[str, Any]:
-    """HiGHS on the relaxation without ramping, on one thread with default options. The best of three."""
-    model, _ = build_model(make_problem(pymgs.read_case(path).replace({"ramping": None})))
-    tries = []
-    for _ in range(3):
-        highs = load(relaxed(model.program))
-        began = time.perf_counter()
-        highs.run()
-        tries.append(time.perf_counter() - began)
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"The relaxation ended as {highs.getModelStatus()}.")
-        highs.clear()
-    return {"seconds": min(tries), "note": "best of " + ", ".join(f"{taken:.2f}" for taken in tries)}
 
 
 def whole_milp(path: str, cap: str, extra_cost: str) -> dict[str, Any]:
@@ -73,7 +58,8 @@ def pypsa(path: str, cap: str, extra_cost: str) -> dict[str, Any]:
     if peer.common_part(case) != case:
         raise RuntimeError("PyPSA cannot write all of this case, so the two would solve different problems.")
     found = peer.value_with_pypsa(case, _TOLERANCE, float(cap), extra_cost=float(extra_cost))
-    return found | {"note": f"{found['build_seconds']:.1f} s building, {found.pop('seconds'):.1f} s in all"}
+    del found["seconds"]
+    return found | {"note": f"{found['build_seconds']:.0f} s of it building"}
 
 
 def reduction(path: str) -> dict[str, Any]:
@@ -82,23 +68,23 @@ def reduction(path: str) -> dict[str, Any]:
     began = time.perf_counter()
     drawn, _ = with_scenarios(case)
     seconds, kept = time.perf_counter() - began, drawn.uncertainty.scenarios if drawn.uncertainty else ()
-    return {"seconds": seconds, "note": f"{len(kept)} kept"}
+    return {"seconds": seconds, "kept": len(kept)}
 
 
 def reading() -> dict[str, Any]:
     """Ten years of quarter-hours in four layouts."""
     found = import_module("benchmarks.reading").measure()
     ratios = ", ".join(f"{layout} {ratio}" for layout, ratio in found["ratios"].items())
-    return {"ratio": max(found["ratios"].values()), "note": ratios}
+    return {"note": f"times as long as pandas on a tidy file: {ratios}"}
 
 
 def leaks(engine: str) -> dict[str, Any]:
     """A thousand small solves."""
     found = import_module("benchmarks.leaks").measure(engine)
-    return {"note": f"grew by {found['growth_megabytes']} MB: {found['megabytes']}"}
+    return {"note": f"grew by {found['growth_megabytes']} MB", "readings": found["megabytes"]}
 
 
 if __name__ == "__main__":
-    probes = {probe.__name__: probe for probe in (lp_unit, whole_milp, pypsa, reduction, reading, leaks)}
+    probes = {probe.__name__: probe for probe in (whole_milp, pypsa, reduction, reading, leaks)}
     # HiGHS may have printed a banner.
     print("\n" + json.dumps(probes[sys.argv[1]](*sys.argv[2:])), flush=True)

@@ -8,11 +8,11 @@ import tempfile
 import threading
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 import psutil
 
-ROOT = Path(__file__).parent.parent
+from benchmarks.trees import Tree
+
 _SAMPLE_SECONDS = 0.1
 
 
@@ -28,21 +28,23 @@ class Usage:
     errors: str
 
 
-def run_python(arguments: list[str], timeout: float) -> Usage:
-    """Run this interpreter in the checkout, and kill it after `timeout` seconds."""
+def run_python(tree: Tree, arguments: list[str], timeout: float) -> Usage:
+    """Run this interpreter in a source tree, and kill it after `timeout` seconds."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began = time.perf_counter()
-        child = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=output, stderr=errors)
+        child = subprocess.Popen(
+            [sys.executable, *arguments], cwd=tree.folder, env=tree.environment, stdout=output, stderr=errors
+        )
         ended, killed, sizes = threading.Event(), threading.Event(), [0]
 
         def watch(root: psutil.Process) -> None:
             while not ended.wait(_SAMPLE_SECONDS):
                 with contextlib.suppress(psutil.NoSuchProcess):
-                    tree = [root, *root.children(recursive=True)]
-                    sizes.append(sum(process.memory_info().rss for process in tree))
+                    family = [root, *root.children(recursive=True)]
+                    sizes.append(sum(process.memory_info().rss for process in family))
                     if time.perf_counter() - began > timeout:
                         killed.set()
-                        for process in tree:
+                        for process in family:
                             process.kill()
 
         watcher = threading.Thread(target=watch, args=[psutil.Process(child.pid)], daemon=True)

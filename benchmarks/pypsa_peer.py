@@ -1,6 +1,6 @@
 """The value of ramping, worked out in PyPSA with HiGHS.
 
-Units, the grid and renewables are PyPSA's generators. A battery with least powers or runs is a store
+Units, the grid and renewables are PyPSA's generators. A battery with minimum powers or times is a store
 between two committable links, and a flexible load is a generator that draws power. Linopy rows add what
 PyPSA has no attribute for: the headroom, each window's energy, and one battery mode at a time.
 """
@@ -17,6 +17,7 @@ import pandas as pd
 import pypsa
 import xarray as xr
 
+from benchmarks.building import windows
 from pymgs.case import Case, FlexibleLoad, Generator, Storage
 from pymgs.problem.components.generators import hourly_ramps
 
@@ -132,7 +133,7 @@ def build(case: Case, with_ramping: bool) -> pypsa.Network:
         _add_unit(network, case, unit)
     for store in case.storage:
         _add_battery(network, case, store)
-    windows = {load.name: _add_flexible_load(network, case, load) for load in case.flexible_loads}
+    window_of = {load.name: _add_flexible_load(network, case, load) for load in case.flexible_loads}
 
     model = network.optimize.create_model(include_objective_constant=False)
     power, status = model["Generator-p"], model["Generator-status"]
@@ -140,7 +141,7 @@ def build(case: Case, with_ramping: bool) -> pypsa.Network:
         modes = model["Link-status"].sel(name=[f"{store.name} charge", f"{store.name} discharge"])
         model.add_constraints(modes.sum("name") <= 1, name=f"{store.name}-one-mode")
     for load in case.flexible_loads:
-        day = _over_time(network, windows[load.name]).rename("day")
+        day = _over_time(network, window_of[load.name]).rename("day")
         taken = power.sel(name=load.name, drop=True).isel(snapshot=day.to_numpy() >= 0)
         energy = (case.step_hours * taken).groupby(day[day >= 0]).sum()
         fits = load.max_power * case.step_hours * (day >= 0)[day >= 0].groupby(day[day >= 0]).sum()
@@ -165,7 +166,7 @@ def _over_time(network: pypsa.Network, values: np.ndarray) -> xr.DataArray:
 
 
 def _steps(case: Case, hours: float) -> int:
-    """A least run. One of a single step is no rule, and would only add rows."""
+    """A minimum up or down time. A single step is no rule, and would only add rows."""
     steps = math.ceil(hours / case.step_hours - 1e-9)
     return steps if steps > 1 else 0
 
@@ -227,7 +228,7 @@ def _add_unit(network: pypsa.Network, case: Case, unit: Generator) -> None:
 
 
 def _add_battery(network: pypsa.Network, case: Case, store: Storage) -> None:
-    """A `StorageUnit` has no least powers or runs, and would waste energy at negative prices."""
+    """A `StorageUnit` has no minimum powers or times, and would waste energy at negative prices."""
     initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
     lowest = case.array(store.min_energy)
     lowest[-1] = max(lowest[-1], initial if store.final_energy is None else store.final_energy)
@@ -257,12 +258,7 @@ def _add_battery(network: pypsa.Network, case: Case, store: Storage) -> None:
 
 def _add_flexible_load(network: pypsa.Network, case: Case, load: FlexibleLoad) -> np.ndarray:
     """Add the load, and return the number of the window that each step lies in, or -1."""
-    step = pd.Timedelta(hours=case.step_hours)
-    padded = case.index.union([case.index[0] - step, case.index[-1] + step])
-    opens, closes = load.window_minutes
-    minutes = padded.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64) - opens
-    day = np.where(minutes % 1440 < ((closes - opens) % 1440 or 1440), minutes // 1440, -1)
-    day = np.where(np.isin(day, day[[0, -1]]), -1, day)[1:-1]
+    day = windows(case, load)
     run = _steps(case, load.min_up_hours)
     network.add(
         "Generator",

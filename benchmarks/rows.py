@@ -1,11 +1,24 @@
-"""What is measured, and its targets."""
+"""What is measured, and its targets. To add a row, add its `Row` to `ROWS`."""
 
 from dataclasses import dataclass
 
 from benchmarks import cases
 
-LP = "lp-unit"
-SECONDS = "seconds"
+RELEASE = "0dc99c9"
+
+
+@dataclass(frozen=True)
+class Target:
+    """The most that a row may take, as a multiple of another time."""
+
+    most: float
+    aim: float | None = None
+    of: str | None = None
+    """The row whose time counts as 1. Default: the same row, which needs `released`."""
+    released: bool = False
+    """Whether that time is the release's, on its portable engine. Otherwise it is this engine's."""
+    engine: str | None = None
+    """The one engine that is held to it."""
 
 
 @dataclass(frozen=True)
@@ -15,33 +28,54 @@ class Row:
     name: str
     work: str
     command: str
-    """The arguments of `python`. Braces are filled in when it runs."""
+    """The arguments of `python`, which must print JSON last. Braces are filled in when it runs."""
     case: str | None = None
     """A file of the public cases, or of the checkout's examples."""
     change: cases.Change | None = None
-    unit: str = LP
-    """What the target counts: the time of another row, which runs first, or `SECONDS`."""
-    target: float | None = None
-    aim: float | None = None
+    targets: tuple[Target, ...] = ()
     megabytes: float | None = None
+    """The most memory that it may take."""
     status: str = "optimal"
     """How it should end."""
+    within: float | None = None
+    """The widest interval that passes, as a share of the value, whether it ends as optimal or stalled."""
     expected: bool = False
     """Whether the case's ranges in expected.json apply."""
-    repeats: bool = False
-    """Whether it must give the same result as the row that is its unit."""
-    peer: bool = False
-    """Whether it is another solver, whose time must be at least `target` times that of its unit."""
+    same_as: str | None = None
+    """A row whose very result it must give."""
+    peer_of: str | None = None
+    """For another tool, the row in which pymgs does the same work."""
+    slower: float | None = None
+    """How many times as long as that row the other tool should take, at least."""
     tries: int = 1
+    """The quickest of so many runs counts."""
 
     @property
     def uses_engine(self) -> bool:
         """Whether it runs once for each engine."""
         return "{engine}" in self.command
 
+    @property
+    def needs(self) -> list[str]:
+        """The rows of this checkout that it is set against."""
+        names = [self.same_as, self.peer_of, *(target.of for target in self.targets if not target.released)]
+        return [name for name in names if name]
+
+
+def times(row: str, most: float, aim: float | None = None) -> Target:
+    """A multiple of another row, on the same engine."""
+    return Target(most, aim, row)
+
+
+def released(
+    most: float, aim: float | None = None, *, of: str | None = None, engine: str | None = None
+) -> Target:
+    """A multiple of the release's time on its portable engine."""
+    return Target(most, aim, of, True, engine)
+
 
 def _pymgs(verb: str, flags: str = "") -> str:
-    return f"-m pymgs {verb} {{case}} --json --engine {{engine}} {flags}"
+    return f"-m pymgs {verb} {{case}} --json --engine {{engine}} {flags}".strip()
 
 
 def _costs_within(gap: float) -> str:
@@ -49,71 +83,79 @@ def _costs_within(gap: float) -> str:
 
 
 _VALUE, _SCHEDULE, _PROBE = _pymgs("value"), _pymgs("schedule"), "-m benchmarks.probes"
-_UNTIL_AIM = " --time-limit {aim_seconds}"
 _GERMANY, _TEXAS, _WEAK = "year/campus-germany.yaml", "year/campus-texas.yaml", "year/weak-grid-diesel.yaml"
 _FEEDER = "day/feeder-flexibility.yaml"
 
 # fmt: off
 ROWS = {row.name: row for row in (
-    Row(LP, "The LP unit", f"{_PROBE} lp_unit {{case}}", _GERMANY, unit=SECONDS),
-    Row("cold-start", "A day's value from a cold start, Julia's included", _VALUE, _GERMANY, cases.first_day,
-        unit=SECONDS, target=10),
-    Row("germany", "campus-germany within 1%", _VALUE, _GERMANY,
-        target=3, aim=1, megabytes=1500, expected=True),
-    Row("twice", "The same result a second time", _VALUE, _GERMANY, unit="germany", repeats=True),
-    Row("germany-tight", "campus-germany within 0.1%", _pymgs("value", "--tolerance 0.001"), _GERMANY,
-        target=12, aim=5, expected=True),
-    Row("texas", "campus-texas within 1%", _VALUE, _TEXAS, target=10, aim=3, expected=True),
-    Row("texas-hard", "campus-texas, deliverable, with start costs: costs within 1%", _costs_within(0.01),
-        _TEXAS, cases.hard, target=40),
-    Row("texas-hard-aim", "The hard campus-texas: costs within 0.1%", _costs_within(0.001) + _UNTIL_AIM,
-        _TEXAS, cases.hard, aim=20),
-    Row("peak-hours", "campus-germany in 90 peak hours", _pymgs("value", "--peak-days 30 --peak-hours 3"),
-        _GERMANY, target=20, aim=5),
-    Row("table-one", "Table I: four curves of ten levels",
-        "-m examples.value_of_ramping {case} --json --engine {engine}", _GERMANY, target=100, aim=40),
-    Row("weak-grid", "weak-grid-diesel: costs within 4%", _costs_within(0.04), _WEAK,
-        target=40, expected=True),
-    Row("weak-grid-aim", "weak-grid-diesel: costs within 1%", _costs_within(0.01) + _UNTIL_AIM, _WEAK,
-        aim=40, expected=True),
-    Row("weak-grid-stalls", "weak-grid-diesel with default options ends by itself", _VALUE, _WEAK,
-        status="stalled", expected=True),
-    Row("quarter-hours", "campus-germany in quarter-hours", _VALUE, "year/campus-germany-15min.yaml",
-        unit="germany", target=6),
-    Row("ten-years", "campus-germany, repeated for ten years", _VALUE, _GERMANY, cases.ten_times,
-        unit="germany", target=12, megabytes=3000),
-    Row("sufficiency-year", "campus-germany with sufficiency, within 0.5%", _pymgs("schedule", "--gap 0.005"),
-        _GERMANY, cases.sufficiency, target=20),
-    Row("infeasible-year", "An infeasible year is explained", _VALUE, _GERMANY, cases.infeasible,
-        status="infeasible"),
-    Row("feeder", "A day of 72 scenarios within 2%", _pymgs("schedule", "--gap 0.02"), _FEEDER,
-        target=20, expected=True),
-    Row("feeder-aim", "A day of 72 scenarios within 0.5%", _pymgs("schedule", "--gap 0.005") + _UNTIL_AIM,
-        _FEEDER, aim=20, expected=True),
-    Row("network", "A day of 7 scenarios on 33 buses, within 0.5%", _pymgs("schedule", "--gap 0.005"),
-        "examples/distribution_market/case.yaml", target=15),
-    Row("market-day", "The distribution-market day", _SCHEDULE, "day/distribution-market.yaml",
+    Row("germany", "`campus-germany`, value within 1%", _VALUE, _GERMANY,
+        targets=(released(1.1, 0.8, engine="julia"),), megabytes=1500, expected=True),
+    Row("germany-started", "the same call from Python, with the engine already started",
+        "{benchmarks}/started.py {case} {engine}", _GERMANY,
+        targets=(released(0.7, 0.4, engine="julia"),), expected=True),
+    Row("twice", "`germany` again, which must give the same result", _VALUE, _GERMANY, same_as="germany"),
+    Row("germany-tight", "`campus-germany`, value within 0.1%", _pymgs("value", "--tolerance 0.001"),
+        _GERMANY, expected=True),
+    Row("peak-hours", "`campus-germany` with a reserve in 90 hours, value within 1%",
+        _pymgs("value", "--peak-days 30 --peak-hours 3"), _GERMANY),
+    Row("table-one", "the paper's Table I: four curves of ten levels, each within 1%",
+        "-m examples.value_of_ramping {case} --json --engine {engine}", _GERMANY,
+        targets=(released(0.6, 0.3, engine="julia"), released(0.8, 0.5, engine="portable"))),
+    Row("quarter-hours", "`campus-germany` in steps of 15 minutes", _VALUE, "year/campus-germany-15min.yaml",
+        targets=(times("germany", 6, 4), released(0.35)), megabytes=1200),
+    Row("ten-years", "`campus-germany` ten times over", _VALUE, _GERMANY, cases.ten_times,
+        targets=(times("germany", 12),), megabytes=3000),
+    Row("sufficiency-year", "`campus-germany` with `sufficiency` in place of ramping, cost within 0.5%",
+        _pymgs("schedule", "--gap 0.005"), _GERMANY, cases.sufficiency),
+    Row("infeasible-year", "finding and explaining a shortfall in October", _VALUE, _GERMANY,
+        cases.infeasible, status="infeasible"),
+    Row("texas", "`campus-texas`, value within 1%", _VALUE, _TEXAS, expected=True),
+    Row("texas-hard", "`campus-texas`, `deliverable`, with start costs: costs within 1%", _costs_within(0.01),
+        _TEXAS, cases.hard),
+    Row("texas-hard-tight", "the same, costs within 0.1%", _costs_within(0.001), _TEXAS, cases.hard),
+    Row("texas-hard-value", "the same, value within 3%", _pymgs("value", "--tolerance 0.03"),
+        _TEXAS, cases.hard, targets=(released(20, of="germany"),), within=0.03),
+    Row("weak-grid", "`weak-grid-diesel`, costs within 4%", _costs_within(0.04), _WEAK, expected=True),
+    Row("weak-grid-tight", "the same, costs within 1%", _costs_within(0.01), _WEAK, expected=True),
+    Row("weak-grid-default", "the same with default settings", _VALUE, _WEAK,
+        targets=(released(1),), within=0.05, expected=True),
+    Row("many-units", "a month of 40 generators and 10 stores, value within 1%", _VALUE,
+        "year/many-units.yaml", targets=(released(8, 4, of="germany"),)),
+
+    Row("cold-start", "one day of `campus-germany`, value within 1%", _VALUE, _GERMANY, cases.first_day),
+    Row("feeder", "a day of 72 scenarios under risk, cost within 2%", _pymgs("schedule", "--gap 0.02"),
+        _FEEDER, expected=True),
+    Row("feeder-tight", "the same within 0.5%", _pymgs("schedule", "--gap 0.005"), _FEEDER, expected=True),
+    Row("feeder-default", "the same with default settings", _SCHEDULE, _FEEDER,
+        targets=(released(0.25, 0.1),), expected=True),
+    Row("network", "a day of 7 scenarios on 33 buses, cost within 0.5%", _pymgs("schedule", "--gap 0.005"),
+        "examples/distribution_market/case.yaml"),
+    Row("market-day", "a day in a distribution market", _SCHEDULE, "day/distribution-market.yaml",
         expected=True),
-    Row("prosumer-day", "The prosumer-reserve day", _SCHEDULE, "day/prosumer-reserve.yaml",
-        target=2, expected=True),
-    Row("sufficiency-day", "The reserve-sufficiency day", _SCHEDULE, "day/reserve-sufficiency.yaml",
-        target=2, expected=True),
-    Row("reduction", "5,000 forecasts drawn and reduced to 20", f"{_PROBE} reduction {{case}}",
-        "examples/feeder_flexibility/case.yaml", cases.many_samples, unit=SECONDS),
-    Row("import-libraries", "Importing pandas and pydantic", "-c 'import pandas, pydantic'",
-        unit=SECONDS, tries=5),
-    Row("import", "Importing pymgs", "-c 'import pymgs'", unit="import-libraries", target=1.5, tries=5),
-    Row("import-value", "Importing pymgs and all that value needs", "-c 'from pymgs import value'",
-        unit="import-libraries", tries=5),
-    Row("reading", "Reading ten years of quarter-hours: the slowest layout over pandas", f"{_PROBE} reading",
-        unit=SECONDS, target=5),
-    Row("leaks", "Memory over a thousand small solves", f"{_PROBE} leaks {{engine}}", unit=SECONDS),
-    Row("common-part", "campus-germany as PyPSA can write it, within 1%", _VALUE, _GERMANY,
+    Row("prosumer-day", "a day with robust reserve", _SCHEDULE, "day/prosumer-reserve.yaml", expected=True),
+    Row("sufficiency-day", "a day with chance-constrained reserve", _SCHEDULE, "day/reserve-sufficiency.yaml",
+        expected=True),
+
+    Row("reduction", "drawing 5,000 forecasts of a day, and keeping 20", f"{_PROBE} reduction {{case}}",
+        "examples/feeder_flexibility/case.yaml", cases.many_samples),
+    Row("import-libraries", "importing pandas and pydantic", "-c 'import pandas, pydantic'", tries=5),
+    Row("import", "`import pymgs`", "-c 'import pymgs'", targets=(times("import-libraries", 1.5),), tries=5),
+    Row("import-value", "`from pymgs import value`", "-c 'from pymgs import value'", tries=5),
+    Row("reading", "reading ten years of quarter-hours in four layouts", f"{_PROBE} reading"),
+    Row("leaks", "1,000 small solves, after 200 to warm up", f"{_PROBE} leaks {{engine}}"),
+
+    Row("common-part", "`campus-germany` as PyPSA can write it, value within 1%", _VALUE, _GERMANY,
         cases.initially_off),
-    Row("whole-milp", "The whole year as one MILP in HiGHS, within 1%",
+    Row("pypsa", "the same in PyPSA with HiGHS", f"{_PROBE} pypsa {{case}} {{cap}} {{extra_cost}}", _GERMANY,
+        cases.initially_off, peer_of="common-part", slower=10),
+    Row("whole-milp", "`germany` with pymgs's own model handed whole to HiGHS",
         f"{_PROBE} whole_milp {{case}} {{cap}} {{extra_cost}}", _GERMANY,
-        unit="germany", target=10, expected=True, peer=True),
-    Row("pypsa", "PyPSA with HiGHS, within 1%", f"{_PROBE} pypsa {{case}} {{cap}} {{extra_cost}}", _GERMANY,
-        cases.initially_off, unit="common-part", target=10, peer=True),
+        expected=True, peer_of="germany", slower=10),
+    Row("build", "building the model of `campus-germany`", "-m benchmarks.building pymgs {case} {engine}",
+        _GERMANY),
+    Row("build-linopy", "the same in linopy", "-m benchmarks.building linopy {case}", _GERMANY,
+        peer_of="build"),
+    Row("build-jump", "the same in plain JuMP", "-m benchmarks.building jump {case}", _GERMANY,
+        peer_of="build"),
 )}
 # fmt: on

@@ -1,93 +1,102 @@
-"""Records as the lines of a Markdown table."""
+"""Records as Markdown: the table of docs/benchmarks.md, the ratios to another commit, and the targets."""
 
-import math
+from collections.abc import Iterable, Iterator, Sequence
 
-from benchmarks.rows import LP, SECONDS
-from benchmarks.running import Record
+from benchmarks.judging import faults, judgements
+from benchmarks.records import CUT_SHORT, NO_RESULT, Figures, Record, width
+from benchmarks.rows import ROWS, Row
 
-_COLUMNS = (
-    "Work",
-    "Engine",
-    "Wall (s)",
-    "CPU (s)",
-    "Peak (MB)",
-    "LP units",
-    "Target",
-    "Aim",
-    "Status",
-    "Interval",
-    "Violations",
-    "Overlaps expected",
-    "Verdict",
-    "Notes",
-)
-HEADER = f"| {' | '.join(_COLUMNS)} |\n|{'---|' * len(_COLUMNS)}"
-_ANSWERS = {True: "yes", False: "NO", None: ""}
+COLUMNS = ("Row", "Work", "Wall (s)", "CPU (s)", "Peak (MB)", "Notes")
+_RATIOS = ("Row", "Engines", "This (s)", "Other (s)", "Time ratio", "Range", "Memory ratio", "Results")
+_TARGETS = ("Row", "Engine", "Measured", "Target (aim)", "Verdict")
 
 
-def line(record: Record) -> str:
-    """One row of the table. Its wall time leaves out Julia's start wherever the target does."""
-    cells = (
-        record["work"] + (f" (first {record['days']} days)" if record["days"] else ""),
-        record["engine"] or "",
-        _number(record.get("seconds"), ".2f"),
-        _number(record.get("cpu"), ".1f"),
-        _number(record.get("megabytes"), ",.0f"),
-        _number(record.get("lp_units"), ".2f"),
-        _target(record),
-        _number(record["aim"], "g"),
-        "cap hit" if record.get("cap_hit") else record["status"],
-        _interval(record),
-        _number(record.get("violations"), "d"),
-        _ANSWERS[record.get("overlaps_expected")],
-        record["verdict"],
-        "; ".join(_notes(record)),
-    )
-    return "| " + " | ".join(" ".join(cell.replace("|", "/").split()) for cell in cells) + " |"
+def tables(figures: Figures) -> str:
+    """Each of the three tables that has a line."""
+    measured = [(row, record) for row in ROWS.values() for record in figures.medians(row.name)]
+    targets = [
+        (f"`{row.name}`", record["engine"] or "", one.measured, one.target, one.verdict)
+        for row, record in measured
+        for one in judgements(row, record, figures)
+    ]
+    parts = {
+        COLUMNS: [_current(row, figures) for row in ROWS.values() if figures.medians(row.name)],
+        _RATIOS: [line for row, record in measured for line in _ratios(row, record, figures)],
+        _TARGETS: targets,
+    }
+    return "\n\n".join(markdown(header, lines) for header, lines in parts.items() if lines)
 
 
-def _number(figure: float | None, style: str) -> str:
-    return "" if figure is None else format(figure, style)
+def markdown(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
+    """A table whose cells may hold any text."""
+
+    def join(cells: Sequence[str]) -> str:
+        return "|" + "".join(" ".join(["", *cell.replace("|", "/").split(), "|"]) for cell in cells)
+
+    return "\n".join([join(header), "|" + "---|" * len(header), *map(join, lines)])
 
 
-def _target(record: Record) -> str:
-    if record["target"] is None:
-        return ""
-    unit = {LP: "", SECONDS: "×" if record.get("ratio") else " s"}.get(record["unit"], "×")
-    memory = f", {record['most_megabytes']:,} MB" if record["most_megabytes"] else ""
-    return f"{'≥ ' * record['peer']}{record['target']:g}{unit}{memory}"
+def progress(record: Record) -> str:
+    """One run, as it ends."""
+    where = record["commit"][:7] if record["other"] else "this checkout"
+    text = f"{record['row']} on {', '.join(filter(None, [where, record['engine']]))}: "
+    if record["status"] in NO_RESULT:
+        return text + f"no result. {record['error']}"
+    text += f"{_seconds(record['seconds'])} s, {record['megabytes']:,.0f} MB, {_outcome(record)}"
+    if julia := record["julia"]:
+        text += ". Julia, over all threads: " + ", ".join(f"{part} {julia[part]:.1f} s" for part in julia)
+    return text
 
 
-def _interval(record: Record) -> str:
-    ranges = record.get("ranges", {})
-    low, high = ranges.get("extra_cost") or ranges.get("objective") or (None, None)
-    if low is None or high is None:
-        return "none" if ranges else ""
-    return f"{math.floor(low * 10) / 10:,.1f} to {math.ceil(high * 10) / 10:,.1f} ({_width(low, high)})"
+def _current(row: Row, figures: Figures) -> Sequence[str]:
+    records = figures.medians(row.name)
+
+    def pair(key: str) -> str:
+        style = "{:,.0f}".format if key == "megabytes" else _seconds
+        return " / ".join("none" if one["status"] in NO_RESULT else style(one[key]) for one in records)
+
+    notes = [f"first {records[0]['days']} days"] if records[0]["days"] else []
+    if row.uses_engine and len(records) == 1:
+        notes.append(f"{records[0]['engine']} only")
+    if any(one["status"] not in (row.status, *NO_RESULT) for one in records):
+        notes.append(" / ".join(map(_outcome, records)))
+    if row.peer_of and records[0]["status"] not in NO_RESULT:
+        units = [one for one in figures.medians(row.peer_of) if one["status"] == "optimal"]
+        ratios = " / ".join(_seconds(records[0]["seconds"] / unit["seconds"]) for unit in units)
+        notes.append(f"{'over ' * (records[0]['status'] in CUT_SHORT)}{ratios} × `{row.peer_of}`")
+    notes.append(" / ".join(one["note"] for one in records if one["note"]))
+    repeats = [repeat for one in records for repeat in figures.repeats(row.name, one["engine"])]
+    notes += dict.fromkeys(fault for repeat in repeats for fault in faults(row, repeat, figures))
+    said = "; ".join(filter(None, notes))
+    return f"`{row.name}`", row.work, pair("seconds"), pair("cpu"), pair("megabytes"), said
 
 
-def _width(low: float, high: float) -> str:
-    return f"{(high - low) / (max(abs(low), abs(high)) or 1):.2%}"
-
-
-def _notes(record: Record) -> list[str]:
-    notes = [record["note"]] if record.get("note") else []
-    costs = [record.get("ranges", {}).get(f"{key}.objective", [None]) for key in ("base", "with_service")]
-    if not any(None in ends for ends in costs):
-        notes.append("costs within " + " and ".join(_width(*ends) for ends in costs))
-    if "ratios" in record:
-        over = "over " if record["cap_hit"] else ""
-        notes += [f"{over}{ratio:.1f}× pymgs ({engine})" for engine, ratio in record["ratios"].items()]
-        notes.append(f"overlaps pymgs: {_ANSWERS[record['overlaps_pymgs']] or 'no range to compare'}")
-    elif record.get("ratio") and record["unit"] not in (LP, SECONDS):
-        notes.append(f"{record['ratio']:.2f}× {record['unit']}")
-    if "same" in record:
-        notes.append(f"the same result: {_ANSWERS[record['same']]}")
-    if (julia := record.get("julia")) and julia["build"]:
-        # Added up over the threads, these overstate their share of the wall time.
-        crossing = julia["build"] + julia["bridge"]
-        notes.append(
-            f"Julia's start {julia['start']:.1f} s; build and bridge {crossing:.1f} s, at most "
-            f"{crossing / (record['wall'] - julia['start']):.0%} of the run"
+def _ratios(row: Row, ours: Record, figures: Figures) -> Iterator[Sequence[str]]:
+    for theirs in figures.medians(row.name, other=True) if ours["status"] not in NO_RESULT else []:
+        commit = " ".join(filter(None, [theirs["commit"][:7], theirs["engine"]]))
+        first = f"`{row.name}`", f"{ours['engine'] or 'this'} over {commit}", _seconds(ours["seconds"])
+        if theirs["status"] in NO_RESULT:
+            yield *first, "cannot run it", "", "", "", theirs["error"]
+            continue
+        here, there = (
+            [one["seconds"] for one in figures.repeats(row.name, side["engine"], side["other"])]
+            for side in (ours, theirs)
         )
-    return notes
+        spread = f"{min(here) / max(there):.2f} to {max(here) / min(there):.2f}"
+        yield (
+            *first,
+            _seconds(theirs["seconds"]) + " (recorded)" * (theirs["run"] != ours["run"]),
+            f"{'under ' * (theirs['status'] in CUT_SHORT)}{ours['seconds'] / theirs['seconds']:.2f}",
+            spread if len(here) + len(there) > 2 else "",
+            f"{ours['megabytes'] / theirs['megabytes']:.2f}",
+            f"{_outcome(ours)} / {_outcome(theirs)}",
+        )
+
+
+def _outcome(record: Record) -> str:
+    reached = width(record)
+    return record["status"] if reached is None else f"{record['status']} at {reached:.2%}"
+
+
+def _seconds(figure: float) -> str:
+    return f"{figure:,.{2 if figure < 1 else 1 if figure < 10 else 0}f}"

@@ -53,7 +53,7 @@ def describe_answer(command, out):
 
 
 def shape(answer):
-    """The keys and the kinds of value. A status is kept, since programs compare it, and a null is left open."""
+    """The keys and the kinds of value. A status is kept, since programs compare it. A null is open."""
     if isinstance(answer, dict):
         kinds = {key: value if key == "status" else shape(value) for key, value in answer.items()}
         return {"object": kinds}

@@ -1,4 +1,4 @@
-"""The results that a release saved open whole. What they should hold is read from their files, without pymgs."""
+"""The results that a release saved open whole. What they should hold is read without pymgs."""
 
 import json
 from pathlib import Path
