@@ -55,7 +55,7 @@ def _current(row: Row, figures: Figures) -> Sequence[str]:
         style = "{:,.0f}".format if key == "megabytes" else _seconds
         return " / ".join("none" if one["status"] in NO_RESULT else style(one[key]) for one in records)
 
-    notes = [f"first {records[0]['days']} days"] if records[0]["days"] else []
+    notes = [f"--days {records[0]['days']}"] if records[0]["days"] else []
     if row.uses_engine and len(records) == 1:
         notes.append(f"{records[0]['engine']} only")
     if any(one["status"] not in (row.status, *NO_RESULT) for one in records):

@@ -100,21 +100,22 @@ def describe_keys():
     schema = pymgs.Case.model_json_schema()
     found = {}
 
-    def visit(node, path):
-        if "$ref" in node:
-            return visit(schema["$defs"][node["$ref"].rpartition("/")[2]], path)
+    def visit(node, path, within=()):
+        if name := node.get("$ref", "").rpartition("/")[2]:
+            # A definition may hold itself, as a series that is made of series does.
+            return None if name in within else visit(schema["$defs"][name], path, (*within, name))
         takes = found.setdefault(path, {})
         for option in node.get("anyOf", []) + node.get("oneOf", []):
-            visit(option, path)
+            visit(option, path, within)
         if words := node.get("enum") or ([node["const"]] if "const" in node else []):
             takes |= {repr(word): True for word in words}
         elif "type" in node:
             takes |= dict.fromkeys([node["type"]] if isinstance(node["type"], str) else node["type"], True)
         for key, child in node.get("properties", {}).items():
-            visit(child, f"{path}.{key}".lstrip("."))
+            visit(child, f"{path}.{key}".lstrip("."), within)
         for child in (node.get("items"), node.get("additionalProperties"), *node.get("prefixItems", [])):
             if isinstance(child, dict):
-                visit(child, f"{path}[]")
+                visit(child, f"{path}[]", within)
 
     visit(schema, "")
     return found
