@@ -111,6 +111,8 @@ def _refuse_the_rest(case: pymgs.Case) -> None:
         entries = given.get(section, ())
         for entry in [entries] if isinstance(entries, dict) else entries:
             rest += [f"{section}.{key}" for key in entry if key not in keys]
+    if not (case.generators and case.storage and case.flexible_loads):
+        raise ValueError("The peers need a case with generators, storage and flexible loads.")
     if rest:
         raise ValueError(f"The peers do not write {', '.join(rest)}, so theirs would be another problem.")
 
@@ -178,5 +180,8 @@ if __name__ == "__main__":
     parser.add_argument("--solve", action="store_true")
     options = parser.parse_args()
     found = TOOLS[options.tool](pymgs.read_case(options.case), options.engine, options.solve)
+    note = f"first build {found['first']:.2f} s"
+    if "loading" in found:
+        note = f"{found['loading']:.1f} s of it copying into HiGHS; {note}"
     # HiGHS may have printed a banner.
-    print("\n" + json.dumps(found | {"note": f"first build {found['first']:.2f} s"}), flush=True)
+    print("\n" + json.dumps(found | {"note": note}), flush=True)

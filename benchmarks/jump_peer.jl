@@ -35,7 +35,8 @@ function add_state_of_charge(model, T, charge, discharge, capacity, gain, loss)
     energy = @variable(model, [0:T], lower_bound = 0, upper_bound = capacity)
     fix(energy[0], capacity / 2; force = true)
     set_lower_bound(energy[T], capacity / 2)
-    @constraint(model, [t in 1:T], energy[t] == energy[t-1] + gain * charge.power[t] - loss * discharge.power[t])
+    @constraint(model, [t in 1:T],
+        energy[t] == energy[t-1] + gain * charge.power[t] - loss * discharge.power[t])
     @constraint(model, [t in 1:T], charge.on[t] + discharge.on[t] <= 1)
 end
 
@@ -46,7 +47,8 @@ function add_windows(model, load, window, energy, hours)
     end
     @constraint(model, [t in pop!(steps, -1, Int[])], load.on[t] <= 0)
     for inside in values(steps)
-        @constraint(model, hours * sum(load.power[t] for t in inside) == min(energy, hours * load.high * length(inside)))
+        fits = hours * load.high * length(inside)
+        @constraint(model, hours * sum(load.power[t] for t in inside) == min(energy, fits))
     end
 end
 
@@ -84,8 +86,8 @@ function build(data)
     costs, start_costs = ([unit[key] for unit in data["units"]] for key in ("cost", "start_cost"))
     add_site(model, T, hours, series, units, costs, start_costs, givers, takers)
     # This is the copy into HiGHS that `optimize!` would begin with.
-    MOI.Utilities.attach_optimizer(model)
-    return model
+    loading = @elapsed MOI.Utilities.attach_optimizer(model)
+    return model, loading
 end
 
 function main(file, solve)
@@ -93,8 +95,8 @@ function main(file, solve)
     # Called indirectly, so that the first time includes compiling.
     first_seconds = @elapsed Base.invokelatest(build, data)
     GC.gc()
-    seconds = @elapsed model = Base.invokelatest(build, data)
-    found = Dict("seconds" => seconds, "first" => first_seconds)
+    seconds = @elapsed model, loading = Base.invokelatest(build, data)
+    found = Dict("seconds" => seconds, "first" => first_seconds, "loading" => loading)
     if solve == "true"
         set_attribute(model, "mip_rel_gap", 0.0)
         optimize!(model)
