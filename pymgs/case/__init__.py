@@ -1,7 +1,8 @@
 """The case: one microgrid, checked and frozen, with a module for each section.
 
-Its layers, each of which imports only later ones: `files`, `case`, `diagnosis`, `contents`, `resolving` and
-`urdb`, `sections`, `schema`, `problems`. It may import `series`, `limits` and `errors`.
+Its layers, each of which imports only later ones: `files`, `case`, `diagnosis` and `designs`,
+`contents`, `resolving` and `urdb`, `sections`, `schema`, `problems`.
+It may import `series`, `limits` and `errors`.
 """
 
 from pymgs.case.case import Case
@@ -25,7 +26,7 @@ from pymgs.case.sections.reserves import ErrorBound, Reserves, Sufficiency
 from pymgs.case.sections.risk import Risk
 from pymgs.case.sections.sizes import SizeCosts, SizeRange, StorageSize
 from pymgs.case.sections.storage import Storage
-from pymgs.case.sections.tariff import DemandCharge, Ratchet, Tariff, Tier
+from pymgs.case.sections.tariff import DemandCharge, Ratchet, Tariff, Tier, UrdbRecord
 from pymgs.case.sections.time import Time
 from pymgs.case.sections.uncertainty import ErrorModel, Scenario, Uncertainty
 
@@ -70,5 +71,6 @@ __all__ = [
     "Tier",
     "Time",
     "Uncertainty",
+    "UrdbRecord",
     "read_case",
 ]

@@ -18,17 +18,21 @@ from pydantic import (
     model_validator,
 )
 
-from pymgs.case.contents import Contents
+from pymgs.case.contents import Contents, to_power_unit
+from pymgs.case.designs import fixing
+from pymgs.case.diagnosis.products import obstacle
 from pymgs.case.diagnosis.rules import case_problems
 from pymgs.case.diagnosis.salvage import hidden_problems
 from pymgs.case.diagnosis.slips import likely_slips
-from pymgs.case.problems import KeyPath, Problem, printable, refuse, show
+from pymgs.case.problems import KeyPath, Problem, child, printable, refuse, show
 from pymgs.case.resolving import Resolver
 from pymgs.case.schema.editing import replaced_series, with_key
-from pymgs.case.schema.layout import Slot, map_series
+from pymgs.case.schema.layout import Slot, map_series, walk_series
 from pymgs.case.schema.messages import translate
 from pymgs.case.schema.values import Values
-from pymgs.case.sections.grid import NoGrid
+from pymgs.case.sections.grid import NoGrid, missing_price
+from pymgs.case.sections.tariff import RECORD_NOTE
+from pymgs.case.urdb.merging import Merger
 from pymgs.errors import CaseError
 
 
@@ -42,6 +46,7 @@ class Case(Contents):
     model_config = ConfigDict(json_schema_extra=_for_editors)
 
     _input_files: frozenset[Path] = PrivateAttr(default=frozenset())
+    _record_keys: frozenset[str] = PrivateAttr(default=frozenset())
 
     @classmethod
     def _context(cls, context: Any) -> Any:
@@ -69,26 +74,34 @@ class Case(Contents):
             return handler(data)
         # A web framework validates with no folder, so a request cannot make the server read its files.
         context = info.context if isinstance(info.context, Mapping) else {}
-        resolver = Resolver(cls, None if context.get("folder") is None else Path(context["folder"]))
+        folder = None if context.get("folder") is None else Path(context["folder"])
         data = {key: value for key, value in data.items() if key != "$schema"}
         if isinstance(data.get("grid"), NoGrid | None):
             data.pop("grid", None)
+        merger, resolver = Merger(folder, to_power_unit(data.get("power_unit", "MW"))), Resolver(cls, folder)
+        if child(data.get("tariff"), "urdb") is not None:
+            data = merger.merge(data)
         resolved = resolver.resolve(data)
+        found = [*merger.problems, *resolver.problems, *missing_price(resolved.get("grid"))]
         try:
             case = handler(resolved)
         except ValidationError as error:
             problems = translate(error, cls)
             problems += list(hidden_problems(cls, resolved, problems))
-            refuse([*resolver.problems, *problems, *cls._problems_of_the_rest(resolved, problems, handler)])
+            refuse([*found, *problems, *cls._problems_of_the_rest(resolved, problems, handler)])
             raise
-        refuse([*resolver.problems, *case_problems(case)])
-        if notes := [*context.get("notes", ()), *resolver.notes]:
+        refuse([*found, *case_problems(case)])
+        case._record_keys = frozenset([*context.get("record_keys", ()), *merger.keys])
+        # A record's calendars cover a year, and their author is not the user, who cannot act on their notes.
+        generated = tuple(f"{key}{mark}" for key in case._record_keys for mark in ":.[")
+        series_notes = [note for note in resolver.notes if not note.startswith(generated)]
+        if notes := [*context.get("notes", ()), *series_notes, *merger.notes]:
             # The case is frozen for everyone but its own validator.
             case.__dict__["reading_notes"] = tuple(
                 dict.fromkeys([*case.reading_notes, *map(printable, notes)])
             )
             case.model_fields_set.add("reading_notes")
-        files = [*context.get("files", ()), *getattr(resolver, "files_read", ())]
+        files = [*context.get("files", ()), *resolver.files_read, *merger.files_read]
         case._input_files = frozenset(Path(file).resolve() for file in files)
         return case
 
@@ -128,13 +141,41 @@ class Case(Contents):
         data = before = map_series(
             self, Slot("one", type(self)), self._dated if retimed else lambda path, series: series
         )
+        kept = {key for key in self._record_keys if not _touches(changes, key)}
+        if _names_a_record(changes):
+            # What the last record gave would count as written beside the new one, and replace it.
+            for key in self._record_keys:
+                data = with_key(data, type(self), key, None)
+            kept = set()
         for key, value in changes.items():
             data = with_key(data, type(self), key, value)
         if self.reading_notes and "reading_notes" not in changes:
             # A note starts with its series' place, and is no longer true once that series is gone.
             stale = tuple(f"{place}:" for place in replaced_series(type(self), before, data))
+            if _names_a_record(changes) or not data.get("tariff"):
+                stale += (RECORD_NOTE,)
             data["reading_notes"] = [note for note in self.reading_notes if not note.startswith(stale)]
-        return self.model_validate(data, context={"files": self.input_files})
+        case = self.model_validate(data, context={"files": self.input_files, "record_keys": kept})
+        if case.time.holidays != self.time.holidays and not any(
+            getattr(series, "calendar", None) for _, series in walk_series(case)
+        ):
+            raise CaseError(
+                "time.holidays: no series of this case follows a calendar, so the change would do nothing. "
+                "A saved case holds only the values: change the holidays in the case file."
+            )
+        return case
+
+    def with_sizes(self, sizes: Mapping[str, float]) -> Self:
+        """A copy with every open size fixed. The names are those of `open_sizes`.
+
+        A product that the chosen equipment cannot serve stays, with a `max_power` of 0.
+        """
+        built = self.replace(fixing(self, sizes) | {"products": None})
+        products = [
+            product.model_copy(update={"max_power": 0}) if obstacle(built, product) else product
+            for product in self.products
+        ]
+        return built.replace({"products": products}) if products else built
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some keys changed. Unlike pydantic's own, it is checked again."""
@@ -144,4 +185,16 @@ class Case(Contents):
         return (self.is_island, *(value for key, value in self if key != "reading_notes"))
 
     def _dated(self, path: KeyPath, series: Any) -> Any:
-        return pd.Series(series.array, self.index) if isinstance(series, Values) else series
+        if not isinstance(series, Values):
+            return series
+        return pd.Series(series.array, self.index) if series.calendar is None else series.calendar
+
+
+def _touches(changes: Mapping[str, Any], key: str) -> bool:
+    """Whether a change replaces this key whole."""
+    return key in changes or key.partition(".")[0] in changes
+
+
+def _names_a_record(changes: Mapping[str, Any]) -> bool:
+    dotted = (value for key, value in changes.items() if str(key).startswith("tariff.urdb"))
+    return any(value is not None for value in (*dotted, child(changes.get("tariff"), "urdb")))

@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
+from pymgs import limits
 from pymgs.case.problems import KeyPath
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import ByName, Entries, FrozenDict, Name, Note, ShareBelowOne
+from pymgs.case.schema.layout import walk_series
 from pymgs.case.schema.section import Section
-from pymgs.case.schema.values import as_array
+from pymgs.case.schema.values import Values, as_array
 from pymgs.case.sections.budgets import Budget
 from pymgs.case.sections.demand_response import DemandResponse
 from pymgs.case.sections.feeder import Feeder
@@ -43,7 +45,8 @@ HEAT_LISTS = ("boilers", "heat_pumps", "tanks")
 _UNITS = {"mw": "MW", "megawatt": "MW", "megawatts": "MW", "kw": "kW", "kilowatt": "kW", "kilowatts": "kW"}
 
 
-def _to_unit(value: Any) -> Any:
+def to_power_unit(value: Any) -> Any:
+    """The unit in its usual spelling. Nobody means milliwatts by mw."""
     return _UNITS.get(value.strip().lower(), value) if isinstance(value, str) else value
 
 
@@ -52,7 +55,7 @@ class Contents(Section):
 
     name: Name | None = Field(default=None, description="A label for the results.")
     currency: Name | None = Field(default=None, description="A label for money, such as `EUR`.")
-    power_unit: Annotated[Literal["MW", "kW"], BeforeValidator(_to_unit)] = Field(
+    power_unit: Annotated[Literal["MW", "kW"], BeforeValidator(to_power_unit)] = Field(
         default="MW",
         description="The unit of every power. Energies are this × hours, and prices are per such energy.",
     )
@@ -161,3 +164,17 @@ def placed_components(case: Contents) -> Iterator[tuple[KeyPath, Component]]:
     for key in HEAT_LISTS:
         for position, component in enumerate(getattr(case.heat, key, ())):
             yield ("heat", key, position), component
+
+
+def is_aligned(case: Contents) -> bool:
+    """Whether the steps are known and every series is on them. Only a case that is being refused is not."""
+    start, end, step = case._horizon
+    if start is None or end is None or step is None or start.tz is None or end.tz is None:
+        return False
+    if not 0 < case.steps <= limits.STEPS:
+        return False
+    series = (series for _, series in walk_series(case))
+    return all(
+        isinstance(one, float | str | None) or (isinstance(one, Values) and len(one) == case.steps)
+        for one in series
+    )

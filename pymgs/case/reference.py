@@ -27,6 +27,7 @@ def refreshed(page: str) -> str:
         _table(Case),
         "## The keys of a series",
         _table(SeriesSource),
+        *_sections(SeriesSource, "", {}, "###"),
         "## The keys of every component",
         _table(Component),
         *_sections(Case, "", {}),
@@ -34,19 +35,19 @@ def refreshed(page: str) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _sections(model: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iterator[str]:
+def _sections(model: type[BaseModel], prefix: str, seen: dict[type, str], level: str = "##") -> Iterator[str]:
     for key, (container, content) in slots(model).items():
         if isinstance(content, type) and content in seen:
             yield f"### `{prefix}{key}`"
             yield f"It has the keys of `{seen[content]}`."
         elif isinstance(content, type):
             seen[content] = f"{prefix}{key}"
-            yield f"{'###' if prefix else '##'} `{prefix}{key}`"
+            yield f"{level} `{prefix}{key}`"
             summary = " ".join(str(content.__doc__).split())
             shared = " Each has the keys of every component too." if issubclass(content, Component) else ""
             yield f"{summary}\nIn Python it is {_CONTAINERS[container]} `{content.__name__}`.{shared}"
             yield _table(content)
-            yield from _sections(content, f"{prefix}{key}.", seen)
+            yield from _sections(content, f"{prefix}{key}.", seen, "###")
 
 
 def _table(model: type[BaseModel]) -> str:

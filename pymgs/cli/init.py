@@ -13,6 +13,9 @@ from pymgs.errors import CaseError
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")] = Path(),
     days: Annotated[int, typer.Option(metavar="N", help="The length of the data.")] = 365,
+    tariff: Annotated[
+        bool, typer.Option("--tariff", help="A site with time-of-use rates and demand charges.")
+    ] = False,
 ) -> None:
     """Write a commented example case, with synthetic data, that runs at once."""
     from pymgs.example import CASE_FILE, example_files
@@ -20,7 +23,7 @@ def init(
 
     if folder.suffix.lower() in (".yaml", ".yml"):
         raise CaseError(f"{folder}: init takes a folder, and writes {CASE_FILE} and its data in it.")
-    files = {folder / name: text.encode() for name, text in example_files(days).items()}
+    files = {folder / name: text.encode() for name, text in example_files(days, tariff).items()}
     check_writable(folder, folder)
     for path, content in files.items():
         with writing(path):
@@ -30,6 +33,7 @@ def init(
         with replace_file(path) as temporary:
             temporary.write_bytes(content)
     names, case = " and ".join(map(str, files)), shlex.quote((folder / CASE_FILE).as_posix())
+    command = "bill" if tariff else "value"
     console().print(
-        plain(f"Wrote {names}. The data are synthetic.\nNext: pymgs value {case}"), soft_wrap=True
+        plain(f"Wrote {names}. The data are synthetic.\nNext: pymgs {command} {case}"), soft_wrap=True
     )

@@ -133,7 +133,9 @@ def test_series_files_are_relative_to_the_case(read, tmp_path):
 
 @pytest.mark.parametrize("file", sorted(CASES.glob("*/*.yaml")), ids=lambda file: file.stem)
 def test_the_worked_cases_raise_no_warning(file):
-    assert read_case(file).notes == ()
+    # These notes say how a part of a month is billed, or what these very cases are there to show.
+    expected = ("tariff: The horizon covers", "time: Sizes are chosen", "grid.export_price: It is above")
+    assert [note for note in read_case(file).notes if not note.startswith(expected)] == []
 
 
 def test_the_times_in_a_file_can_be_set_aside(read, tmp_path):

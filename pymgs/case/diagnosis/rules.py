@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from itertools import islice
 
 from pymgs.case.contents import Contents, placed_components
-from pymgs.case.diagnosis import island, products
+from pymgs.case.diagnosis import island, products, tariff
 from pymgs.case.problems import MOST_SOUGHT, KeyPath, Problem, show, suggest
 from pymgs.case.schema.component import RESERVED_NAMES
 from pymgs.case.schema.series import UNREAD, SeriesRule
@@ -30,6 +30,8 @@ def case_problems(case: Contents, broken: Set[str | int] = frozenset()) -> list[
         _forecasts: {"grid", "loads", "renewables", "heat"},
         products.known_providers: {"generators", "storage"},
         products.fitting_blocks: {"time"},
+        products.enough_to_offer: {"time", "grid", "generators", "storage"},
+        tariff.fitting_charges: {"time"},
     }
     found = (problem for rule, sections in needs.items() if not sections & broken for problem in rule(case))
     return list(islice(found, MOST_SOUGHT))

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from pymgs.case.contents import Contents
+from pymgs.case.diagnosis import products, tariff
 from pymgs.case.schema.values import as_array
+from pymgs.case.sections.tariff import RECORD_NOTE
 
 # kW for MW is a factor of 1,000, and real figures of one kind seldom differ by a fifth of that.
 _UNIT_SLIP = 200
@@ -17,7 +19,17 @@ _DEAR_CURRENCIES = (None, "EUR", "USD", "GBP", "CHF", "AUD", "CAD", "NZD", "€"
 
 def likely_slips(case: Contents) -> Iterator[str]:
     """Each warning names the place and the likely fix."""
-    for rule in (_power_units, _price_units, _shares, _idle_keys):
+    for rule in (
+        _power_units,
+        _price_units,
+        _shares,
+        _idle_keys,
+        _dear_exports,
+        _generators,
+        _sizes,
+        tariff.notes,
+        products.notes,
+    ):
         yield from rule(case)
 
 
@@ -67,6 +79,8 @@ def _power_units(case: Contents) -> Iterator[str]:
 
 def _price_units(case: Contents) -> Iterator[str]:
     price, energy = _typical(case.grid.price), f"{case.power_unit}h"
+    if case.tariff and case.tariff.energy_tiers:
+        price += max(_typical(tier.price) for tier in case.tariff.energy_tiers)
     if case.power_unit == "MW" and 0 < price < 1:
         yield (
             f"grid.price: It is about {price:.3g} per MWh. "
@@ -112,7 +126,9 @@ def _shares(case: Contents) -> Iterator[str]:
 
 
 def _idle_keys(case: Contents) -> Iterator[str]:
-    if case.grid.export_price is not None and _peak(case.grid.export_limit) == 0:
+    # A record gives an export price whether or not its user wants one.
+    has_record = any(note.startswith(RECORD_NOTE) for note in case.reading_notes)
+    if case.grid.export_price is not None and not has_record and _peak(case.grid.export_limit) == 0:
         yield "grid.export_price: Nothing can be exported, as export_limit is 0. Give an export_limit."
     if case.neighbour and not case.islanding and as_array(case.grid.available).all():
         yield (
@@ -133,4 +149,64 @@ def _idle_keys(case: Contents) -> Iterator[str]:
             yield (
                 f"demand_response.{offer.name}.min_power: It is above the {total:g} {case.power_unit} "
                 "that the steps add up to, so the offer is never called."
+            )
+
+
+def _dear_exports(case: Contents) -> Iterator[str]:
+    grid = case.grid
+    if grid.export_price is None:
+        return
+    tiers = case.tariff.energy_tiers if case.tariff else ()
+    price = case.array(grid.price) + (
+        np.min([case.array(tier.price) for tier in tiers], axis=0) if tiers else 0
+    )
+    credit = case.array(grid.export_price)
+    if (above := (credit > price + 1e-9 * np.abs(price)) & (case.array(grid.export_limit) > 0)).any():
+        at = int(above.argmax())
+        yield (
+            f"grid.export_price: It is above the price of imports in {above.sum():,} of {case.steps:,} "
+            f"steps, first "
+            f"{credit[at]:g} against {price[at]:g} at {case.index[at]:%Y-%m-%d %H:%M}. "
+            f"No step both imports and "
+            "exports, but a store may buy in one to sell in the next. "
+            "Check the two prices if that is not meant."
+        )
+
+
+def _generators(case: Contents) -> Iterator[str]:
+    for unit in case.generators:
+        place = f"generators.{unit.name}"
+        if unit.initial is None and unit.start_power is not None and unit.start_power < unit.max_power:
+            yield (
+                f"{place}.start_power: It is ignored in the first step, since the unit's state before that "
+                f"is "
+                "not given. To hold it there too, add initial: {running: false}."
+            )
+        if unit.heat_ratio and case.heat is None:
+            yield f"{place}.heat_ratio: The case has no heat section, so the heat is worth nothing. Add heat."
+
+
+def _sizes(case: Contents) -> Iterator[str]:
+    sizes, days = case.open_sizes, case.steps * case.step_hours / 24
+    if sizes and days < 300:
+        yield (
+            f"time: Sizes are chosen on a horizon of {days:.3g} days, which pays {days / 365:.2%} of their "
+            "yearly cost. They suit a year only if all of it is like these days."
+        )
+    for name, size in sizes.items():
+        # A store's whole cost may well be put on its power, or on its energy.
+        twins = [
+            other for key, other in sizes.items() if key.rpartition(".")[0] == name.rpartition(".")[0] != ""
+        ]
+        if not any(one.annual_cost or one.capital_cost or one.build_cost for one in (size, *twins)):
+            yield (
+                f"The size of {name} costs nothing, so the largest is as good as any. "
+                "Give it a capital_cost or an annual_cost."
+            )
+    for source in case.renewables:
+        if source.size and (peak := _peak(source.available)) > 2:
+            yield (
+                f"renewables.{source.name}.available: With a size it is per unit of size, but it reaches "
+                f"{peak:g}. "
+                "Scale it to the output of one unit."
             )

@@ -1,13 +1,12 @@
 """Loads that need a set energy in a daily window."""
 
-import datetime
-import re
 from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from pymgs.case.problems import Problem, show
+from pymgs.case.problems import Problem
+from pymgs.case.schema.calendar import Clock
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import NonNegative, PositiveShare
 from pymgs.case.schema.values import not_above
@@ -19,21 +18,10 @@ def _minutes(clock: str) -> int:
     return int(clock[:2]) * 60 + int(clock[3:])
 
 
-def _to_clock(value: Any) -> str:
-    text = value.isoformat() if isinstance(value, datetime.time) else value
-    match = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(:00)?", text.strip()) if isinstance(text, str) else None
-    if match is None or _minutes(clock := f"{match[1]:0>2}:{match[2]}") > _DAY:
-        raise ValueError(f'must be a time from "00:00" to "24:00", in quotes, but is {show(value)}.')
-    return clock
-
-
 def _to_pair(value: Any) -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError('must be a start and an end, such as ["22:00", "06:00"].')
     return value
-
-
-Clock = Annotated[str, Field(pattern=r"^[0-9]{1,2}:[0-5][0-9]$"), BeforeValidator(_to_clock)]
 
 
 class FlexibleLoad(Component):

@@ -1,9 +1,11 @@
 """The connection to the utility."""
 
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
 
 from pydantic import Field
 
+from pymgs.case.problems import Problem
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.series import NonNegativeSeries, Series, SwitchSeries
 
@@ -11,7 +13,10 @@ from pymgs.case.schema.series import NonNegativeSeries, Series, SwitchSeries
 class Grid(Section):
     """The connection to the utility. It never imports and exports in one step."""
 
-    price: Series = Field(description="The price of imported energy.")
+    price: Series = Field(
+        default_factory=float,
+        description="The price of imported energy. Required unless `tariff.urdb` gives it.",
+    )
     export_price: Series | None = Field(
         default=None, description="What exported energy earns. Absent: `price`."
     )
@@ -36,3 +41,10 @@ class NoGrid(Grid):
     price: Series = 0.0
     import_limit: NonNegativeSeries = 0.0
     available: SwitchSeries = 0.0
+
+
+def missing_price(keys: Any) -> Iterator[Problem]:
+    """The fault of a grid with no price. Only the whole case knows whether a tariff's record gave one."""
+    # An unknown key may be the price misspelt, and has its own message.
+    if isinstance(keys, Mapping) and "price" not in keys and keys.keys() <= Grid.model_fields.keys():
+        yield Problem(("grid", "price"), f"is missing. {Grid.model_fields['price'].description}")

@@ -1,5 +1,6 @@
 """The bill beyond the price of energy: demand charges, tiers, fixed charges and a minimum."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
@@ -10,9 +11,11 @@ from pymgs.case.problems import Problem, show
 from pymgs.case.schema.fields import Entries, Name, NonNegative, Number, Positive, PositiveShare, to_whole
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.series import NonNegativeSeries, Series, SeriesRule, SwitchSeries
+from pymgs.case.schema.times import Month
 from pymgs.case.schema.values import Values
 
-Month = Annotated[int, Field(ge=1, le=12), BeforeValidator(to_whole)]
+RECORD_NOTE = "tariff.urdb:"
+"""How the notes about a record start."""
 
 
 def _peaks_or_cyclic(value: Any, handler: Any) -> Any:
@@ -152,6 +155,33 @@ class DemandCharge(Section):
             )
 
 
+class UrdbRecord(Section):
+    """A JSON record of the US Utility Rate Database. A file's name alone stands for `{file: NAME}`."""
+
+    file: str = Field(
+        description="The record, bare or as the API wraps it. Its path is relative to the case file."
+    )
+    ignore: Entries[Name] = Field(default=(), description="The record's fields to leave out of the bill.")
+    earlier_peaks: EarlierPeaks = Field(
+        default=(), description="Those of its ratchet, in the case's `power_unit`, or `cyclic`."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_path(cls, data: Any) -> Any:
+        data = {"file": data} if isinstance(data, str | os.PathLike) else data
+        if isinstance(data, Mapping) and isinstance(data.get("file"), os.PathLike):
+            return {**data, "file": os.fspath(data["file"])}
+        return data
+
+
+class _OrPath:
+    """Tells editors that a file's name will do."""
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, handler(schema)]}
+
+
 class Tariff(Section):
     """The rest of the bill, beside the energy at `grid.price`. Each scenario has its own bill."""
 
@@ -177,8 +207,14 @@ class Tariff(Section):
         "its demand prices, "
         "the ends of its energy tiers, its fixed charges and its minimum. Otherwise it is billed in full.",
     )
+    urdb: Annotated[UrdbRecord, _OrPath()] | None = Field(
+        default=None,
+        description="A record that gives these keys and the grid's prices. "
+        "A key written beside it replaces the record's. "
+        "A case holds what the record gave, and not this key.",
+    )
 
     def _problems(self) -> Iterator[Problem]:
         yield from _tier_problems("energy_tiers", self.energy_tiers)
-        if self.tiers_per != "month" and not self.energy_tiers:
+        if self.tiers_per != "month" and not self.energy_tiers and self.urdb is None:
             yield Problem(("tiers_per",), "applies only to energy_tiers. Give some, or leave it out.")

@@ -1,0 +1,103 @@
+"""What is wrong between a tariff and the horizon, and what a reader of the bill should know."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pymgs.case.contents import Contents, is_aligned
+from pymgs.case.problems import Problem
+from pymgs.case.schema.periods import BillingPeriods, PeriodLength, billing_periods
+from pymgs.case.schema.values import as_array
+from pymgs.case.sections.tariff import DemandCharge
+
+
+def fitting_charges(case: Contents) -> Iterator[Problem]:
+    """Intervals are whole steps, and a year that is its own past is a whole year."""
+    if case.tariff is None or not is_aligned(case):
+        return
+    step = 60 * case.step_hours
+    for position, charge in enumerate(case.tariff.demand_charges):
+        path, minutes = ("tariff", "demand_charges", position), charge.interval_minutes or 0
+        if minutes > step and not math.isclose(minutes / step, round(minutes / step)):
+            yield Problem(
+                (*path, "interval_minutes"),
+                f"an interval of {minutes:g} minutes is not a whole number of steps of {step:g} minutes. "
+                "Change it, or set a time.step that divides it.",
+            )
+        if charge.ratchet and charge.ratchet.is_cyclic and (months := len(_periods(case, "month"))) != 12:
+            yield Problem(
+                (*path, "ratchet", "earlier_peaks"),
+                f"cyclic needs a year of 12 bills, and the horizon has {months}. List the earlier peaks "
+                "instead, or set time.start and time.end to a whole year.",
+            )
+
+
+def _periods(case: Contents, length: PeriodLength) -> BillingPeriods:
+    return billing_periods(case.index, case.time, length)
+
+
+def notes(case: Contents) -> Iterator[str]:
+    """Where the bill may differ from the one that its user expects."""
+    if (tariff := case.tariff) is None:
+        return
+    lengths = {charge.period for charge in tariff.demand_charges}
+    if tariff.energy_tiers or tariff.monthly_charge or tariff.daily_charge or tariff.monthly_minimum:
+        lengths.add("month")
+    for length in sorted(lengths):
+        yield from _part_periods(case, length, tariff.prorate)
+    step = 60 * case.step_hours
+    finer = [
+        minutes for charge in tariff.demand_charges if (minutes := charge.interval_minutes or step) < step
+    ]
+    if finer:
+        yield (
+            f"tariff.demand_charges: The meter averages over {min(finer):g} minutes, and the steps of "
+            f"{step:g} minutes stand in for that. The true peak is higher."
+        )
+    for charge in tariff.demand_charges:
+        yield from (f"tariff.demand_charges.{charge.name}.{note}" for note in _charge_notes(case, charge))
+    for position, tier in enumerate(tariff.energy_tiers):
+        if _changes_within(case, tier.price, "month"):
+            yield (
+                f"tariff.energy_tiers[{position}].price: It changes within a month, and only that of the "
+                "month's first step counts. Put what changes by the hour in grid.price."
+            )
+
+
+def _part_periods(case: Contents, length: PeriodLength, prorate: bool) -> Iterator[str]:
+    periods = _periods(case, length)
+    parts = [
+        f"{_percent(periods.shares[at])} of the {length} from {periods.starts[at]:%Y-%m-%d}"
+        for at in np.flatnonzero(periods.shares < 1)
+    ]
+    if parts:
+        outcome = (
+            "is prorated by that share." if prorate else "is billed in full. To scale it, set prorate: true."
+        )
+        yield f"tariff: The horizon covers {' and '.join(parts)}. A part of a {length} {outcome}"
+
+
+def _percent(share: float) -> str:
+    return "over 99%" if share > 0.99 else f"{float(f'{100 * share:.2g}'):g}%"
+
+
+def _changes_within(case: Contents, series: float | tuple[float, ...], length: PeriodLength) -> bool:
+    if isinstance(series, float):
+        return False
+    periods, values = _periods(case, length), as_array(series)
+    return bool((values != values[periods.first_steps][periods.of_step]).any())
+
+
+def _charge_notes(case: Contents, charge: DemandCharge) -> Iterator[str]:
+    if any(_changes_within(case, tier.price, charge.period) for tier in charge.price_tiers):
+        yield (
+            f"{'tiers' if charge.tiers else 'price'}: The price changes within a {charge.period}, and only "
+            f"that of the "
+            f"{charge.period}'s first step counts. To bill certain hours alone, mark them with 'when'."
+        )
+    if charge.ratchet and not charge.ratchet.earlier_peaks:
+        yield (
+            "ratchet: It knows no peak before the horizon, so the first bills may be too low. "
+            "Give earlier_peaks, or for a whole year earlier_peaks: cyclic."
+        )
