@@ -152,7 +152,7 @@ class Case(Contents):
         if self.reading_notes and "reading_notes" not in changes:
             # A note starts with its series' place, and is no longer true once that series is gone.
             stale = tuple(f"{place}:" for place in replaced_series(type(self), before, data))
-            if _names_a_record(changes) or not data.get("tariff"):
+            if _names_a_record(changes) or data.get("tariff") is None:
                 stale += (RECORD_NOTE,)
             data["reading_notes"] = [note for note in self.reading_notes if not note.startswith(stale)]
         case = self.model_validate(data, context={"files": self.input_files, "record_keys": kept})

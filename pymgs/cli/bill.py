@@ -1,13 +1,14 @@
 """`pymgs bill`."""
 
 import pymgs
-from pymgs.cli.findings import TableOutputs
-from pymgs.cli.options import CaseFile
+from pymgs.cli.delivering import check_outputs, deliver
+from pymgs.cli.options import CaseFile, TableOutputs
 
 
 def bill(case: CaseFile, *, outputs: TableOutputs) -> None:
     """Bill the fixed loads as if the site had no equipment, to check against the paper bill."""
     from pymgs.studies.bill import bill
 
-    outputs.check()
-    outputs.deliver(bill(pymgs.read_case(case)), ())
+    site = pymgs.read_case(case)
+    check_outputs(outputs, site.input_files)
+    deliver(bill(site), outputs)

@@ -95,7 +95,7 @@ def test_a_start_in_the_middle_of_a_month(prorate, june):
 
 
 def test_intervals_start_with_the_period_and_not_with_the_horizon():
-    # The first half-hour has only its second quarter, which counts alone. The next is out with its first step.
+    # The first half-hour has only its second quarter, which counts alone. The next starts unmarked.
     tariff = charge(interval_minutes=30, when=[1, 0, 1, 1, 0])
     case = site("2025-01-01 00:15", "2025-01-01 01:30", tariff, [3, 9, 9, 1, 4], step="15min")
     assert bill(case).total == 30

@@ -4,6 +4,7 @@ import json
 import pickle
 
 import pytest
+from support import public_file
 
 from pymgs.case import Case, Grid, SizeCosts, SizeRange, Storage, read_case
 from pymgs.errors import CaseError
@@ -291,8 +292,6 @@ forecasts: {{sun: 0.25}}
 
 
 def test_the_shared_cases_read():
-    from support import public_file
-
     files = sorted(public_file("cases").glob("[sdf]*/*.yaml"))
     assert len(files) > 60
     for case in map(read_case, files):

@@ -26,7 +26,7 @@ class Peaks(NamedTuple):
     cost: Floats
 
 
-def monthly_bill(case: Case, net_import: ArrayLike) -> pd.DataFrame:
+def monthly_bill(case: Case, net_import: ArrayLike, connected: ArrayLike = 1) -> pd.DataFrame:
     """One scenario's bill, with a row for each billing month, which is named for the month that it starts in.
 
     - `imported` and `exported` are energies, and `peak` and `peak_time` are those of the highest import.
@@ -34,6 +34,8 @@ def monthly_bill(case: Case, net_import: ArrayLike) -> pd.DataFrame:
       monthly minimum) and `total` are money.
     - Each demand charge has `demand: NAME` (money), `peak: NAME`, `peak_time: NAME` and `billed_peak: NAME`.
       It is billed in the month of its period's last step. A daily charge shows the month's highest peak.
+
+    `connected` is 0 in the steps of an unplanned outage, in which a market's penalty lapses.
     """
     net, tariff = np.asarray(net_import, dtype=np.float64), case.tariff or Tariff()
     months = billing_periods(case.index, case.time, "month")
@@ -43,7 +45,7 @@ def monthly_bill(case: Case, net_import: ArrayLike) -> pd.DataFrame:
     shares = months.shares if tariff.prorate else np.ones(len(months))
 
     edge_unit = {"month": 1.0, "day": months.days, "peak": peak}[tariff.tiers_per]
-    energy = _sums(months, _energy_costs(case, net))
+    energy = _sums(months, _energy_costs(case, net, np.asarray(connected)))
     energy += _through_tiers(case, tariff.energy_tiers, months, imported, edge_unit * shares)
     charges: dict[str, Floats] = {}
     details: dict[str, Floats | pd.DatetimeIndex] = {}
@@ -105,14 +107,16 @@ def demand_peaks(case: Case, charge: DemandCharge, net_import: Floats) -> Peaks:
     )
 
 
-def _energy_costs(case: Case, net: Floats) -> Floats:
+def _energy_costs(case: Case, net: Floats, connected: NDArray[np.generic]) -> Floats:
     grid, market = case.grid, case.market
     price = case.array(grid.price)
     if market is None:
         credit = price if grid.export_price is None else case.array(grid.export_price)
         return np.where(net > 0, price, credit) * net * case.step_hours
     assigned = case.array(market.assigned_power)
-    hourly = price * assigned + case.array(market.deviation_penalty) * (net - assigned).clip(0)
+    hourly = price * assigned + case.array(market.deviation_penalty) * np.where(
+        connected, net - assigned, 0
+    ).clip(0)
     return hourly * case.array(grid.available) * case.step_hours
 
 
