@@ -12,11 +12,11 @@ _NO_LIMIT_KILOAMPERES = 1000.0
 
 def joined_lines(source: Source, grid_bus: int, base_kv: float) -> tuple[list[Entry], set[int]]:
     """The lines that conduct and are joined to the grid, and their buses."""
-    lines = list(_branches(source, base_kv))
+    branches = list(_conducting(source))
     adjacent = defaultdict(set)
-    for line in lines:
-        adjacent[line["from"]].add(line["to"])
-        adjacent[line["to"]].add(line["from"])
+    for _, start, end in branches:
+        adjacent[start].add(end)
+        adjacent[end].add(start)
     reached, waiting = {grid_bus}, [grid_bus]
     while waiting:
         found = adjacent[waiting.pop()] - reached
@@ -24,31 +24,64 @@ def joined_lines(source: Source, grid_bus: int, base_kv: float) -> tuple[list[En
         waiting.extend(found)
     for index, bus in source.buses.items():
         if index not in reached:
-            bus.note("has no path to the grid, so it is left out with all that is at it.")
-    return [line for line in lines if line["from"] in reached], reached
+            bus.leave_out("has no path to the grid, so it is left out with all that is at it.")
+    lines = []
+    for element, start, end in branches:
+        if start in reached:
+            lines.append(_entry(element, start, end, base_kv))
+        else:
+            element.leave_out()
+    return lines, reached
 
 
-def _branches(source: Source, base_kv: float) -> Iterator[Entry]:
-    switches = list(source.elements("switch"))
-    opened = {(switch.get("et"), switch.get("element")) for switch in switches if not switch.get("closed")}
-    couplers = [switch for switch in switches if switch.get("et") == "b" and switch.get("closed")]
-    for elements, kind, ends, read in (
-        (source.elements("line"), "l", ("from_bus", "to_bus"), _line),
-        (source.elements("trafo"), "t", ("hv_bus", "lv_bus"), _transformer),
-        (couplers, None, ("bus", "element"), _coupler),
+def _conducting(source: Source) -> Iterator[tuple[Element, int, int]]:
+    """Each closed branch, with its ends."""
+    opened, couplers = set(), []
+    for switch in source.elements("switch"):
+        kind = switch.get("et")
+        if not switch.get("closed"):
+            opened.add((kind, switch.get("element")))
+            switch.leave_out()
+        elif kind == "b":
+            couplers.append(switch)
+        else:
+            switch.ignore("bus", "element")
+    for elements, kind, ends in (
+        (source.elements("line"), "l", ("from_bus", "to_bus")),
+        (source.elements("trafo"), "t", ("hv_bus", "lv_bus")),
+        (couplers, None, ("bus", "element")),
     ):
         for element in elements:
             start, end = (int(element.get(column)) for column in ends)
             if (kind, element.index) in opened or start == end or not {start, end} <= source.buses.keys():
-                continue
-            kilovolts = source.buses[end].get("vn_kv")
-            ohms, limit = read(element, kilovolts)
-            parallel = element.get("parallel", 1)
-            ohms *= (base_kv / kilovolts) ** 2 / parallel
-            if limit:
-                limit *= parallel * element.get("df", 1.0) * element.get("max_loading_percent", 100.0) / 100
-            entry = {"name": element.name, "from": start, "to": end, "max_power": limit or None}
-            yield entry | {"r_ohm": ohms.real, "x_ohm": ohms.imag}
+                element.leave_out()
+            else:
+                yield element, start, end
+
+
+def _entry(element: Element, start: int, end: int, base_kv: float) -> Entry:
+    kilovolts = element.source.buses[end].get("vn_kv")
+    read = {"line": _line, "trafo": _transformer, "switch": _coupler}[element.table]
+    ohms, rating = read(element, kilovolts)
+    parallel = element.get("parallel", 1)
+    ohms *= (base_kv / kilovolts) ** 2 / parallel
+    limit = _limit(element, rating * parallel * element.get("df", 1.0))
+    entry = {"name": element.name, "from": start, "to": end, "max_power": limit}
+    return entry | {"r_ohm": ohms.real, "x_ohm": ohms.imag}
+
+
+def _limit(element: Element, rating: float) -> float | None:
+    percent = element.get("max_loading_percent")
+    if not rating or percent in (0, math.inf):
+        return None
+    if percent is None:
+        element.note(
+            "has no max_loading_percent, so its rating is taken as a limit, though pandapower lets it be "
+            f"overloaded. To lift it, set net.{element.table}['max_loading_percent'] = float('inf')."
+        )
+    if element.table != "trafo":
+        element.note("its limit on current becomes one on apparent power, at the nominal voltage.")
+    return rating if percent is None else float(rating * percent / 100)
 
 
 def _rating(kiloamperes: float, kilovolts: float) -> float:
@@ -56,21 +89,19 @@ def _rating(kiloamperes: float, kilovolts: float) -> float:
 
 
 def _line(line: Element, kilovolts: float) -> tuple[complex, float]:
-    if line.get("c_nf_per_km") or line.get("g_us_per_km"):
+    if any([line.get("c_nf_per_km"), line.get("g_us_per_km")]):
         line.note("its capacitance and leakage to earth are not carried over.")
-    if limit := _rating(line.get("max_i_ka", 0.0), kilovolts):
-        line.note("its limit on current becomes one on apparent power, at the nominal voltage.")
+    limit = _rating(line.get("max_i_ka", 0.0), kilovolts)
     return complex(line.get("r_ohm_per_km"), line.get("x_ohm_per_km")) * line.get("length_km"), limit
 
 
 def _transformer(transformer: Element, kilovolts: float) -> tuple[complex, float]:
     high = transformer.source.buses[transformer.get("hv_bus")].get("vn_kv")
     tapped = transformer.get("tap_pos", 0) != transformer.get("tap_neutral", transformer.get("tap_pos", 0))
-    if tapped or not math.isclose(
-        transformer.get("vn_hv_kv") / transformer.get("vn_lv_kv"), high / kilovolts
-    ):
+    ratio = transformer.get("vn_hv_kv") / transformer.get("vn_lv_kv")
+    if tapped or not math.isclose(ratio, high / kilovolts):
         transformer.note("its tap or its ratio is not carried over, so the voltages behind it will differ.")
-    if transformer.get("pfe_kw") or transformer.get("i0_percent"):
+    if any([transformer.get("pfe_kw"), transformer.get("i0_percent")]):
         transformer.note("its iron losses and magnetising current are not carried over.")
     if transformer.get("shift_degree"):
         transformer.note("its phase shift is not carried over, which matters only in a loop.")

@@ -3,16 +3,21 @@
 from collections import defaultdict
 from typing import Any
 
+from pymgs.importers.pandapower.costs import Costs
 from pymgs.importers.pandapower.source import Element, Entry, Source
+
+_LIMITS = ("min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar")
+_VOLTAGE_DEPENDENCE = [f"const_{kind}{power}_percent" for kind in "zi" for power in ("", "_p", "_q")]
+_SET_POINT = ("p_mw", "q_mvar", "scaling")
 
 
 class Equipment:
     """The case's lists of components. `profile` scales the loads."""
 
-    def __init__(self, source: Source, buses: set[int], profile: Any) -> None:
+    def __init__(self, source: Source, buses: set[int], costs: Costs, profile: Any) -> None:
         self.sections: dict[str, list[Entry]] = defaultdict(list)
         self._profile = profile
-        self._costs = {(cost.get("et"), cost.get("element")): cost for cost in source.elements("poly_cost")}
+        self._costs = costs
         readers = {
             "load": self._load,
             "sgen": self._generator,
@@ -24,26 +29,15 @@ class Equipment:
             for element in source.elements(table):
                 if element.get("bus") in buses:
                     read(element)
-
-    def price(self, element: Element) -> tuple[float, float] | None:
-        """The cost of an element's energy, and of an hour of running."""
-        if (cost := self._costs.pop((element.table, element.index), None)) is None:
-            return None
-        terms = ("cp2_eur_per_mw2", "cq0_eur", "cq1_eur_per_mvar", "cq2_eur_per_mvar2")
-        if any(cost.get(term) for term in terms):
-            element.note("the quadratic and reactive terms of its cost are not carried over.")
-        return cost.get("cp1_eur_per_mw", 0.0), cost.get("cp0_eur", 0.0)
-
-    def note_unused_costs(self) -> None:
-        """Name the costs that nothing has asked for."""
-        for cost in self._costs.values():
-            cost.note("is not carried over.")
+                else:
+                    element.leave_out()
 
     def _add(self, section: str, element: Element, suffix: str = "", **keys: Any) -> None:
         self.sections[section].append({"name": element.name + suffix, "bus": int(element.get("bus")), **keys})
 
     def _fixed(self, element: Element, drawn: complex, profile: Any = 1.0) -> None:
         """A power that is no decision. What gives real power is a renewable that cannot be curtailed."""
+        element.ignore(*_LIMITS)
         if drawn.real >= 0:
             self._add("loads", element, demand=drawn.real * profile, reactive_demand=drawn.imag * profile)
             return
@@ -52,7 +46,7 @@ class Equipment:
             self._add("loads", element, " (reactive)", demand=0.0, reactive_demand=drawn.imag * profile)
 
     def _load(self, load: Element) -> None:
-        if any(load.get(column) for column in load.cells if column.startswith("const_")):
+        if [column for column in _VOLTAGE_DEPENDENCE if load.get(column)]:
             load.note("its dependence on the voltage is not carried over.")
         if load.get("controllable"):
             load.note("is fixed at its set point. To let it be reduced, give it a shed_cost or an offer.")
@@ -68,30 +62,33 @@ class Equipment:
     def _generator(self, unit: Element) -> None:
         if unit.table == "gen":
             unit.note("its control of the voltage is not carried over.")
-        if not (unit.get("controllable", unit.table == "gen") and unit.get("max_p_mw", 0.0) > 0):
+            unit.ignore("vm_pu")
+        controllable = unit.get("controllable", unit.table == "gen")
+        if not (controllable and unit.get("max_p_mw", 0.0) > 0):
+            if controllable:
+                unit.note("has no max_p_mw above 0, so it is fixed at its set point.")
             self._fixed(unit, -_set_point(unit))
             return
         if (least := unit.get("min_p_mw", 0.0)) > 0:
             unit.note("may also be switched off, and keeps min_p_mw only while it runs.")
         elif least < 0:
             unit.note("its drawing power is not carried over.")
-        if (price := self.price(unit)) is None:
-            unit.note("has no linear cost, so its energy is free. Set its energy_cost.")
-        energy_cost, no_load_cost = price or (0.0, 0.0)
+        unit.ignore(*_SET_POINT)
         self._add(
             "generators",
             unit,
             min_power=max(least, 0.0),
             max_power=unit.get("max_p_mw"),
-            energy_cost=energy_cost,
-            no_load_cost=no_load_cost,
+            **self._costs.of_generator(unit, max(least, 0.0), unit.get("max_p_mw")),
             min_reactive_power=unit.get("min_q_mvar"),
             max_reactive_power=unit.get("max_q_mvar"),
         )
 
     def _storage(self, store: Element) -> None:
         """pandapower counts a store's power as a load's."""
+        store.ignore("controllable", *_SET_POINT)
         if not store.get("max_e_mwh"):
+            store.ignore("soc_percent", "min_e_mwh")
             store.note("has no max_e_mwh, so it is fixed at its set point.")
             self._fixed(store, _set_point(store))
             return

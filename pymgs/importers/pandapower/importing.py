@@ -1,6 +1,5 @@
 """Putting a network's parts together as a case."""
 
-import logging
 from typing import Any
 
 import numpy as np
@@ -9,18 +8,19 @@ import pandas as pd
 from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.extras import require
+from pymgs.importers.finishing import finished_case
 from pymgs.importers.pandapower.branches import joined_lines
+from pymgs.importers.pandapower.costs import Costs
 from pymgs.importers.pandapower.equipment import Equipment
+from pymgs.importers.pandapower.leftovers import note_leftovers, other_settings
 from pymgs.importers.pandapower.source import Element, Entry, Source
 
-_READ = ("bus", "line", "trafo", "switch", "ext_grid", "load", "sgen", "gen", "storage", "shunt", "poly_cost")
-_NO_EFFECT = ("res_", "_", "measurement", "group", "substation", "loadcases")
 _USUAL_VOLTAGES = (0.9, 1.1)
 _NO_LIMIT = 1e5
 
 
 def from_pandapower(network: Any, *, price: Any = None, load_profile: Any = 1.0) -> Case:
-    """A case with the lines, transformers, equipment and linear costs of a pandapower network.
+    """A case with the lines, transformers, equipment and costs of a pandapower network.
 
     Buses are named by their index, and the rest by table and index, as in `sgen 3`. Whatever is not carried
     over exactly is named in `case.notes`, and logged as a warning.
@@ -48,23 +48,20 @@ def from_pandapower(network: Any, *, price: Any = None, load_profile: Any = 1.0)
             f"The pandapower network has no closed line or transformer at the grid's bus, {grid_bus}."
         )
     profile = _profile(load_profile)
-    equipment = Equipment(source, buses, profile)
-    grid = _grid(utility, equipment, price)
+    costs = Costs(source)
+    equipment = Equipment(source, buses, costs, profile)
+    grid = _grid(utility, costs, price)
     if np.ndim(grid["price"]) == 0 and not isinstance(grid["price"], dict):
         grid["price"] = grid["price"] + 0 * profile if np.ndim(profile) else [grid["price"]]
-    equipment.note_unused_costs()
-    _note_other_tables(source)
+    costs.note_unused()
     voltage = utility.get("vm_pu", 1.0)
     wires = {"base_kv": base_kv, "grid_bus": grid_bus, "grid_voltage": voltage, "lines": lines}
     wires["voltage_limits"] = _voltage_limits(source, buses - {grid_bus}, voltage)
-    keys = {"name": network.name or None, "grid": grid, "network": wires, "reading_notes": source.notes}
-    try:
-        case = Case.model_validate(keys | equipment.sections)
-    except CaseError as error:
-        raise CaseError(f"The case made from the pandapower network is not valid. {error}") from None
-    for note in case.reading_notes:
-        logging.getLogger("pymgs").warning("%s", note)
-    return case
+    # The grid holds its own bus at `grid_voltage`.
+    source.buses[grid_bus].ignore("min_vm_pu", "max_vm_pu")
+    note_leftovers(source)
+    keys = {"name": network.name or None, "grid": grid, "network": wires, **equipment.sections}
+    return finished_case(keys, source.notes + other_settings(network), "pandapower")
 
 
 def _profile(factors: Any) -> Any:
@@ -81,23 +78,24 @@ def _utility(source: Source) -> Element:
             "The pandapower network has no ext_grid in service. Add one where the utility connects. "
             "For an island, then set grid.available to 0 in the case."
         )
-    for other in grids[1:]:
-        other.note("is not carried over, since a case has one connection to the grid.")
+    for other in source.elements("ext_grid"):
+        if other is not grids[0]:
+            other.leave_out("is not carried over, since a case has one connection to the grid.")
     return grids[0]
 
 
-def _grid(utility: Element, equipment: Equipment, price: Any) -> Entry:
-    own = equipment.price(utility)
+def _grid(utility: Element, costs: Costs, price: Any) -> Entry:
+    own = costs.of_grid(utility)
     if price is None and own is None:
         utility.note("has no linear cost, so the grid's price is 1. Pass `price`.")
-    if own and own[1]:
-        utility.note("the constant term of its cost is not carried over.")
-    if any(utility.get(column) is not None for column in ("min_q_mvar", "max_q_mvar")):
+    if [column for column in ("min_q_mvar", "max_q_mvar") if utility.get(column) is not None]:
         utility.note("its reactive limits are not carried over.")
+    if utility.get("max_p_mw", 0.0) < 0:
+        utility.note("its least export is not carried over.")
     if (least := utility.get("min_p_mw", -_NO_LIMIT)) > 0:
         utility.note("its least import is not carried over.")
     return {
-        "price": (own[0] if own else 1.0) if price is None else price,
+        **((own or {"price": 1.0}) if price is None else {"price": price}),
         "import_limit": float(np.clip(utility.get("max_p_mw", _NO_LIMIT), 0, _NO_LIMIT)),
         "export_limit": float(np.clip(-least, 0, _NO_LIMIT)),
     }
@@ -116,10 +114,3 @@ def _voltage_limits(source: Source, buses: set[int], grid_voltage: float) -> tup
         if own != (low, high):
             source.buses[bus].note(f"gets the network's voltage limits, {low:g} to {high:g} per unit.")
     return low, high
-
-
-def _note_other_tables(source: Source) -> None:
-    for table, rows in source.network.items():
-        if isinstance(rows, pd.DataFrame) and table not in _READ and not table.startswith(_NO_EFFECT):
-            for element in source.elements(table):
-                element.note("is not carried over.")

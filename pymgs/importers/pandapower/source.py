@@ -1,8 +1,7 @@
 """A pandapower network's elements, and the notes on what is left behind."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,19 +10,36 @@ Entry = dict[str, Any]
 _MOST_NAMED = 20
 
 
-@dataclass(frozen=True)
+def is_empty(value: Any) -> bool:
+    """Whether a cell holds nothing. Some hold lists."""
+    return bool(pd.api.types.is_scalar(value) and pd.isna(value))
+
+
+@dataclass
 class Element:
-    """One row of one of the network's tables."""
+    """One row of one of the network's tables. It remembers what was read, so that the rest can be named."""
 
     source: "Source"
     table: str
     index: int
     cells: dict[str, Any]
+    read: set[str] = field(default_factory=set)
 
     def get(self, column: str, default: Any = None) -> Any:
         """A cell. pandapower leaves out many columns, and fills others with NaN."""
+        self.read.add(column)
         value = self.cells.get(column)
-        return default if value is None or pd.isna(value) else value
+        return default if is_empty(value) else value
+
+    def ignore(self, *columns: str) -> None:
+        """Pass over cells that a note covers, or that pandapower too ignores on this element."""
+        self.read.update(columns)
+
+    def leave_out(self, note: str | None = None) -> None:
+        """Pass over the whole element. One that carries no power in pandapower either needs no note."""
+        self.ignore(*self.cells)
+        if note:
+            self.note(note)
 
     @property
     def name(self) -> str:
@@ -41,15 +57,18 @@ class Source:
     def __init__(self, network: Any) -> None:
         self.network = network
         self.remarks: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self._elements: dict[str, list[Element]] = {}
         self.buses = {bus.index: bus for bus in self.elements("bus")}
         """Those that are in service."""
 
-    def elements(self, table: str) -> Iterator[Element]:
+    def elements(self, table: str) -> list[Element]:
         """A table's rows that are in service."""
-        for index, cells in self.network[table].to_dict("index").items():
-            element = Element(self, table, index, cells)
-            if element.get("in_service", True):
-                yield element
+        if table not in self._elements:
+            rows = self.network[table]
+            cells = zip(rows.index, rows.to_dict("records"), strict=False)
+            elements = (Element(self, table, index, row) for index, row in cells)
+            self._elements[table] = [element for element in elements if element.get("in_service", True)]
+        return self._elements[table]
 
     @property
     def notes(self) -> list[str]:

@@ -1,14 +1,15 @@
-"""PyPSA's generators as units, renewables and the shedding of loads."""
+"""PyPSA's generators as units and renewables."""
 
 import math
 
 import numpy as np
 
-from pymgs.importers.pypsa.source import Asset, Entry, Floats, is_constant, series
+from pymgs.importers.cost_curves import CostCurve
+from pymgs.importers.pypsa.source import Asset, Entry, Floats, is_constant, scaled, series
 
 _COMMITMENT = (
     *("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time"),
-    *("up_time_before", "down_time_before", "ramp_limit_start_up", "ramp_limit_shut_down", "p_init"),
+    *("up_time_before", "down_time_before", "p_init"),
 )
 _BLOCKS = 10
 
@@ -20,16 +21,28 @@ class Supply:
         self.asset, self.committable = asset, bool(asset["committable"])
         self.sign, self.rating = float(asset["sign"]), asset.size("p_nom")
         fixed = asset.values("p_set")
-        ends = [self._limit(asset.values(share)) for share in ("p_min_pu", "p_max_pu")]
+        ends = [scaled(asset.values(share), self.rating) for share in ("p_min_pu", "p_max_pu")]
+        price = asset.values("marginal_cost")
+        self.curve = asset.cost_curve(self.rating)
+        if self.curve:
+            # PyPSA keeps the output on the curve.
+            ends = [end.clip(self.curve.powers[0], self.curve.powers[-1]) for end in ends]
+            price = np.full_like(price, self.curve.mean_price)
+        if self.committable and (fixed > 0).any():
+            asset.note("p_set keeps it on in PyPSA, which is not carried over. It may be off.")
         ends = [self.sign * np.where(np.isnan(fixed), end, fixed) for end in ends]
         self.least: Floats = np.minimum(*ends)
         self.most: Floats = np.maximum(*ends)
-        self.price: Floats = asset.costs("marginal_cost") / (self.sign or 1)
+        self.price: Floats = price * asset.source.cost_factor / (self.sign or 1)
         if not self.committable:
             asset.ignore(*_COMMITMENT)
 
-    def _limit(self, share: Floats) -> Floats:
-        return share * np.where(share == 0, 0, self.rating)
+    def linear_price(self) -> Floats:
+        """The price, for a part of the case that has no cost blocks."""
+        if self.curve:
+            mean = self.curve.mean_price
+            self.asset.note(f"a piecewise marginal_cost is not carried over. Its mean, {mean:g}, is used.")
+        return self.price
 
     @property
     def draws(self) -> bool:
@@ -47,17 +60,19 @@ class Supply:
         """Whether its power is given: by the weather, by a profile at next to no cost, or by a set point."""
         named = self.asset.is_called(r"wind|solar|\bpv\b|\bror\b|renewable")
         profile = not is_constant(self.most) or np.array_equal(self.least, self.most)
+        profile = profile and not self.curve
         return not self.committable and (named or (profile and bool(np.abs(self.price).max() <= 1)))
 
 
-def renewable(supply: Supply) -> Entry:
-    """A source that is free, and either taken whole or curtailed at will."""
+def renewable(supply: Supply, ceiling: float) -> Entry:
+    """A source that is free, and either taken whole or curtailed at will. `ceiling` is as in `unit`."""
     taken_whole = np.array_equal(supply.least, supply.most)
     if supply.least.any() and not taken_whole:
         supply.asset.note("as a renewable it may be curtailed to 0, so p_min_pu is not carried over.")
-    if supply.price.any():
+    if supply.price.any() or supply.curve:
         supply.asset.note("as a renewable its energy is free, so marginal_cost is not carried over.")
-    return supply.asset.entry(available=series(supply.most), curtailable=not taken_whole)
+    available = np.where(np.isinf(supply.most), ceiling, supply.most)
+    return supply.asset.entry(available=series(available), curtailable=not taken_whole)
 
 
 def unit(supply: Supply, ceiling: float) -> Entry:
@@ -81,6 +96,12 @@ def unit(supply: Supply, ceiling: float) -> Entry:
 
 def _energy_costs(supply: Supply, least: float, most: float) -> Entry:
     asset = supply.asset
+    if curve := supply.curve:
+        weighting = asset.number("the weighting of its piecewise marginal_cost", asset.source.cost_factor)
+        keys, note = CostCurve(supply.sign * curve.powers, weighting * curve.costs).as_blocks(least, most)
+        if note:
+            asset.note(f"its piecewise marginal_cost {note}")
+        return keys
     curvature = asset.costs("marginal_cost_quadratic") / (supply.sign or 1) ** 2
     if not curvature.any():
         return {"energy_cost": series(supply.price)}
@@ -95,10 +116,10 @@ def _energy_costs(supply: Supply, least: float, most: float) -> Entry:
     return {"energy_cost": slope + bend * least, "cost_blocks": blocks}
 
 
-def _ramp(supply: Supply, direction: str, switching: str) -> float:
+def _ramp(supply: Supply, direction: str, transition: str) -> float:
     """The most change in one step. PyPSA reads one absent limit of a pair as the whole rating."""
     share = supply.asset.number(f"ramp_limit_{direction}")
-    if math.isnan(share) and math.isnan(supply.asset[f"ramp_limit_{switching}"]):
+    if math.isnan(share) and math.isnan(supply.asset[f"ramp_limit_{transition}"]):
         return math.inf
     return _power(supply, share)
 
@@ -108,7 +129,7 @@ def _power(supply: Supply, share: float) -> float:
 
 
 def _always_on(supply: Supply, least: float, most: float, rise: float, fall: float) -> Entry:
-    """Without commitment, a unit is held on by a least run as long as the horizon."""
+    """Without commitment, a unit is held on by a minimum up time as long as the horizon."""
     asset = supply.asset
     if not asset["up_time_before"] and math.isfinite(min(rise, fall)):
         asset.note("up_time_before = 0 limits its first snapshot in PyPSA, which is not carried over.")
@@ -121,13 +142,13 @@ def _always_on(supply: Supply, least: float, most: float, rise: float, fall: flo
 
 def _commitment(supply: Supply, least: float, most: float, rise: float, fall: float) -> Entry:
     asset, hours = supply.asset, supply.asset.source.hours
-    first = _switching_limit(supply, "start_up", rise, least, most)
-    last = _switching_limit(supply, "shut_down", fall, least, most)
-    if asset["shut_down_cost"]:
+    first = _transition_limit(supply, "start_up", rise, least, most)
+    last = _transition_limit(supply, "shut_down", fall, least, most)
+    if stop_cost := asset.number("shut_down_cost"):
         asset.note("shut_down_cost is paid at each start instead, which can differ by one stop in all.")
     keys: Entry = {
         "no_load_cost": asset.number("stand_by_cost", asset.costs("stand_by_cost")),
-        "start_cost": float(asset["start_up_cost"] + asset["shut_down_cost"]),
+        "start_cost": asset.number("start_up_cost") + stop_cost,
         "start_power": first,
         "stop_power": last,
         "min_up_hours": float(asset["min_up_time"] * hours),
@@ -150,15 +171,17 @@ def _commitment(supply: Supply, least: float, most: float, rise: float, fall: fl
     return keys | {"initial": {"running": True, "hours": on * hours, "power": power}}
 
 
-def _switching_limit(supply: Supply, switching: str, ramp: float, least: float, most: float) -> float:
+def _transition_limit(supply: Supply, transition: str, ramp: float, least: float, most: float) -> float:
     """The most power in the first step on, or in the last."""
-    asset, attribute = supply.asset, f"ramp_limit_{switching}"
+    asset, attribute = supply.asset, f"ramp_limit_{transition}"
     limit = _power(supply, asset[attribute]) if math.isfinite(ramp) else most
     if limit < least * (1 - 1e-9):
-        asset.note(f"{attribute} is below p_min_pu, so PyPSA never lets it switch. It is raised to p_min_pu.")
-    # PyPSA's one row for a ramp and its switching limit also binds at the opposite switch, as a floor.
+        asset.note(
+            f"{attribute} is below p_min_pu, so PyPSA never lets it start or stop. It is raised to p_min_pu."
+        )
+    # PyPSA's one row for a ramp and its start-up or shut-down limit also binds at the other, as a floor.
     if limit - ramp > least + 1e-9 * most:
-        when = "before a stop" if switching == "start_up" else "after a start"
+        when = "before a stop" if transition == "start_up" else "after a start"
         asset.note(
             f"PyPSA's ramp rows also hold it at {limit - ramp:g} MW or more in the snapshot {when}, which is "
             f"not carried over. With {attribute} at most the ramp limit plus p_min_pu, the two agree."

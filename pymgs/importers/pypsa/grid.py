@@ -46,13 +46,14 @@ def grid(source: Source, connection: list[Supply], most_used: float, most_given:
     """The `grid` section. The two powers stand in for infinite ratings."""
     keys = {key: np.zeros(source.steps) for key in ("price", "import_limit")}
     for supply in connection:
+        price = supply.linear_price()
         if (supply.least > 0).any() or (supply.most < 0).any():
             supply.asset.note("a least import or export is not carried over.")
         if (supply.most > 0).any():
-            keys["price"] = supply.price
+            keys["price"] = price
             keys["import_limit"] = np.nan_to_num(supply.most.clip(0), posinf=most_used)
         if supply.draws:
-            keys["export_price"] = supply.price
+            keys["export_price"] = price
             keys["export_limit"] = np.nan_to_num((-supply.least).clip(0), posinf=most_given)
     if "export_limit" in keys:
         open_both_ways = (keys["import_limit"] > 0) & (keys["export_limit"] > 0)

@@ -1,21 +1,25 @@
 """A PyPSA network's snapshots and components as arrays, with a list of what the import changes."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from pymgs.importers.cost_curves import CostCurve
 
 Floats = NDArray[np.float64]
 Entry = dict[str, Any]
 
-# Inputs that play no part in the least-cost dispatch of equipment whose size is fixed.
-_NO_EFFECT = re.compile(
-    r"name|bus|type|carrier|control|active|weight|efficiency|q_set|build_year|lifetime|discount_rate"
-    r"|(capital|overnight|fom)_cost|[pe]_nom_(min|max|set)|.*_per_period"
-)
+CARRIED = ("Load", "Generator", "StorageUnit", "Store")
+"""The kinds of component that reach the case."""
+
+
+def scaled(share: ArrayLike, size: float) -> Floats:
+    """A share of a size. As in PyPSA, none of an infinite size is 0, and so is any share of no size."""
+    shares = np.asarray(share, float)
+    return np.asarray(shares * np.where(shares == 0, 0, size) if size else np.zeros_like(shares))
 
 
 def is_constant(values: Floats) -> bool:
@@ -34,6 +38,7 @@ class Source:
     def __init__(self, network: Any) -> None:
         self.network = network
         self.notes: list[str] = []
+        self._assets: dict[str, list[Asset]] = {}
         self._names = {"grid", "neighbour", "feeder"}
         snapshots, weightings = network.snapshots, network.snapshot_weightings
         self.steps = len(snapshots)
@@ -54,10 +59,13 @@ class Source:
                 f"so stored energies are multiplied by {self.energy_factor:g}."
             )
 
-    def assets(self, component: str) -> Iterator["Asset"]:
+    def assets(self, component: str) -> list["Asset"]:
         """The active components of one kind, such as `Generator`."""
-        table = self.network.components[component].static
-        return (Asset(self, component, name) for name in table.index[table["active"]])
+        if component not in self._assets:
+            table = self.network.components[component].static
+            names = table.index[table["active"].astype(bool)] if "active" in table else table.index
+            self._assets[component] = [Asset(self, component, name) for name in names]
+        return self._assets[component]
 
     def claim(self, name: str, component: str) -> str:
         """A name for the case. PyPSA's names are unique only within one kind of component."""
@@ -80,21 +88,23 @@ class Source:
 
 
 class Asset:
-    """One component. It remembers which attributes were read, so that the others can be named."""
+    """One component. It remembers which attributes were read, and in which form, so the rest can be named."""
 
     def __init__(self, source: Source, component: str, name: str) -> None:
         self.source, self.component, self.name = source, component, name
-        self._tables = source.network.components[component]
-        self._read: set[str] = set()
+        self.tables = source.network.components[component]
+        self.is_left_out = False
+        self._read: set[tuple[str, str]] = set()
 
     def __getitem__(self, attribute: str) -> Any:
-        self._read.add(attribute)
-        return self._tables.static.at[self.name, attribute]
+        self._read.add((attribute, "static"))
+        return self.tables.static.at[self.name, attribute]
 
     def values(self, attribute: str) -> Floats:
         """An attribute in each snapshot, whether it is given as a number or as a series."""
-        static = self[attribute] if attribute in self._tables.static else np.nan
-        table = self._tables.dynamic.get(attribute)
+        static = self[attribute] if attribute in self.tables.static else np.nan
+        self._read.add((attribute, "dynamic"))
+        table = self.tables.dynamic.get(attribute)
         if table is not None and self.name in table:
             return np.asarray(table[self.name].reindex(self.source.network.snapshots), float)
         return np.full(self.source.steps, float(static))
@@ -102,6 +112,20 @@ class Asset:
     def costs(self, attribute: str) -> Floats:
         """A cost per hour or per energy, with the objective's weightings in it."""
         return self.values(attribute) * self.source.cost_factor
+
+    def cost_curve(self, rating: float) -> CostCurve | None:
+        """A piecewise `marginal_cost`, which PyPSA takes in place of any other. Weightings are not in it."""
+        self._read.add(("marginal_cost", "piecewise"))
+        table = getattr(self.tables, "piecewise", {}).get("marginal_cost")
+        if table is None or self.name not in table.columns.get_level_values(0):
+            return None
+        points = table[self.name].dropna()
+        if points.empty:
+            return None
+        powers = rating * points.drop(columns="marginal_cost").to_numpy(float)[:, 0]
+        # Each breakpoint holds the price of the segment that ends there.
+        steps = np.diff(powers) * points["marginal_cost"].to_numpy(float)[1:]
+        return CostCurve(powers, np.concatenate([[0.0], np.cumsum(steps)]))
 
     def number(self, attribute: str, values: Floats | None = None) -> float:
         """An attribute that pymgs takes as one number."""
@@ -115,10 +139,11 @@ class Asset:
         """`p_nom` or `e_nom`. Of an extendable component in a solved network, the size that PyPSA chose."""
         if not self[f"{attribute}_extendable"]:
             return float(self[attribute])
-        attribute += "_opt" if self.source.network.is_solved else ""
+        fixed = not np.isnan(self.values(f"{attribute}_set")[0])
+        attribute += "_opt" if self.source.network.is_solved else "_set" if fixed else ""
         self.note(
-            f"pymgs does not choose sizes, so it is fixed at {attribute} = {self[attribute]:g}, "
-            "and its capital cost is left out."
+            f"is extendable, and pymgs does not choose sizes, so it is fixed at {attribute} = "
+            f"{self[attribute]:g}, and its capital cost is left out."
         )
         return float(self[attribute])
 
@@ -137,13 +162,13 @@ class Asset:
 
     def ignore(self, *attributes: str) -> None:
         """Pass over attributes that PyPSA too ignores on this component."""
-        self._read.update(attributes)
+        self._read.update((attribute, form) for attribute in attributes for form in ("static", "dynamic"))
 
-    def note_the_rest(self) -> None:
-        """Name each input that is set and was not read, which covers those that PyPSA adds later."""
-        defaults = self._tables.defaults
-        for attribute, row in defaults[defaults["status"].str.startswith("Input")].iterrows():
-            if attribute in self._read or _NO_EFFECT.fullmatch(attribute) or row["type"] == "string":
-                continue
-            if not np.allclose(self.values(attribute), float(row["default"]), atol=0, equal_nan=True):
-                self.note(f"{attribute} is not carried over.")
+    def leave_out(self, reason: str) -> None:
+        """Name the whole component as missing from the case."""
+        self.is_left_out = True
+        self.note(f"is not carried over, since {reason}")
+
+    def was_read(self, attribute: str, form: str) -> bool:
+        """Whether an attribute was read as `static`, `dynamic` or `piecewise`."""
+        return (attribute, form) in self._read
