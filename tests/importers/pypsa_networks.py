@@ -19,6 +19,7 @@ RAMPS = {
 BATTERY = {"p_nom": 2, "max_hours": 1.5, "efficiency_store": 0.9, "efficiency_dispatch": 0.8}
 
 
+BEFORE_1_4 = tuple(map(int, pypsa.__version__.split(".")[:2])) < (1, 4)
 _ATTRIBUTES = pypsa.Network().components["Generator"].defaults
 needs_piecewise = pytest.mark.skipif(
     "piecewise" not in _ATTRIBUTES.at["marginal_cost", "type"], reason="This PyPSA has no piecewise costs."

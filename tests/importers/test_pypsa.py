@@ -5,7 +5,7 @@ import logging
 import numpy as np
 import pandas as pd
 import pytest
-from importers.pypsa_networks import PRICE, RAMPS, SUN, battery, gas, optimum, site
+from importers.pypsa_networks import BEFORE_1_4, PRICE, RAMPS, SUN, battery, gas, optimum, site
 
 import pymgs
 
@@ -89,6 +89,15 @@ def test_weightings_that_are_not_the_step_keep_the_optimum_and_are_named(step, w
     assert pymgs.schedule(case, gap=0).objective == pytest.approx(optimum(network), rel=1e-6)
 
 
+def test_the_state_before_the_first_snapshot_is_read_as_this_pypsa_reads_it():
+    slow = gas("slow", committable=False, ramp_limit_down=0.2, up_time_before=int(BEFORE_1_4), p_init=5)
+    network = site(gas(down_time_before=3, start_up_cost=40, marginal_cost=1), slow)
+    case = pymgs.from_pypsa(network)
+    assert case.reading_notes == ()
+    assert case.generators[0].initial.running == BEFORE_1_4
+    assert pymgs.schedule(case, gap=0).objective == pytest.approx(optimum(network), rel=1e-6)
+
+
 def test_shedding_is_no_generator():
     network = site(grid={"p_nom": 7})
     network.optimize.add_load_shedding(marginal_cost=3)
@@ -120,9 +129,10 @@ def test_a_quadratic_cost_is_met_within_the_stated_error():
             lambda: site(gas(ramp_limit_up=0.2, up_time_before=0, min_up_time=3)),
             "4 MW or more in the snapshot before a stop",
         ),
-        (
+        pytest.param(
             lambda: site(gas(), gas("slow", committable=False, ramp_limit_down=0.2, up_time_before=0)),
             "up_time_before = 0",
+            marks=pytest.mark.skipif(not BEFORE_1_4, reason="This PyPSA has no such limit."),
         ),
         (lambda: site(gas(**RAMPS, start_up_cost=5, marginal_cost=5)), "without p_init"),
         (lambda: site(battery(), grid={"marginal_cost": -PRICE}), "charge and discharge it at once"),

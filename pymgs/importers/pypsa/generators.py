@@ -12,6 +12,8 @@ _COMMITMENT = (
     *("up_time_before", "down_time_before", "p_init"),
 )
 _BLOCKS = 10
+_DOWN_TIME_WINS = (1, 4)
+"""From this PyPSA, any `down_time_before` means off, and a unit that is not committable was always on."""
 
 
 class Supply:
@@ -131,7 +133,8 @@ def _power(supply: Supply, share: float) -> float:
 def _always_on(supply: Supply, least: float, most: float, rise: float, fall: float) -> Entry:
     """Without commitment, a unit is held on by a minimum up time as long as the horizon."""
     asset = supply.asset
-    if not asset["up_time_before"] and math.isfinite(min(rise, fall)):
+    was_off = not asset["up_time_before"] and asset.source.version < _DOWN_TIME_WINS
+    if was_off and math.isfinite(min(rise, fall)):
         asset.note("up_time_before = 0 limits its first snapshot in PyPSA, which is not carried over.")
     if least == 0 and math.isnan(asset["p_init"]):
         # Being off is then the same as giving nothing.
@@ -155,7 +158,7 @@ def _commitment(supply: Supply, least: float, most: float, rise: float, fall: fl
         "min_down_hours": float(asset["min_down_time"] * hours),
     }
     on, off = int(asset["up_time_before"]), int(asset["down_time_before"])
-    if not on:
+    if not on or (off and asset.source.version >= _DOWN_TIME_WINS):
         asset.ignore("p_init")
         return keys | {"initial": {"running": False, "hours": off * hours or None}}
     if 0 < off < asset["min_down_time"]:
@@ -200,6 +203,6 @@ def _power_before(supply: Supply, least: float, most: float, rise: float, fall: 
                 f"pymgs ramps it from {highest:g} MW. With p_init set, the two agree."
             )
         return highest
-    if not least <= given <= most:
+    if not least <= given <= most and math.isfinite(min(rise, fall)):
         asset.note("p_init lies outside its limits, and is moved to the nearer one.")
     return min(max(given, least), most)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pymgs.extras import require
 from pymgs.importers.cost_curves import CostCurve
 
 Floats = NDArray[np.float64]
@@ -37,6 +38,7 @@ class Source:
 
     def __init__(self, network: Any) -> None:
         self.network = network
+        self.version = tuple(map(int, re.findall(r"\d+", require("pypsa", "pypsa").__version__)[:2]))
         self.notes: list[str] = []
         self._assets: dict[str, list[Asset]] = {}
         self._names = {"grid", "neighbour", "feeder"}
