@@ -48,9 +48,11 @@ class Model:
     columns have finite bounds, on which the proof by blocks rests.
     """
     exact_cost: Mask
-    """The switches that only keep a cost from being overstated. Without them the model is a relaxation."""
+    """The binaries that only keep a cost from being overstated. Without them the model is a relaxation."""
     columns_before_ramping: int
     rows_before_ramping: int
+    row_ranges: dict[str, Indices] = field(default_factory=dict)
+    """By each component's key: its first row, and the row after its last."""
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ class Frame:
     connected: Flags
     power_base: float
     """The problem's unit of power. A solver's tolerances are absolute, so kW and MW are made one size."""
+    money_base: float = 1.0
+    """The problem's unit of money, for the same reason."""
 
     def power(self, series: Series) -> Floats:
         """A power or an energy in each step."""
@@ -32,7 +34,11 @@ class Frame:
 
     def price(self, series: Series) -> Floats:
         """The money that one unit of power costs over each step."""
-        return self.case.array(series)[None, :] * (self.power_base * self.case.step_hours)
+        return self.case.array(series)[None, :] * (self.power_base * self.case.step_hours / self.money_base)
+
+    def money(self, amount: float) -> float:
+        """A sum of money, such as the cost of a start."""
+        return amount / self.money_base
 
     def forecast(self, name: str) -> Floats:
         """The power of a load, a renewable or `feeder`, by scenario."""

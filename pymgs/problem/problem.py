@@ -1,19 +1,22 @@
 """Everything that an engine needs to build the model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
 
 from pymgs.case import Case
-from pymgs.problem.components.flexible_loads import FlexibleLoad, make_flexible_load
-from pymgs.problem.components.generators import Generator, make_generator
-from pymgs.problem.components.grid import Feeder, Grid, make_feeder, make_grid
-from pymgs.problem.components.own_supply import OwnSupply, make_own_supply
-from pymgs.problem.components.risk import Risk, make_risk
-from pymgs.problem.components.services import Ramping, Reserves, make_ramping, make_reserves
-from pymgs.problem.components.storage import Storage, make_storage
-from pymgs.problem.components.supplies import Fixed, Supply, make_fixed, make_supplies
-from pymgs.problem.frame import Flags, Floats, make_frame
-from pymgs.problem.network import Network, make_network
+from pymgs.problem.components.grid import Grid
+from pymgs.problem.components.network import Network, circuit_of
+from pymgs.problem.components.ramping import Ramping
+from pymgs.problem.components.risk import Risk
+from pymgs.problem.frame import Flags, Floats, Frame, make_frame
+from pymgs.problem.kinds import EQUIPMENT, REQUIREMENTS, refuse_unclaimed
+from pymgs.problem.network import Circuit
+from pymgs.problem.protocol import Component, Equipment, Rest, only, reaches
+from pymgs.problem.protocol.component import Kind
 
 
 @dataclass(frozen=True)
@@ -26,28 +29,65 @@ class Problem:
     steps: int
     step_hours: float
     power_base: float
+    money_base: float
+    """The unit of all money, in the case's currency."""
     probability: Floats
     """A column with each scenario's probability."""
     connected: Flags
-    grid: Grid
-    fixed: tuple[Fixed, ...]
-    supplies: tuple[Supply, ...]
-    generators: tuple[Generator, ...]
-    storage: tuple[Storage, ...]
-    flexible_loads: tuple[FlexibleLoad, ...]
-    own_supply: OwnSupply
-    feeder: Feeder | None
-    network: Network | None
-    reserves: Reserves | None
-    risk: Risk | None
-    ramping: Ramping | None
+    components: tuple[Component, ...]
+    """In the order of the model's columns and rows."""
+
+    def of(self, kind: type[Kind]) -> tuple[Kind, ...]:
+        """The components of one kind."""
+        return only(kind, self.components)
+
+    def one(self, kind: type[Kind]) -> Kind | None:
+        """The component of a kind that a case has at most one of."""
+        return next(iter(self.of(kind)), None)
+
+    def without(self, kind: type[Component]) -> "Problem":
+        """The problem less the components of one kind."""
+        return replace(self, components=tuple(part for part in self.components if not isinstance(part, kind)))
+
+    def replacing(self, component: Component) -> "Problem":
+        """The problem with a component in place of the one that has its key."""
+        parts = (component if part.key == component.key else part for part in self.components)
+        return replace(self, components=tuple(parts))
+
+    def circuit(self, case: Case) -> Circuit:
+        """The circuit of its case, which must have a `network`."""
+        return circuit_of(replace(make_frame(case), money_base=self.money_base), self.components)
+
+    # A plain property is sent to the Julia engine, and a cached one is not.
+    @cached_property
+    def grid(self) -> Grid:
+        """The exchange with the grid."""
+        return self.of(Grid)[0]
+
+    @cached_property
+    def network(self) -> Network | None:
+        """The network, around its present operating point."""
+        return self.one(Network)
+
+    @cached_property
+    def risk(self) -> Risk | None:
+        """The aversion to risk, where it can change the schedule."""
+        return self.one(Risk)
+
+    @cached_property
+    def ramping(self) -> Ramping | None:
+        """The ramping that is held."""
+        return self.one(Ramping)
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """The name of each piece of equipment, by its key."""
+        return {part.key: part.name for part in self.components if isinstance(part, Equipment)}
 
     @property
-    def names(self) -> dict[str, str]:
-        """The name of each component that has variables, by its key."""
-        groups: list[Sequence[Supply | Generator | Storage | FlexibleLoad]]
-        groups = [self.supplies, self.generators, self.storage, self.flexible_loads]
-        return {component.key: component.name for group in groups for component in group}
+    def mean_share(self) -> float:
+        """The weight of the mean cost in the objective."""
+        return 1 - self.risk.weight if self.risk else 1.0
 
     @property
     def rewards_waste(self) -> bool:
@@ -57,26 +97,41 @@ class Problem:
 
 def make_problem(case: Case) -> Problem:
     """The problem of a case whose forecasts are explicit."""
+    refuse_unclaimed(case)
     frame = make_frame(case)
-    grid, fixed, supplies = make_grid(frame), make_fixed(frame), make_supplies(frame)
-    generators = tuple(make_generator(frame, *entry) for entry in enumerate(case.generators))
-    flexible = tuple(make_flexible_load(frame, *entry) for entry in enumerate(case.flexible_loads))
+    equipment: list[Equipment] = []
+    for kind in EQUIPMENT:
+        equipment += kind.make(frame, tuple(equipment))
+    rests = _rests(frame, equipment)
+    components: list[Component] = [
+        part.limited(frame, rest) for part, rest in zip(equipment, rests, strict=True)
+    ]
+    for requirement in REQUIREMENTS:
+        components += requirement.make(frame, tuple(components))
     return Problem(
         steps=case.steps,
         step_hours=case.step_hours,
         power_base=frame.power_base,
+        money_base=frame.money_base,
         probability=frame.outcomes.probability[:, None],
         connected=frame.connected,
-        grid=grid,
-        fixed=fixed,
-        supplies=supplies,
-        generators=generators,
-        storage=tuple(make_storage(frame, *entry) for entry in enumerate(case.storage)),
-        flexible_loads=flexible,
-        own_supply=make_own_supply(grid.upper * frame.connected, fixed, supplies, generators, flexible),
-        feeder=make_feeder(frame),
-        network=make_network(frame),
-        reserves=make_reserves(frame),
-        risk=make_risk(frame),
-        ramping=make_ramping(frame),
+        components=tuple(components),
     )
+
+
+def _rests(frame: Frame, equipment: Sequence[Equipment]) -> Iterator[Rest]:
+    """For each piece of equipment, what all the others can give and take."""
+    found = reaches(equipment)
+    supplies = _sums_of_others(frame, [reach.supply for reach in found])
+    draws = _sums_of_others(frame, [reach.draw for reach in found])
+    for supply, draw in zip(supplies, draws, strict=True):
+        # No network loses as much as all that it carries.
+        yield Rest(supply, 2 * draw + supply if frame.case.network else draw)
+
+
+def _sums_of_others(frame: Frame, parts: list[Floats | float]) -> Iterator[Floats]:
+    """Taking a huge part from the total would leave rounding noise, so the sums come from both ends."""
+    most, zero = [np.atleast_2d(part).max(axis=0, keepdims=True) for part in parts], frame.power(0.0)
+    after = list(accumulate(reversed(most[1:]), initial=zero))
+    for before in accumulate(most[:-1], initial=zero):
+        yield before + after.pop()

@@ -11,6 +11,7 @@ from textbook import textbook_schedule
 import pymgs
 from pymgs.problem import make_problem
 from pymgs.problem.averaging import averaged
+from pymgs.problem.components.supplies import Fixed
 from pymgs.solving.searches import choice as method
 from pymgs.solving.searches.scenarios import ScenarioSearch
 
@@ -63,7 +64,7 @@ def test_forecasts_are_averaged_within_each_outage():
     problem = averaged(make_problem(two_loads(islanding={"hours": 1, "probability": 0.2})))
     outages = dict(zip(map(tuple, problem.connected), problem.probability[:, 0], strict=True))
     assert outages == pytest.approx({(False, True): 0.1, (True, False): 0.1, (True, True): 0.8})
-    assert problem.fixed[0].power * problem.power_base == pytest.approx(-5)
+    assert problem.of(Fixed)[0].forecast * problem.power_base == pytest.approx(-5)
     assert averaged(problem) is None
 
 

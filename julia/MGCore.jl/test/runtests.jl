@@ -1,6 +1,6 @@
 # Each expected value is worked out in the comment above it. Steps are hours, powers MW and prices per MWh.
 
-using MGCore: Block, Dive, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program
+using MGCore: Balance, Block, Dive, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program
 using MGCore: Ramping, RampingSide, Reserves, ReserveSide, Risk, SolverTask, Stop, Storage, Supply, Taper
 using MGCore: MGCore, build_model, restore, run_dive, run_highs
 using Test
@@ -26,8 +26,11 @@ function unit(; keys...)
     return Generator(; key = "generator0", name = "unit", min_power = 1, span = 3, costs..., keys...)
 end
 
-function problem(price, demand; keys...)
-    return Problem(; steps = size(price, 2), grid = grid(price), fixed = [Fixed("load", -demand)], keys...)
+function problem(price, demand, parts...; keys...)
+    load = Fixed("load0", "load", -demand)
+    rank(part) = part isa Supply ? 1 : part isa Fixed ? 2 : hasfield(typeof(part), :name) ? 3 : 4
+    components = [grid(price); sort!(Any[load, Balance(), parts...]; by = rank)]
+    return Problem(; steps = size(price, 2), components, keys...)
 end
 
 function least_cost(problem::Problem)
@@ -46,18 +49,18 @@ end
         # 1 MW is shed at 15 and 2 MW bought at 20. The block at 25 is left.
         blocks = [Block(1, 15), Block(1, 25)]
         offer = Supply(; key = "offer0", name = "offer", blocks, reduces = "load")
-        @test least_cost(problem([20;;], 3; supplies = [offer])) ≈ 55
+        @test least_cost(problem([20;;], 3, offer)) ≈ 55
     end
 
     @testset "generators" begin
         # The unit serves the dear hour alone: 40 + 120 + 40.
-        @test least_cost(problem([10 100 10], 4; generators = [unit()])) ≈ 200
-        @test least_cost(problem([10 100 10], 4; generators = [unit(; start_cost = 7)])) ≈ 207
+        @test least_cost(problem([10 100 10], 4, unit())) ≈ 200
+        @test least_cost(problem([10 100 10], 4, unit(; start_cost = 7))) ≈ 207
         # A second hour at its minimum costs 30 − 10 more.
-        @test least_cost(problem([10 100 10], 4; generators = [unit(; up_steps = 2)])) ≈ 220
+        @test least_cost(problem([10 100 10], 4, unit(; up_steps = 2))) ≈ 220
         # From off it gives 2, 3 and 4 MW, and the grid the other 3 MWh: 9 × 30 + 3 × 100.
         slow = unit(; ramp_up = 1, start_span = 1, tapers = [Taper([2.0], [])], has_initial = true)
-        @test least_cost(problem([100 100 100], 4; generators = [slow])) ≈ 570
+        @test least_cost(problem([100 100 100], 4, slow)) ≈ 570
     end
 
     @testset "storage" begin
@@ -65,7 +68,7 @@ end
         charge = Mode(; max_power = 2, energy_per_power = 0.8)
         discharge = Mode(; max_power = 2, energy_per_power = 1)
         store = Storage(; key = "s", name = "store", charge, discharge, max_energy = 5, initial_energy = 0)
-        @test least_cost(problem([10 100], 2; storage = [store])) ≈ 80
+        @test least_cost(problem([10 100], 2, store)) ≈ 80
     end
 
     @testset "flexible loads" begin
@@ -77,31 +80,31 @@ end
             max_power = 1,
             window = [0 0 0 -1],
             total = 2,
-            switched = true,
+            has_binary = true,
             must_run = false,
             free_window = [0 0 0 -1],
             fewest_on = 2,
             most_on = 2,
-            has_least_run = true,
+            has_minimum_up_time = true,
             may_switch_on = [true true true false],
             may_start = [true true false false],
             run_steps = [1 2 2 0],
         )
-        @test least_cost(problem([10 50 20 1], 0; flexible_loads = [pump])) ≈ 60
+        @test least_cost(problem([10 50 20 1], 0, pump)) ≈ 60
     end
 
     @testset "feeder" begin
         # The import may rise from 1 MW to 2 MW only, and the unit gives the other 2 MW: 30 + 60.
         feeder = Feeder(; least_change = -1, most_change = 1, binds = [false true])
-        @test least_cost(problem([10 10], [1 4]; generators = [unit()], feeder)) ≈ 90
+        @test least_cost(problem([10 10], [1 4], unit(), feeder)) ≈ 90
     end
 
     @testset "ramping" begin
         # With 2 MW of headroom the unit gives 2 MW, and the grid 2 MW: 60 + 200.
         ramping = Ramping(; sides = [RampingSide(; direction = "up", need = 2, generator_caps = [2])])
-        held = problem([100;;], 4; generators = [unit()], ramping)
+        held = problem([100;;], 4, unit(), ramping)
         @test least_cost(held) ≈ 260
-        model, plain = build_model(held), build_model(problem([100;;], 4; generators = [unit()])).program
+        model, plain = build_model(held), build_model(problem([100;;], 4, unit())).program
         @test model.columns_before_ramping == length(plain.cost)
         @test model.rows_before_ramping == length(plain.row_lower)
     end
@@ -110,18 +113,18 @@ end
         # The unit gives 3 MW and holds 1 MW at 5: 90 + 100 + 5.
         side(direction, need) = ReserveSide(; direction, need, generator_caps = [3], generator_prices = [5])
         reserves = Reserves(; up = side("up", 1), down = side("down", 0))
-        @test least_cost(problem([100;;], 4; generators = [unit()], reserves)) ≈ 195
+        @test least_cost(problem([100;;], 4, unit(), reserves)) ≈ 195
     end
 
     @testset "risk" begin
         # The scenarios cost 10 and 50. Half the mean of 20 and half the worst quarter's 50.
         risk = Risk(; alpha = 0.75, weight = 0.5)
-        @test least_cost(problem([10;;], [1; 5;;]; probability = [0.75; 0.25;;], risk)) ≈ 35
+        @test least_cost(problem([10;;], [1; 5;;], risk; probability = [0.75; 0.25;;], mean_share = 0.5)) ≈ 35
     end
 
     @testset "diving" begin
         # Relaxed, an eighth of the unit gives 0.5 MW. Whole, it cannot run, so the grid does: 0.5 × 100.
-        program = build_model(problem([100;;], 0.5; generators = [unit(; start_cost = 7)])).program
+        program = build_model(problem([100;;], 0.5, unit(; start_cost = 7))).program
         solution = run_dive(SolverTask(; program), Dive(; probes = 10))
         @test (solution.status, solution.bound) == ("optimal", 50)
     end

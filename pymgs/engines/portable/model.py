@@ -1,5 +1,11 @@
 """The whole model, component by component."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
 from pymgs.engines.contract import Model
 from pymgs.engines.portable.components.balance import add_balance, add_own_supply
 from pymgs.engines.portable.components.flexible_loads import add_flexible_load
@@ -13,35 +19,37 @@ from pymgs.engines.portable.components.storage import add_storage
 from pymgs.engines.portable.components.supplies import add_fixed, add_supply
 from pymgs.engines.portable.modelling.builder import Builder, Label
 from pymgs.problem import Problem
+from pymgs.problem.protocol import Requirement
+
+BUILDERS: dict[str, Callable[[Builder, Any], None]] = {
+    "Grid": add_grid,
+    "Supply": add_supply,
+    "Fixed": add_fixed,
+    "Generator": add_generator,
+    "Storage": add_storage,
+    "FlexibleLoad": add_flexible_load,
+    "Network": add_network,
+    "Balance": add_balance,
+    "OwnSupply": add_own_supply,
+    "Feeder": add_feeder,
+    "Reserves": add_reserves,
+    "Risk": add_risk,
+    "Ramping": add_ramping,
+}
+"""What adds each kind of component."""
 
 
 def build_model(problem: Problem) -> tuple[Model, list[Label]]:
     """A problem's MILP, and what its rows mean."""
-    model = Builder(problem)
-    add_grid(model, problem.grid)
-    for supply in problem.supplies:
-        add_supply(model, supply)
-    for fixed in problem.fixed:
-        add_fixed(model, fixed)
-    for unit in problem.generators:
-        add_generator(model, unit)
-    for store in problem.storage:
-        add_storage(model, store)
-    for load in problem.flexible_loads:
-        add_flexible_load(model, load)
-    if problem.network:
-        add_network(model, problem.network)
-    else:
-        add_balance(model)
-    add_own_supply(model, problem.own_supply)
-    if problem.feeder:
-        add_feeder(model, problem.feeder)
-    if problem.reserves:
-        add_reserves(model, problem.reserves)
-    if problem.risk:
-        add_risk(model, problem.risk)
-    before_ramping = model.column_count, model.row_count
-    if problem.ramping:
-        for side in problem.ramping.sides:
-            add_ramping(model, problem.ramping, side)
-    return model.finish(*before_ramping), model.labels
+    model, row_ranges, before_ramping = Builder(problem), {}, (0, 0)
+    for component in problem.components:
+        first, injections = model.row_count, [*model.injections.values()]
+        BUILDERS[component.kind](model, component)
+        if isinstance(component, Requirement) and [*map(id, injections)] != [
+            *map(id, model.injections.values())
+        ]:
+            raise TypeError(f"{component.kind} gives power, so it must be Equipment.")
+        row_ranges[component.key] = np.array([first, model.row_count], np.int32)
+        if component is not problem.ramping:
+            before_ramping = model.column_count, model.row_count
+    return replace(model.finish(*before_ramping), row_ranges=row_ranges), model.labels

@@ -1,6 +1,8 @@
 """Flexible loads, with their daily windows laid on the steps."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -8,51 +10,130 @@ import pandas as pd
 from pymgs import case as inputs
 from pymgs.errors import CaseError
 from pymgs.problem.frame import Flags, Floats, Frame, Integers
+from pymgs.problem.protocol import (
+    Bound,
+    Column,
+    Component,
+    Connection,
+    Equipment,
+    Line,
+    Plan,
+    Point,
+    Reach,
+    Rest,
+    Shared,
+    SharedFlags,
+    SharedIntegers,
+    Variables,
+    Words,
+    tangent,
+)
+from pymgs.problem.protocol.tables import (
+    COMMITMENT,
+    COSTS,
+    moves,
+)
 
 _DAY = 86400
 _LONGEST_PAUSE = 12
 
 
-@dataclass(frozen=True)
-class FlexibleLoad:
+@dataclass(frozen=True, kw_only=True)
+class FlexibleLoad(Equipment):
     """A load whose power adds up to `total` over each window."""
 
-    key: str
-    name: str
+    sections = ("flexible_loads",)
+    shared = ("on",)
+    carries = ("on", "start", "power")
+
     min_power: float
     max_power: float
-    window: Integers
+    window: SharedIntegers
     """The window that each step lies in, counted from 0, or -1."""
-    total: Floats
+    total: Shared
     """For each window, the sum of the power over its steps."""
-    switched: bool
-    """Whether being on is a decision. It is not without a least power or run."""
-    must_run: Flags
+    has_binary: bool
+    """Whether being on is a decision. It is not without a minimum power or up time."""
+    must_run: SharedFlags
     """The windows that it must be on throughout."""
-    free_window: Integers
+    free_window: SharedIntegers
     """Like `window`, for the other windows alone."""
-    fewest_on: Floats
-    most_on: Floats
+    fewest_on: Shared
+    most_on: Shared
     """For each free window, the numbers of steps on that its energy allows."""
-    has_least_run: bool
-    may_switch_on: Flags
-    may_start: Flags
-    """Where it could switch on, and of those steps the ones from which a least run fits."""
-    run_steps: Integers
+    has_minimum_up_time: bool
+    may_switch_on: SharedFlags
+    may_start: SharedFlags
+    """Where it could switch on, and of those steps the ones from which its minimum up time fits."""
+    run_steps: SharedIntegers
     """For each step, how many of the latest steps' starts keep the load on. Zero outside the windows."""
-    restart_steps: Integers
+    restart_steps: SharedIntegers
     """For each step, within how many more it must start if it is off there. Zero where that is not soon."""
-    unbroken_window: Integers
+    unbroken_window: SharedIntegers
     """Like `window`, for the free windows in which it can either pause briefly or turn down."""
-    opening: Integers
+    opening: SharedIntegers
     """For each step, the first step of its window."""
-    spare: Floats
+    spare: Shared
     """For each step, by how much its window's total lies below that of full power throughout."""
-    notes: tuple[str, ...]
+
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["FlexibleLoad"]:
+        """The case's `flexible_loads`."""
+        return (_make(frame, *entry) for entry in enumerate(frame.case.flexible_loads))
+
+    @classmethod
+    def prices(cls, frame: Frame) -> tuple[()]:
+        """Moving a load costs nothing."""
+        return ()
+
+    @classmethod
+    def connections(cls, frame: Frame) -> Iterator[Connection]:
+        """A demand with a constant power factor."""
+        zero = frame.power(0.0)
+        for load in frame.case.flexible_loads:
+            ratio = zero + tangent(load.power_factor)
+            yield Connection(load.name, load.bus, zero, frame.power(load.max_power), ratio)
+
+    @classmethod
+    def lines(cls, words: Words) -> Iterator[Line]:
+        """Its powers, its energy and its window."""
+        for load in words.case.flexible_loads:
+            daily = f"{words.energy(load.energy)} a day, from {load.window[0]} to {load.window[1]}"
+            terms = [daily, words.at_least("runs", load.min_up_hours)]
+            yield Line(load.name, "Flexible load", words.span(load.min_power, load.max_power), terms)
+
+    def reach(self) -> Reach:
+        """It takes at least its minimum where it must run."""
+        return Reach(supply=0.0, draw=self.max_power, given=-self.min_power * self.must_run)
+
+    def limited(self, frame: Frame, rest: Rest) -> Self:
+        """Its window's energy bounds it better than the rest of the case would."""
+        return self
+
+    def power(self, variables: Variables) -> dict[str, Floats]:
+        """What it takes, as a negative power."""
+        return {self.name: -variables[f"{self.key}/power"]}
+
+    def memory(self) -> float:
+        """A window lasts at most a day, which every block's margin covers."""
+        return 0
+
+    def columns(self, point: Point) -> Iterator[Column]:
+        """Without a binary, it is on where it takes power in any scenario."""
+        on = point[f"{self.key}/on"] + self.must_run if self.has_binary else moves(point[f"{self.key}/power"])
+        yield Column(COMMITMENT, self.name, on)
+        yield Column(COSTS, self.name, point.cost(self.key))
+
+    def decisions(self, plan: Plan) -> dict[str, Floats]:
+        """When it is on."""
+        return {"on": plan(COMMITMENT, self.name)} if self.has_binary else {}
+
+    def bound_name(self, bound: Bound) -> str:
+        """Only its greatest power is a bound."""
+        return f"{self.name}'s max_power" if bound.variable == "power" and bound.upper else ""
 
 
-def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoad:
-    """One of the case's `flexible_loads`."""
+def _make(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoad:
     case = frame.case
     window, shortened, notes = _windows(case, load)
     inside = window >= 0
@@ -90,12 +171,12 @@ def make_flexible_load(frame: Frame, position: int, load: inputs.FlexibleLoad) -
         max_power=most,
         window=window[None, :],
         total=total[None, :],
-        switched=least > 0 or up_steps > 1,
+        has_binary=least > 0 or up_steps > 1,
         must_run=must_run[None, :],
         free_window=np.where(inside & ~must_run, np.searchsorted(free, window), -1)[None, :],
         fewest_on=fewest[None, free],
         most_on=most_on[None, free],
-        has_least_run=up_steps > 1,
+        has_minimum_up_time=up_steps > 1,
         may_switch_on=may_switch_on[None, :],
         may_start=(may_start & may_switch_on)[None, :],
         run_steps=np.minimum(since, up_steps)[None, :],

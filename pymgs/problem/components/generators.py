@@ -1,13 +1,37 @@
 """Generators, with their output measured above the minimum."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from pymgs import case as inputs
-from pymgs.problem.components.supplies import Block
-from pymgs.problem.frame import Flags, Floats, Frame
+from pymgs.problem.components.supplies import Block, taken
+from pymgs.problem.frame import Floats, Frame
+from pymgs.problem.protocol import (
+    Bound,
+    Column,
+    Component,
+    Connection,
+    Equipment,
+    Line,
+    Plan,
+    Point,
+    Reach,
+    Rest,
+    Shared,
+    SharedFlags,
+    Variables,
+    Words,
+    reactive_source,
+)
+from pymgs.problem.protocol.connections import reactive_limits
+from pymgs.problem.protocol.tables import (
+    COMMITMENT,
+    COSTS,
+)
 
 
 @dataclass(frozen=True)
@@ -15,23 +39,25 @@ class Taper:
     """How far below its maximum a unit must stay just after a start and just before a stop.
 
     `after_start[k]` holds k steps after the first step on, and `before_stop[k]` k steps before the last.
-    The least run is long enough that no two of one taper's entries can apply at once.
+    The minimum up time is long enough that no two of one taper's entries can apply at once.
     """
 
     after_start: tuple[float, ...]
     before_stop: tuple[float, ...]
 
 
-@dataclass(frozen=True)
-class Generator:
+@dataclass(frozen=True, kw_only=True)
+class Generator(Equipment):
     """A unit. `span`, the blocks, `start_span`, `stop_span` and `initial_above` lie above `min_power`."""
 
-    key: str
-    name: str
+    sections = ("generators",)
+    shared = ("on",)
+    carries = ("on", "start", "block")
+
     min_power: float
     span: float
     blocks: tuple[Block, ...]
-    running_cost: Floats
+    running_cost: Shared
     """The cost of a step at `min_power`."""
     start_cost: float
     ramp_up: float
@@ -47,8 +73,72 @@ class Generator:
     has_initial: bool
     initial_on: bool
     initial_above: float
-    must_run: Flags
-    may_run: Flags
+    must_run: SharedFlags
+    may_run: SharedFlags
+
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Generator"]:
+        """The case's `generators`."""
+        return (_make(frame, *entry) for entry in enumerate(frame.case.generators))
+
+    @classmethod
+    def prices(cls, frame: Frame) -> Iterator[Floats]:
+        """The cost of energy."""
+        for unit in frame.case.generators:
+            yield frame.price((unit.cost_blocks or (unit,))[0].energy_cost)
+
+    @classmethod
+    def connections(cls, frame: Frame) -> Iterator[Connection]:
+        """It gives reactive power only while it runs."""
+        for position, unit in enumerate(frame.case.generators):
+            most, key, limits = frame.power(unit.max_power), f"generator{position}", reactive_limits(unit)
+            source = reactive_source(frame, key, unit.name, most, unit.power_factor, limits, f"{key}/on")
+            yield Connection(unit.name, unit.bus, frame.power(0.0), most, source=source)
+
+    @classmethod
+    def lines(cls, words: Words) -> Iterator[Line]:
+        """Its outputs, costs, ramp rate and minimum times."""
+        for unit in words.case.generators:
+            yield Line(
+                unit.name, "Generator", words.span(unit.min_power, unit.max_power), _terms(words, unit)
+            )
+
+    def reach(self) -> Reach:
+        """All that it gives is own supply."""
+        return Reach(supply=self.min_power + self.span, draw=0.0, given=0.0, binary=f"{self.key}/on")
+
+    def limited(self, frame: Frame, rest: Rest) -> Self:
+        """Its own limits stand."""
+        return self
+
+    def power(self, variables: Variables) -> dict[str, Floats]:
+        """Its output. What a solver's tolerance leaves in the blocks of a unit that is off is dropped."""
+        on = variables[f"{self.key}/on"]
+        return {self.name: self.min_power * on + taken(variables, self.key, self.blocks) * (on > 0)}
+
+    def memory(self) -> float:
+        """A start or a stop binds for its minimum time."""
+        return 1.5 * max(self.up_steps, self.down_steps)
+
+    def columns(self, point: Point) -> Iterator[Column]:
+        """Its commitment and its cost."""
+        yield Column(COMMITMENT, self.name, point[f"{self.key}/on"])
+        yield Column(COSTS, self.name, point.cost(self.key))
+
+    def decisions(self, plan: Plan) -> dict[str, Floats]:
+        """Its commitment."""
+        return {"on": plan(COMMITMENT, self.name)}
+
+    def bound_name(self, bound: Bound) -> str:
+        """The limits on its commitment, its output and its offers."""
+        if bound.variable == "on":
+            return f"{self.name}'s initial state" if bound.fixed else ""
+        if bound.variable == "block":
+            return f"{self.name}'s {'max_power' if bound.upper else 'min_power'}"
+        offer = (
+            bound.upper and bound.variable.endswith(("_up", "_down")) and "shortfall" not in bound.variable
+        )
+        return f"what {self.name} can offer" if offer else ""
 
 
 def hourly_ramps(unit: inputs.Generator) -> tuple[float, float]:
@@ -60,8 +150,7 @@ def hourly_ramps(unit: inputs.Generator) -> tuple[float, float]:
     )
 
 
-def make_generator(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
-    """One of the case's `generators`."""
+def _make(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
     base, hours, initial = frame.power_base, frame.case.step_hours, unit.initial
     least, span = unit.min_power / base, (unit.max_power - unit.min_power) / base
     rise, fall = (ramp * hours / base for ramp in hourly_ramps(unit))
@@ -79,7 +168,7 @@ def make_generator(frame: Frame, position: int, unit: inputs.Generator) -> Gener
         (must_run if running else may_run)[:, :owed] = running
     if above > stop_span + 1e-9:
         must_run[:, 0] = True
-    running_cost = unit.no_load_cost * hours + least * frame.price(unit.energy_cost)
+    running_cost = frame.money(unit.no_load_cost * hours) + least * frame.price(unit.energy_cost)
     free_to_run = least == 0 and unit.no_load_cost <= 0 and unit.start_cost == 0
     # Such a unit loses nothing by staying on, unless its CVaR cap makes a loss welcome.
     if free_to_run and start_span <= rise and stop_span <= fall and not frame.case.risk:
@@ -95,7 +184,7 @@ def make_generator(frame: Frame, position: int, unit: inputs.Generator) -> Gener
         span=span,
         blocks=tuple(blocks or [Block(frame.power(span * base), frame.price(unit.energy_cost))]),
         running_cost=running_cost,
-        start_cost=unit.start_cost,
+        start_cost=frame.money(unit.start_cost),
         ramp_up=rise,
         ramp_down=fall,
         start_span=start_span,
@@ -118,7 +207,24 @@ def _climb(distance: float, ramp: float, longest: int = 12) -> tuple[float, ...]
 
 
 def _tapers(rising: tuple[float, ...], falling: tuple[float, ...], up_steps: int) -> tuple[Taper, ...]:
-    """One taper where the least run holds both climbs, else one that favours each."""
+    """One taper where the minimum up time holds both climbs, else one that favours each."""
     rising, falling = rising[:up_steps], falling[:up_steps]
     both = Taper(rising, falling[: up_steps - len(rising)]), Taper(rising[: up_steps - len(falling)], falling)
     return tuple(dict.fromkeys(both))
+
+
+def _terms(words: Words, unit: inputs.Generator) -> list[str]:
+    dearest = f", rising to {words.number(unit.cost_blocks[-1].energy_cost)}" if unit.cost_blocks else ""
+    charges = ((unit.no_load_cost, "an hour on"), (unit.start_cost, "a start"))
+    ramp = unit.ramp_rate if unit.ramp_up is None else unit.ramp_up
+    return [
+        words.price(unit.energy_cost) + dearest,
+        *(
+            " ".join(filter(None, [words.number(cost), words.case.currency, per]))
+            for cost, per in charges
+            if cost
+        ),
+        "" if ramp is None else f"ramps up {words.power(ramp)} an hour",
+        words.at_least("runs", unit.min_up_hours),
+        words.at_least("rests", unit.min_down_hours),
+    ]

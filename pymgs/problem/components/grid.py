@@ -1,46 +1,163 @@
 """The exchange with the grid, with or without a market, and the feeder's limit on it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from pymgs.errors import InfeasibleError
-from pymgs.problem.frame import Flags, Floats, Frame
+from pymgs.problem.frame import Floats, Frame
+from pymgs.problem.protocol import (
+    AnyOf,
+    Bound,
+    Column,
+    Component,
+    Connection,
+    Constraint,
+    Equipment,
+    Mean,
+    Plan,
+    Point,
+    Reach,
+    Rest,
+    Shared,
+    Variables,
+    Words,
+)
+from pymgs.problem.protocol.tables import (
+    COSTS,
+    PLANNED_EXCHANGE,
+)
 
 
-@dataclass(frozen=True)
-class Grid:
+@dataclass(frozen=True, kw_only=True)
+class Grid(Equipment):
     """A net import whose cost is `price` × net import + `surcharge` × what it exceeds `kink` by.
 
     An ordinary tariff has its kink at zero. A market has it at the assigned power.
     """
 
-    lower: Floats
-    upper: Floats
+    sections = ("grid", "market")
+    shared = ("plan",)
+    carries = ("net", "plan")
+
+    connected: AnyOf
+    lower: Shared
+    upper: Shared
     """The limits while connected. Both are zero in a planned outage."""
-    import_limit: Floats
-    export_limit: Floats
+    import_limit: Shared
+    export_limit: Shared
     """The line's own limits, within which reserve must be delivered."""
-    kink: Floats
-    price: Floats
-    surcharge: Floats
-    most_above: Floats
-    most_below: Floats
+    kink: Shared
+    price: Shared
+    surcharge: Shared
+    most_above: Shared
+    most_below: Shared
     """How far from the kink the net import can physically be."""
     day_ahead: bool
 
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Grid"]:
+        """The case's `grid` and `market`."""
+        yield _make_grid(frame)
 
-@dataclass(frozen=True)
-class Feeder:
+    @classmethod
+    def prices(cls, frame: Frame) -> Iterator[Floats]:
+        """The price of energy, or under a market that of deviating."""
+        case = frame.case
+        yield frame.price(case.market.deviation_penalty if case.market else case.grid.price)
+
+    @classmethod
+    def connections(cls, frame: Frame) -> Iterator[Connection]:
+        """It is at the grid's bus, which takes up what the others leave."""
+        yield Connection("grid", None, frame.power(0.0), frame.power(0.0))
+
+    @classmethod
+    def lines(cls, words: Words) -> tuple[()]:
+        """The grid is not the site's equipment."""
+        return ()
+
+    def reach(self) -> Reach:
+        """The line's limits."""
+        return Reach(self.upper.clip(min=0), (-self.lower).clip(min=0), given=self.upper * self.connected)
+
+    def limited(self, frame: Frame, rest: Rest) -> Self:
+        """The line carries no more than the site can draw or give. One "without limit" is a poor big-M."""
+        return replace(
+            self,
+            most_above=np.maximum(np.minimum(self.upper, rest.draw) - self.kink, 0),
+            most_below=np.maximum(self.kink - np.maximum(self.lower, -rest.supply), 0),
+        )
+
+    def power(self, variables: Variables) -> dict[str, Floats]:
+        """The net import."""
+        return {"grid": variables["grid/net"]}
+
+    def memory(self) -> float:
+        """Each step stands alone."""
+        return 0
+
+    def columns(self, point: Point) -> Iterator[Column]:
+        """The plan, and the cost of the net import. Overstating the excess can be free."""
+        excess = (point["grid/net"] - self.kink).clip(min=0) * self.connected
+        yield Column(COSTS, "grid", point.cost("grid") - point.money("grid/excess") + self.surcharge * excess)
+        if self.day_ahead:
+            yield Column(PLANNED_EXCHANGE, "grid", point["grid/plan"])
+
+    def decisions(self, plan: Plan) -> dict[str, Floats]:
+        """The planned exchange, of which nothing flows in an outage that is known."""
+        return (
+            {"plan": plan(PLANNED_EXCHANGE, "grid") * ((self.lower != 0) | (self.upper != 0))}
+            if self.day_ahead
+            else {}
+        )
+
+    def bound_name(self, bound: Bound) -> str:
+        """An outage, the market's band or the line."""
+        if bound.variable not in ("net", "plan"):
+            return ""
+        if bound.fixed and not self.connected[:, bound.step].all():
+            return "the grid's outage"
+        if bound.value != (self.import_limit if bound.upper else -self.export_limit)[0, bound.step]:
+            return "market.deviation_limit"
+        return "grid.import_limit" if bound.upper else "grid.export_limit"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feeder(Constraint):
     """Limits on the change of the net import from the step before. Under `day_ahead` they bind the plan."""
 
-    least_change: Floats
-    most_change: Floats
-    binds: Flags
+    sections = ("feeder",)
+    carries = ()
+
+    least_change: Mean
+    most_change: Mean
+    binds: AnyOf
+
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
+        """The case's `feeder`."""
+        case = frame.case
+        if case.feeder is None:
+            return
+        others = frame.forecast("feeder")
+        change = np.diff(others, prepend=others[:, :1])
+        limit = case.feeder.ramp_limit * case.step_hours / frame.power_base
+        least, most, connected = -limit - change, limit - change, frame.connected
+        if case.grid.commitment == "day_ahead":
+            least, most = least.max(axis=0, keepdims=True), most.min(axis=0, keepdims=True)
+            connected = case.array(case.grid.available)[None, :] > 0
+        binds = np.zeros_like(connected)
+        binds[:, 1:] = connected[:, 1:] & connected[:, :-1]
+        yield cls(key="feeder", least_change=least, most_change=most, binds=binds)
+
+    def memory(self) -> float:
+        """It ties each step to the one before."""
+        return 1
 
 
-def make_grid(frame: Frame) -> Grid:
-    """The case's `grid` and `market`."""
+def _make_grid(frame: Frame) -> Grid:
     grid, market = frame.case.grid, frame.case.market
     import_limit, export_limit = frame.power(grid.import_limit), frame.power(grid.export_limit)
     lower, upper = -export_limit, import_limit
@@ -56,8 +173,10 @@ def make_grid(frame: Frame) -> Grid:
     available = frame.case.array(grid.available)[None, :]
     lower, upper = lower * available, upper * available
     _refuse_crossed_limits(frame, lower - upper)
-    drawn, given = _physical_reach(frame)
     return Grid(
+        key="grid",
+        name="grid",
+        connected=frame.connected,
         lower=np.minimum(lower, upper),
         upper=upper,
         import_limit=import_limit,
@@ -65,38 +184,10 @@ def make_grid(frame: Frame) -> Grid:
         kink=kink,
         price=price,
         surcharge=surcharge,
-        most_above=np.maximum(np.minimum(upper, drawn) - kink, 0),
-        most_below=np.maximum(kink - np.maximum(lower, -given), 0),
+        most_above=np.maximum(upper - kink, 0),
+        most_below=np.maximum(kink - lower, 0),
         day_ahead=grid.commitment == "day_ahead",
     )
-
-
-def make_feeder(frame: Frame) -> Feeder | None:
-    """The case's `feeder`."""
-    case = frame.case
-    if case.feeder is None:
-        return None
-    others = frame.forecast("feeder")
-    change = np.diff(others, prepend=others[:, :1])
-    limit = case.feeder.ramp_limit * case.step_hours / frame.power_base
-    least, most, connected = -limit - change, limit - change, frame.connected
-    if case.grid.commitment == "day_ahead":
-        least, most = least.max(axis=0, keepdims=True), most.min(axis=0, keepdims=True)
-        connected = case.array(case.grid.available)[None, :] > 0
-    binds = np.zeros_like(connected)
-    binds[:, 1:] = connected[:, 1:] & connected[:, :-1]
-    return Feeder(least, most, binds)
-
-
-def _physical_reach(frame: Frame) -> tuple[Floats, Floats]:
-    """The most that the microgrid can draw and give. A line "without limit" would be a poor big-M."""
-    case = frame.case
-    drawn = sum(unit.max_power for unit in case.flexible_loads) + sum(s.max_charge for s in case.storage)
-    given = sum(unit.max_power for unit in case.generators) + sum(s.max_discharge for s in case.storage)
-    demand = sum((frame.forecast(load.name).max(axis=0) for load in case.loads), frame.power(drawn))
-    supply = sum((frame.forecast(plant.name).max(axis=0) for plant in case.renewables), frame.power(given))
-    # No network loses as much as all that it carries.
-    return (2 * demand + supply if case.network else demand), supply
 
 
 def _refuse_crossed_limits(frame: Frame, overlap: Floats) -> None:

@@ -1,77 +1,274 @@
 """Power that is fixed, or bought in priced blocks: renewables, shedding, offers, the neighbour."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Annotated, Self
 
 import numpy as np
 
+from pymgs import case as inputs
 from pymgs.problem.frame import Floats, Frame
+from pymgs.problem.protocol import (
+    Bound,
+    Column,
+    Component,
+    Connection,
+    Equipment,
+    Line,
+    Mean,
+    Plan,
+    Point,
+    Reach,
+    Relaxed,
+    Rest,
+    Shared,
+    Variables,
+    Words,
+    reactive_source,
+    tangent,
+)
+from pymgs.problem.protocol.tables import (
+    COSTS,
+    SHED,
+)
 
 
 @dataclass(frozen=True)
 class Block:
     """Any power from zero to `width`, at `price`."""
 
-    width: Floats
-    price: Floats
+    width: Mean
+    price: Shared
 
 
-@dataclass(frozen=True)
-class Fixed:
+@dataclass(frozen=True, kw_only=True)
+class Fixed(Equipment):
     """What a load (negative) or a renewable that cannot be curtailed gives."""
 
-    name: str
-    power: Floats
+    sections = ("loads", "renewables")
+    shared = ()
+    carries = ()
+
+    forecast: Mean
+
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
+        """The loads, and the renewables that cannot be curtailed."""
+        for position, load in enumerate(frame.case.loads):
+            yield cls(key=f"load{position}", name=load.name, forecast=-frame.forecast(load.name))
+        for position, plant in enumerate(frame.case.renewables):
+            if not plant.curtailable:
+                yield cls(key=f"renewable{position}", name=plant.name, forecast=frame.forecast(plant.name))
+
+    @classmethod
+    def prices(cls, frame: Frame) -> tuple[()]:
+        """It is no decision, and has no price."""
+        return ()
+
+    @classmethod
+    def connections(cls, frame: Frame) -> Iterator[Connection]:
+        """A load keeps its power factor in every scenario, and when it is shed or its offers reduce it."""
+        zero = frame.power(0.0)
+        for load in frame.case.loads:
+            demand, stated = frame.forecast(load.name), frame.power(load.demand)
+            ratio, fixed = zero + tangent(load.power_factor), zero
+            if load.reactive_demand is not None:
+                reactive = frame.power(load.reactive_demand)
+                ratio = np.divide(reactive, stated, out=np.zeros_like(stated), where=stated > 0)
+                fixed = np.where(stated > 0, 0.0, -reactive)
+            reducible = zero if load.shed_cost is None else demand
+            for offer in frame.case.demand_response:
+                if offer.load == load.name:
+                    yield Connection(offer.name, load.bus, zero, zero, ratio)
+                    reducible = reducible + total_width(_offer_blocks(frame, offer))
+            swing = np.minimum(reducible, demand)
+            yield Connection(load.name, load.bus, -demand, swing, ratio, fixed, likely_share=0.2)
+        yield from _plants(frame, curtailable=False)
+
+    @classmethod
+    def lines(cls, words: Words) -> Iterator[Line]:
+        """The peak and the energy."""
+        for load in words.case.loads:
+            size, energy = words.profile(load.demand)
+            shed = "always served" if load.shed_cost is None else f"shed at {words.price(load.shed_cost)}"
+            yield Line(load.name, "Load", size, [energy, shed])
+        yield from _plant_lines(words, curtailable=False)
+
+    def reach(self) -> Reach:
+        """It gives or takes its forecast."""
+        return Reach(supply=self.forecast.clip(min=0), draw=(-self.forecast).clip(min=0), given=self.forecast)
+
+    def limited(self, frame: Frame, rest: Rest) -> Self:
+        """It has no variable to bound."""
+        return self
+
+    def power(self, variables: Variables) -> dict[str, Floats]:
+        """Its forecast."""
+        return {self.name: self.forecast}
+
+    def memory(self) -> float:
+        """It decides nothing."""
+        return 0
+
+    def columns(self, point: Point) -> Iterator[Column]:
+        """It costs nothing."""
+        yield Column(COSTS, self.name, point.cost(self.key))
+
+    def decisions(self, plan: Plan) -> dict[str, Floats]:
+        """It has none."""
+        return {}
+
+    def bound_name(self, bound: Bound) -> str:
+        """It has no bounds."""
+        return ""
 
 
-@dataclass(frozen=True)
-class Supply:
-    """Blocks that are taken cheapest first."""
+@dataclass(frozen=True, kw_only=True)
+class Supply(Equipment):
+    """Blocks that are taken cheapest first. Shedding has its load's name."""
 
-    key: str
-    name: str
-    """The component that gives the power. Shedding has its load's name."""
+    sections = ("renewables", "demand_response", "neighbour")
+    shared = ()
+    carries = ()
+
     blocks: tuple[Block, ...]
+    limit_name: str
+    """What the blocks' widths are called in the case."""
     reduces: str = ""
     """The load whose demand caps this supply, together with the others that reduce it."""
-    min_power: float = 0.0
+    min_power: Annotated[float, Relaxed(0.0)] = 0.0
     balancing: bool = False
     reserve_down: bool = False
 
-
-def make_fixed(frame: Frame) -> tuple[Fixed, ...]:
-    """The loads, and the renewables that cannot be curtailed."""
-    loads = [Fixed(load.name, -frame.forecast(load.name)) for load in frame.case.loads]
-    plants = [plant.name for plant in frame.case.renewables if not plant.curtailable]
-    return (*loads, *(Fixed(name, frame.forecast(name)) for name in plants))
-
-
-def make_supplies(frame: Frame) -> tuple[Supply, ...]:
-    """Everything that is bought by the block."""
-    case, supplies = frame.case, []
-    for position, plant in enumerate(case.renewables):
-        if plant.curtailable:
-            block = Block(frame.forecast(plant.name), frame.price(0.0))
-            supplies.append(Supply(f"renewable{position}", plant.name, (block,)))
-    for position, load in enumerate(case.loads):
-        if load.shed_cost is not None:
-            block = Block(frame.forecast(load.name), frame.price(load.shed_cost))
-            supplies.append(Supply(f"shed{position}", load.name, (block,), reduces=load.name))
-    for position, offer in enumerate(case.demand_response):
-        demand = frame.forecast(offer.load)
-        blocks = tuple(
-            Block(
-                demand * (step.share or 0.0) if step.power is None else frame.power(step.power),
-                frame.price(step.price),
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
+        """Everything that is bought by the block."""
+        case = frame.case
+        for position, plant in enumerate(case.renewables):
+            if plant.curtailable:
+                block, limit = (
+                    Block(frame.forecast(plant.name), frame.price(0.0)),
+                    f"what {plant.name} has available",
+                )
+                yield cls(key=f"renewable{position}", name=plant.name, blocks=(block,), limit_name=limit)
+        for position, load in enumerate(case.loads):
+            if load.shed_cost is not None:
+                block = Block(frame.forecast(load.name), frame.price(load.shed_cost))
+                yield cls(
+                    key=f"shed{position}", name=load.name, blocks=(block,), limit_name="", reduces=load.name
+                )
+        for position, offer in enumerate(case.demand_response):
+            yield cls(
+                key=f"offer{position}",
+                name=offer.name,
+                blocks=_offer_blocks(frame, offer),
+                limit_name=f"{offer.name}'s steps",
+                reduces=offer.load,
+                min_power=offer.min_power / frame.power_base,
+                balancing=offer.balancing,
+                reserve_down=offer.reserve_down,
             )
-            for step in offer.steps
+        if case.neighbour:
+            block = Block(_from_neighbour(frame, case.neighbour), frame.price(case.neighbour.price))
+            yield cls(key="neighbour", name="neighbour", blocks=(block,), limit_name="neighbour.max_power")
+
+    @classmethod
+    def prices(cls, frame: Frame) -> Iterator[Floats]:
+        """The prices of shedding, of each offer's first step and of the neighbour."""
+        case = frame.case
+        yield from (frame.price(load.shed_cost or 0.0) for load in case.loads)
+        yield from (frame.price(offer.steps[0].price) for offer in case.demand_response)
+        yield frame.price(case.neighbour.price if case.neighbour else 0.0)
+
+    @classmethod
+    def connections(cls, frame: Frame) -> Iterator[Connection]:
+        """The neighbour and the renewables. Shedding and offers are connected with their loads."""
+        if neighbour := frame.case.neighbour:
+            most = _from_neighbour(frame, neighbour)
+            source = reactive_source(frame, "neighbour", "neighbour", most)
+            yield Connection("neighbour", neighbour.bus, frame.power(0.0), most, source=source)
+        yield from _plants(frame, curtailable=True)
+
+    @classmethod
+    def lines(cls, words: Words) -> Iterator[Line]:
+        """The renewables and the offers."""
+        yield from _plant_lines(words, curtailable=True)
+        for offer in words.case.demand_response:
+            terms = [f"reduces {offer.load}", f"from {words.price(offer.steps[0].price)}"]
+            yield Line(offer.name, "Offer", words.count(len(offer.steps), "step"), terms)
+
+    def reach(self) -> Reach:
+        """What reduces a load is own supply."""
+        if self.reduces:
+            own = tuple(f"{self.key}/block{number}" for number in range(len(self.blocks)))
+            return Reach(supply=0.0, draw=0.0, given=0.0, own_supply=own)
+        most = total_width(self.blocks)
+        return Reach(supply=most, draw=0.0, given=most)
+
+    def limited(self, frame: Frame, rest: Rest) -> Self:
+        """Its own limits stand."""
+        return self
+
+    def power(self, variables: Variables) -> dict[str, Floats]:
+        """What is taken from its blocks."""
+        return {self.name: taken(variables, self.key, self.blocks)}
+
+    def memory(self) -> float:
+        """Each step stands alone."""
+        return 0
+
+    def columns(self, point: Point) -> Iterator[Column]:
+        """Its cost, and what is shed."""
+        if self.reduces == self.name:
+            yield Column(SHED, self.name, taken(point, self.key, self.blocks))
+        yield Column(COSTS, self.name, point.cost(self.key))
+
+    def decisions(self, plan: Plan) -> dict[str, Floats]:
+        """Each scenario takes its own."""
+        return {}
+
+    def bound_name(self, bound: Bound) -> str:
+        """The widths of its blocks."""
+        return self.limit_name if bound.variable == "block" and bound.upper else ""
+
+
+def taken(variables: Variables, key: str, blocks: tuple[Block, ...]) -> Floats:
+    """The power taken from all of a component's blocks."""
+    return np.sum([variables[f"{key}/block{number}"] for number in range(len(blocks))], axis=0)
+
+
+def total_width(blocks: tuple[Block, ...]) -> Floats:
+    """The most that some blocks give together."""
+    return sum((block.width for block in blocks), np.zeros((1, 1)))
+
+
+def _offer_blocks(frame: Frame, offer: inputs.DemandResponse) -> tuple[Block, ...]:
+    demand = frame.forecast(offer.load)
+    return tuple(
+        Block(
+            demand * (step.share or 0.0) if step.power is None else frame.power(step.power),
+            frame.price(step.price),
         )
-        least = offer.min_power / frame.power_base
-        supplies.append(
-            Supply(
-                f"offer{position}", offer.name, blocks, offer.load, least, offer.balancing, offer.reserve_down
+        for step in offer.steps
+    )
+
+
+def _from_neighbour(frame: Frame, neighbour: inputs.Neighbour) -> Floats:
+    return np.where(frame.connected, 0.0, frame.power(neighbour.max_power))
+
+
+def _plants(frame: Frame, curtailable: bool) -> Iterator[Connection]:
+    for position, plant in enumerate(frame.case.renewables):
+        if plant.curtailable == curtailable:
+            most = frame.forecast(plant.name)
+            source = reactive_source(frame, f"renewable{position}", plant.name, most, plant.power_factor)
+            yield Connection(plant.name, plant.bus, most, most * curtailable, source=source)
+
+
+def _plant_lines(words: Words, curtailable: bool) -> Iterator[Line]:
+    for plant in words.case.renewables:
+        if plant.curtailable == curtailable:
+            size, energy = words.profile(plant.available)
+            yield Line(
+                plant.name, "Renewable", size, [energy, "may be curtailed" if curtailable else "all taken"]
             )
-        )
-    if case.neighbour:
-        width = np.where(frame.connected, 0.0, frame.power(case.neighbour.max_power))
-        supplies.append(Supply("neighbour", "neighbour", (Block(width, frame.price(case.neighbour.price)),)))
-    return tuple(supplies)

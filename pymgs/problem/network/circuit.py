@@ -1,5 +1,6 @@
 """What is known of the network before any operating point is chosen."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from pymgs import limits
 from pymgs.errors import CaseError
 from pymgs.problem.frame import Flags, Floats, Frame
-from pymgs.problem.network.ports import Connection, Port, connections, make_ports
+from pymgs.problem.network.ports import Port, make_ports
 from pymgs.problem.network.wiring import Wiring, make_wiring
+from pymgs.problem.protocol import Connection
 
 _MOST_MAIN_BENDS, _MOST_BENDS = 16, 100
 _FAINT = 0.02
@@ -45,14 +47,14 @@ class Circuit:
         return [number for number, port in enumerate(self.ports) if port.taps or port.sources]
 
 
-def make_circuit(frame: Frame) -> Circuit:
+def make_circuit(frame: Frame, connections: Iterable[Connection]) -> Circuit:
     """The circuit of a case that has a `network`."""
     case, network, cells = frame.case, frame.case.network, frame.connected.shape
     assert network
     _refuse_too_large(len(network.lines), frame.connected.size)
     wiring = make_wiring(network, frame.power_base / (1000 if case.power_unit == "kW" else 1))
     placed: dict[str, list[Connection]] = {bus: [] for bus in network.buses}
-    for connection in connections(frame):
+    for connection in connections:
         placed[connection.bus or network.grid_bus].append(connection)
     count = len(placed)
     guess, swing, likely = np.zeros((3, 2 * count + 1, *cells))

@@ -50,18 +50,18 @@ class PowerFlow:
         size = np.abs(self.voltage)
         return np.maximum(size[self.wiring.start], size[self.wiring.end]) * np.abs(self.line_current)
 
-    def loss_slopes(self, reactive: bool = False) -> Floats:
+    def loss_sensitivities(self, reactive: bool = False) -> Floats:
         """How the losses change with each port."""
         matrix = self.wiring.transfer.imag if reactive else self.wiring.transfer.real
-        return self._slopes(np.zeros_like(self.voltage), 2 * np.conj(multiply(matrix, self.current)))
+        return self._sensitivities(np.zeros_like(self.voltage), 2 * np.conj(multiply(matrix, self.current)))
 
-    def voltage_slopes(self, bus: int) -> Floats:
+    def voltage_sensitivities(self, bus: int) -> Floats:
         """How the size of a bus's voltage changes with each port."""
         by_voltage = np.zeros_like(self.voltage)
         by_voltage[bus] = np.conj(self.voltage[bus]) / np.abs(self.voltage[bus])
-        return self._slopes(by_voltage, np.zeros_like(by_voltage))
+        return self._sensitivities(by_voltage, np.zeros_like(by_voltage))
 
-    def flow_slopes(self, line: int, turn: complex) -> Floats:
+    def flow_sensitivities(self, line: int, turn: complex) -> Floats:
         """How the power at a line's heavier end changes along its own direction (1), or across it (1j)."""
         first, second = self.wiring.start[line], self.wiring.end[line]
         at_start = np.abs(self.voltage[first]) >= np.abs(self.voltage[second])
@@ -73,11 +73,11 @@ class PowerFlow:
         by_voltage = np.zeros_like(self.voltage)
         by_voltage[first] = np.conj(direction * current) * at_start
         by_voltage[second] = np.conj(direction * current) * ~at_start
-        return self._slopes(
+        return self._sensitivities(
             by_voltage, self.wiring.shares[line][:, None, None] * direction * np.conj(voltage)
         )
 
-    def _slopes(self, by_voltage: Phasors, by_current: Phasors) -> Floats:
+    def _sensitivities(self, by_voltage: Phasors, by_current: Phasors) -> Floats:
         """The derivatives of the real part of a weighted sum of the buses' voltages and currents.
 
         This is the adjoint of the iteration that finds the voltages, and converges as that does.

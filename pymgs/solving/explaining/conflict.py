@@ -51,15 +51,15 @@ def find_conflict(rules: Rules, span: Span, workers: Workers) -> Conflict:
     }
 
     texts = np.array([label.text for label in rules.labels] + [""])[rules.row_label[rows]]
-    linear, among_switches = programs.relaxed(elastic), np.zeros(len(rows), bool)
+    linear, among_binaries = programs.relaxed(elastic), np.zeros(len(rows), bool)
     if solve(linear).bound < least * _NEARLY:
-        # Whole switches are part of the cause, and the rules among them alone have no duals to show it.
+        # Whole binaries are part of the cause, and the rules among them alone have no duals to show it.
         linear = programs.fixed(elastic, elastic.integer, values)
         for text in dict.fromkeys(texts):
             if text.endswith(("_hours", "one mode at a time")):
                 freer = solve(programs.with_rows(elastic, texts != text)).values
                 if freer is not None and programs.objective(elastic, freer) < least * _NEARLY:
-                    among_switches |= texts == text
+                    among_binaries |= texts == text
     duals = _least_proof(linear, texts, solve)
     held = (linear.lower != elastic.lower) | (linear.upper != elastic.upper)
     reduced = -(programs.row_prices(elastic, duals) * ~held)[:size]
@@ -67,7 +67,7 @@ def find_conflict(rules: Rules, span: Span, workers: Workers) -> Conflict:
     bounds = {
         first + int(place): bool(reduced[place] < 0) for place in np.flatnonzero(np.abs(reduced) > _SMALL)
     }
-    return Conflict(misses, rows[among_switches | (np.abs(duals) > _SMALL)].tolist(), bounds)
+    return Conflict(misses, rows[among_binaries | (np.abs(duals) > _SMALL)].tolist(), bounds)
 
 
 def _least_proof(linear: Program, texts: NDArray[np.str_], solve: Callable[[Program], Solution]) -> Vector:

@@ -1,28 +1,13 @@
 """A conflict in the user's words and units."""
 
 from pymgs.case import Case
+from pymgs.problem.protocol import Bound
 from pymgs.scenarios.outcomes import outcomes
 from pymgs.solving.explaining.conflict import Conflict
 from pymgs.solving.explaining.rules import Rules
 from pymgs.solving.matrix.timeline import Span
 
 _MOST_MISSES, _MOST_RULES = 4, 10
-_BOUNDS = {
-    "generator/on": ("{}'s initial state", "{}'s initial state"),
-    "generator/block": ("{}'s min_power", "{}'s max_power"),
-    "storage/energy": ("{}'s min_energy", "{}'s capacity or max_energy"),
-    "storage/charge": ("", "{}'s max_charge"),
-    "storage/discharge": ("", "{}'s max_discharge"),
-    "flexible/power": ("", "{}'s max_power"),
-    "renewable/block": ("", "what {} has available"),
-    "offer/block": ("", "{}'s steps"),
-    "neighbour/block": ("", "neighbour.max_power"),
-    "generator/ramping_up": ("", "what {} can offer"),
-    "generator/ramping_down": ("", "what {} can offer"),
-    "generator/reserve_up": ("", "what {} can offer"),
-    "generator/reserve_down": ("", "what {} can offer"),
-}
-"""What a variable's lower and upper bounds stand for."""
 
 
 def describe(case: Case, rules: Rules, span: Span, conflict: Conflict) -> str:
@@ -33,7 +18,7 @@ def describe(case: Case, rules: Rules, span: Span, conflict: Conflict) -> str:
         assert need is not None
         template = (need.too_low if miss > 0 else need.too_high) or need.too_low or need.too_high
         # Users' names are part of the template, and may hold braces.
-        text = _amount(case, rules, abs(miss), need.unit).join(template.rsplit("{amount}", 1))
+        text = _amount(case, rules, abs(miss) * need.scale, need.unit).join(template.rsplit("{amount}", 1))
         found = abs(miss), text + _scenario(case, int(rules.row_scenario[row]))
         worst[template] = max(worst.get(template, found), found)
     misses = [text for _, text in worst.values()][:_MOST_MISSES] or ["the rules cannot all be kept"]
@@ -64,7 +49,7 @@ def _amount(case: Case, rules: Rules, size: float, unit: str) -> str:
         "power": (base, power),
         "energy": (base, f"{power}h"),
         "power_steps": (base * case.step_hours, f"{power}h"),
-        "money": (1.0, case.currency or ""),
+        "money": (rules.problem.money_base, case.currency or ""),
         "plain": (1.0, ""),
     }[unit]
     return f"{float(f'{size * scale:.4g}'):,.10g} {name}".rstrip()
@@ -87,16 +72,7 @@ def _bound(case: Case, rules: Rules, column: int, upper: bool) -> str:
     if rules.column_variable[column] < 0:
         return ""
     key, _, variable = rules.variables[rules.column_variable[column]].partition("/")
-    step = rules.timeline.column_step[column]
-    fixed = program.lower[column] == program.upper[column]
-    if key == "grid" and variable in ("net", "plan"):
-        if fixed and not problem.connected[:, step].all():
-            return "the grid's outage"
-        line = problem.grid.import_limit[0, step] if upper else -problem.grid.export_limit[0, step]
-        if (program.upper if upper else program.lower)[column] != line:
-            return "market.deviation_limit"
-        return "grid.import_limit" if upper else "grid.export_limit"
-    if variable == "on" and not fixed:
-        return ""
-    kind = "/".join(part.rstrip("0123456789") for part in (key, variable))
-    return _BOUNDS.get(kind, ("", ""))[upper].format(problem.names.get(key, ""))
+    lowest, highest = float(program.lower[column]), float(program.upper[column])
+    step = int(rules.timeline.column_step[column])
+    bound = Bound(variable.rstrip("0123456789"), upper, step, highest if upper else lowest, lowest == highest)
+    return next((part.bound_name(bound) for part in problem.components if part.key == key), "")

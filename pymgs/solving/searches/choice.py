@@ -36,11 +36,5 @@ def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
 
 def _memory(problem: Problem) -> int:
     """How many steps apart two decisions can still bear on each other."""
-    steps = [_MARGIN_HOURS / problem.step_hours]
-    steps += [1.5 * max(unit.up_steps, unit.down_steps) for unit in problem.generators]
-    for store in problem.storage:
-        rates = (mode.max_power * mode.energy_per_power for mode in (store.charge, store.discharge))
-        steps.append(
-            3 * sum((store.highest_energy - store.lowest_energy) / rate for rate in rates if rate > 0)
-        )
-    return min(math.ceil(max(steps)), problem.steps)
+    steps = [_MARGIN_HOURS / problem.step_hours, *(component.memory() for component in problem.components)]
+    return math.ceil(min(max(steps), problem.steps))

@@ -8,16 +8,13 @@ import numpy as np
 
 from pymgs.engines.contract import Mask, Model, Vector
 from pymgs.problem import Problem
-from pymgs.problem.components.generators import Generator
-from pymgs.problem.components.supplies import Supply
+from pymgs.problem.components.network import VOLTAGE_MARGIN, linearise
 from pymgs.problem.frame import Flags, Floats
 from pymgs.problem.network import (
-    VOLTAGE_MARGIN,
     Circuit,
     Focus,
     PowerFlow,
     first_focus,
-    linearise,
     solve_power_flow,
 )
 
@@ -90,7 +87,7 @@ class Linearisation:
     def straightened(self, build: Build) -> "Linearisation":
         """The model with the losses' tangent alone."""
         assert self.problem.network
-        problem = replace(self.problem, network=replace(self.problem.network, bends=()))
+        problem = self.problem.replacing(replace(self.problem.network, bends=()))
         return replace(self, problem=problem, model=build(problem))
 
     def misleads(self, verdict: Verdict) -> bool:
@@ -198,24 +195,14 @@ def follow(
 
 
 def _around(focus: Focus, circuit: Circuit, problem: Problem, build: Build) -> Linearisation:
-    problem = replace(problem, network=linearise(circuit, focus))
+    problem = problem.replacing(linearise(circuit, focus))
     return Linearisation(circuit, focus, problem, build(problem))
 
 
 def _real_powers(problem: Problem, variables: dict[str, Floats]) -> dict[str, Floats]:
     """What each component gives, by name."""
     power: dict[str, Floats] = defaultdict(lambda: np.zeros(problem.connected.shape))
-    power["grid"] += variables["grid/net"]
-    for fixed in problem.fixed:
-        power[fixed.name] += fixed.power
-    by_block: list[Supply | Generator] = [*problem.supplies, *problem.generators]
-    for each in by_block:
-        for number in range(len(each.blocks)):
-            power[each.name] += variables[f"{each.key}/block{number}"]
-    for unit in problem.generators:
-        power[unit.name] += unit.min_power * variables[f"{unit.key}/on"]
-    for store in problem.storage:
-        power[store.name] += variables[f"{store.key}/discharge"] - variables[f"{store.key}/charge"]
-    for load in problem.flexible_loads:
-        power[load.name] -= variables[f"{load.key}/power"]
+    for component in problem.components:
+        for name, given in component.power(variables).items():
+            power[name] += given
     return power

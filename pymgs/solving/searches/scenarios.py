@@ -13,6 +13,7 @@ import numpy as np
 from pymgs.engines.contract import Mask, Model, Program, Task, Vector
 from pymgs.problem import Problem
 from pymgs.problem.averaging import averaged
+from pymgs.problem.components.risk import Risk
 from pymgs.solving.matrix import programs
 from pymgs.solving.searches.search import QUICK_OPTIONS
 from pymgs.solving.searches.whole import FIRST_NODES, WholeSearch
@@ -50,7 +51,7 @@ class ScenarioSearch(WholeSearch):
             super().advance(relative_gap, allowed)
             return
         self._small_rounds -= 1
-        weighted = replace(self._problem, risk=None, probability=self._weights / self._weights.sum())
+        weighted = replace(self._problem.without(Risk), probability=self._weights / self._weights.sum())
         # A stop while the model is being built leaves the best schedule as it is.
         with contextlib.suppress(InterruptedError):
             small = self.workers.build(averaged(weighted) or weighted)

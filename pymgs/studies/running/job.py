@@ -1,12 +1,11 @@
 """One case on its way from a problem, through a search, to a schedule."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pymgs.case import Case
 from pymgs.errors import CaseError, InfeasibleError
 from pymgs.problem import Problem, make_problem
-from pymgs.problem.frame import make_frame
-from pymgs.problem.network import make_circuit
+from pymgs.problem.components.ramping import Ramping
 from pymgs.results.schedule import Schedule
 from pymgs.scenarios.drawing import with_scenarios
 from pymgs.solving.matrix.programs import without_ramping
@@ -30,7 +29,7 @@ class Job:
 
     def without_ramping(self, session: Session, notes: tuple[str, ...]) -> "Job":
         """The same case with no `ramping`. Its model is a part of this one, and is not built again."""
-        problem = replace(self.problem, ramping=None)
+        problem = self.problem.without(Ramping)
         if problem.network:
             search = _start_search(session, self.case, problem)
         else:
@@ -56,7 +55,7 @@ class Job:
             values, objective, avoidable = with_least_cost_dispatch(self.problem, search, session.workers)
         reading = Reading(self.case, self.problem, search.model, values)
         tables, notes = make_tables(reading), list(self.notes)
-        notes += [note for load in self.problem.flexible_loads for note in load.notes]
+        notes += [note for component in self.problem.components for note in component.notes]
         if isinstance(search, NetworkSearch) and search.best:
             more_tables, more_notes = network_tables(reading, search.best.source, values)
             tables, notes = tables | more_tables, notes + more_notes
@@ -77,7 +76,7 @@ class Job:
 
 STALLED = (
     "The interval stopped narrowing, so the run ended. Its bounds hold. To narrow them, give a time_limit, "
-    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and least runs "
+    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and minimum up times "
     "also help."
 )
 
@@ -116,7 +115,7 @@ def start_job(session: Session, case: Case, notes: tuple[str, ...]) -> Job:
 def _start_search(session: Session, case: Case, problem: Problem) -> Search:
     try:
         if problem.network:
-            return NetworkSearch(make_circuit(make_frame(case)), problem, session.workers)
+            return NetworkSearch(problem.circuit(case), problem, session.workers)
         return choose_search(problem, session.workers.build(problem), session.workers)
     except InterruptedError:
         raise session.no_solution() from None

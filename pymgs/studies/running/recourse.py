@@ -11,14 +11,14 @@ import numpy as np
 from pymgs.case import Case
 from pymgs.engines.contract import Model, Program, Task, Vector
 from pymgs.problem import Problem, make_problem
-from pymgs.problem.frame import make_frame
-from pymgs.problem.network import make_circuit
+from pymgs.problem.frame import Floats
+from pymgs.problem.protocol import Table
 from pymgs.results.schedule import Schedule
 from pymgs.solving.matrix import programs
 from pymgs.solving.searches.linearisation import first_linearisation, follow
 from pymgs.solving.searches.search import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
-from pymgs.studies.tables.reading import Reading
+from pymgs.studies.tables.reading import Reading, unit_of
 
 _NOISE = 1e-6
 """A power, in the problem's units, that is a solver's rounding."""
@@ -92,9 +92,9 @@ class Recourse:
         """The dispatch, or None if there is none. `avoided` gives the sign of a penalty on some variables."""
         problem = make_problem(case)
         build = partial(workers.engine.build, stop=workers.stop)
-        solve = partial(self._values, workers, case, problem, avoided)
+        solve = partial(self._values, workers, problem, avoided)
         if problem.network:
-            first = first_linearisation(make_circuit(make_frame(case)), problem, build)
+            first = first_linearisation(problem.circuit(case), problem, build)
             *_, (last, values) = follow(first, build, solve)
             model = last.model
         else:
@@ -102,9 +102,9 @@ class Recourse:
         return None if values is None else Reading(case, problem, model, values)
 
     def _values(
-        self, workers: Workers, case: Case, problem: Problem, avoided: Mapping[str, float], model: Model
+        self, workers: Workers, problem: Problem, avoided: Mapping[str, float], model: Model
     ) -> Vector | None:
-        program = self._with_plan(case, problem, model)
+        program = self._with_plan(problem, model)
         cost, dearest = program.cost.copy(), max(np.abs(program.cost).max(), 1.0)
         for name, sign in avoided.items():
             columns = model.variables[name]
@@ -115,24 +115,16 @@ class Recourse:
             raise InterruptedError
         return solution.values
 
-    def _with_plan(self, case: Case, problem: Problem, model: Model) -> Program:
-        states = {name: column.to_numpy() for name, column in self._schedule.commitment.items()}
-        plan = {f"{unit.key}/on": states[unit.name] for unit in problem.generators}
-        plan |= {f"{load.key}/on": states[load.name] for load in problem.flexible_loads}
-        for store in problem.storage:
-            state = states[store.name]
-            plan |= {f"{store.key}/charging": state < 0, f"{store.key}/discharging": state > 0}
-        if self._day_ahead:
-            exchange = self._schedule.planned_exchange["grid"].to_numpy()
-            plan["grid/plan"] = exchange * case.array(case.grid.available) / problem.power_base
+    def _with_plan(self, problem: Problem, model: Model) -> Program:
+        def plan(table: Table, name: str) -> Floats:
+            return self._schedule.tables[table.name][name].to_numpy()[None, :] / unit_of(table, problem)
+
         # The last place takes the writes of the column -1.
-        held, values = np.zeros(len(model.money) + 1, bool), np.zeros(len(model.money) + 1)
-        for name in plan.keys() & model.variables.keys():
-            held[model.variables[name]], values[model.variables[name]] = True, plan[name]
-        for store in problem.storage:
-            # A store with one switch has no state of its own for idling.
-            held[model.variables[f"{store.key}/discharge"][0, states[store.name] == 0]] = True
-        return programs.fixed(model.program, held[:-1], values[:-1])
+        values = np.full(len(model.money) + 1, np.nan)
+        for component in problem.components:
+            for variable, decided in component.decisions(plan).items():
+                values[model.variables[f"{component.key}/{variable}"]] = decided
+        return programs.fixed(model.program, ~np.isnan(values[:-1]), np.nan_to_num(values[:-1]))
 
     def _breaks_feeder(self, series: Mapping[str, Vector]) -> bool:
         case = self._schedule.case
@@ -165,7 +157,7 @@ def _read(reading: Reading, failure: str, but: str = "") -> Outcome:
     names = [name for name in reading.model.variables if name != but]
     cost = sum(float(reading.money(name).sum()) for name in names)
     shed = sum(_energy(reading, reading[name]) for name in names if name.startswith("shed"))
-    return Outcome(cost, float(shed), 0.0, failure)
+    return Outcome(cost * reading.problem.money_base, float(shed), 0.0, failure)
 
 
 def _energy(reading: Reading, power: Vector) -> float:

@@ -44,7 +44,8 @@ def _column_facts(problem: Problem, model: Model) -> tuple[np.ndarray, np.ndarra
     # The last place takes the writes of the column -1.
     size = len(model.money) + 1
     shared, chance = np.zeros(size, bool), np.zeros(size)
+    decided = {f"{part.key}/{variable}" for part in problem.components for variable in part.shared}
     for name, columns in model.variables.items():
-        shared[columns] = name.endswith(("/on", "/charging", "/discharging", "/plan"))
+        shared[columns] = name in decided
         chance[columns] = problem.probability if len(columns) > 1 else 1.0
     return shared[:-1], chance[:-1] > 0, chance[:-1]

@@ -11,8 +11,7 @@ from support import ROOT
 import pymgs
 from pymgs import limits
 from pymgs.problem import make_problem
-from pymgs.problem.frame import make_frame
-from pymgs.problem.network import make_circuit, solve_power_flow
+from pymgs.problem.network import solve_power_flow
 
 
 def outcome(case, **keywords):
@@ -69,16 +68,16 @@ def test_both_engines_write_the_same_model(julia):
         np.testing.assert_allclose(getattr(ours.program, field), getattr(theirs.program, field), atol=1e-12)
 
 
-def test_slopes_are_those_of_small_moves():
-    circuit = make_circuit(make_frame(feeder(meshed=True)))
+def test_sensitivities_are_those_of_small_moves():
+    circuit = make_problem(case := feeder(meshed=True)).circuit(case)
     flow = solve_power_flow(circuit.wiring, circuit.guess)
     move = np.random.default_rng(0).normal(size=circuit.guess.shape) * 1e-4
     ahead, behind = (solve_power_flow(circuit.wiring, circuit.guess + sign * move) for sign in (1, -1))
     for slopes, read in (
-        (flow.loss_slopes(), lambda state: state.losses.real),
-        (flow.loss_slopes(reactive=True), lambda state: state.losses.imag),
-        (flow.voltage_slopes(17), lambda state: abs(state.voltage[17])),
-        (flow.flow_slopes(34, 1), lambda state: state.apparent[34]),
+        (flow.loss_sensitivities(), lambda state: state.losses.real),
+        (flow.loss_sensitivities(reactive=True), lambda state: state.losses.imag),
+        (flow.voltage_sensitivities(17), lambda state: abs(state.voltage[17])),
+        (flow.flow_sensitivities(34, 1), lambda state: state.apparent[34]),
     ):
         assert (slopes * move).sum() == pytest.approx((read(ahead) - read(behind)).item() / 2, rel=1e-3)
 

@@ -22,6 +22,7 @@ struct Model
     exact_cost::Vector{Bool}
     columns_before_ramping::Int
     rows_before_ramping::Int
+    row_ranges::OrderedDict{String,Vector{Int32}}
 end
 
 "Plain branching on HiGHS's LP solver, for so many LPs in all, in place of its MILP solver."

@@ -11,7 +11,11 @@ _tag(::Type{Float64}) = 'd'
 "Write a value. A struct becomes a record of its fields."
 function write_value(io::IO, @nospecialize(value))
     names = fieldnames(typeof(value))
-    _write_head(io, 'r', length(names))
+    _write_head(io, 'r', length(names) + (value isa Component))
+    if value isa Component
+        _write_text(io, "kind")
+        write_value(io, String(nameof(typeof(value))))
+    end
     for name in names
         _write_text(io, String(name))
         write_value(io, getfield(value, name))
@@ -95,6 +99,7 @@ end
 function restore(@nospecialize(T::Type), @nospecialize(value))
     value isa T && return value
     T isa Union && return restore(T.a === Nothing ? T.b : T.a, value)
+    T === Component && return restore(getfield(MGCore, Symbol(value["kind"])), value)
     if value isa _Record
         fields = Any[]
         for position in 1:fieldcount(T)

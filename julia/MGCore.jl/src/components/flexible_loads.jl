@@ -1,17 +1,17 @@
 "A load whose power adds up to `total` over each window. Windows count from 0, and -1 is none."
-@kwdef struct FlexibleLoad
+@kwdef struct FlexibleLoad <: Component
     key::String
     name::String
     min_power::Float64
     max_power::Float64
     window::Integers
     total::Floats
-    switched::Bool
+    has_binary::Bool
     must_run::Flags
     free_window::Integers
     fewest_on::Floats
     most_on::Floats
-    has_least_run::Bool
+    has_minimum_up_time::Bool
     may_switch_on::Flags
     may_start::Flags
     run_steps::Integers
@@ -22,7 +22,7 @@
 end
 
 "A load that is off outside its windows."
-function add_flexible_load!(model::Builder, load::FlexibleLoad)
+function add!(model::Builder, load::FlexibleLoad)
     (; key, min_power, max_power, must_run) = load
     inside = load.window .>= 0
     power = add_variable!(model, "$key/power", min_power .* must_run, max_power; where = inside)
@@ -32,35 +32,35 @@ function add_flexible_load!(model::Builder, load::FlexibleLoad)
             @constraint(model.jump, energy == load.total[window])
         end
     end
-    load.switched || return
+    load.has_binary || return
     free = inside .& .!must_run
-    switch = add_variable!(model, "$key/on", 0.0, 1.0; shared = true, integer = true, where = free)
+    binary = add_variable!(model, "$key/on", 0.0, 1.0; shared = true, integer = true, where = free)
     for (s, t) in cells(model; where = free)
-        @constraint(model.jump, power[s, t] <= max_power * switch[t])
+        @constraint(model.jump, power[s, t] <= max_power * binary[t])
     end
     for (s, t) in cells(model; where = free)
-        @constraint(model.jump, power[s, t] >= min_power * switch[t])
+        @constraint(model.jump, power[s, t] >= min_power * binary[t])
     end
     # The energy settles how many steps it is on for, which the relaxation would not round.
-    for (window, count) in enumerate(_window_sums(switch, 1, load.free_window, length(load.fewest_on)))
+    for (window, count) in enumerate(_window_sums(binary, 1, load.free_window, length(load.fewest_on)))
         @constraint(model.jump, load.fewest_on[window] <= count <= load.most_on[window])
     end
-    load.has_least_run || return
+    load.has_minimum_up_time || return
     start = add_variable!(model, "$key/start", 0.0, 1.0; shared = true, where = load.may_start)
-    on = switch + must_run
+    on = binary + must_run
     switching = on - before(on)
     for t in steps(model; where = load.may_switch_on)
         @constraint(model.jump, start[t] >= switching[t])
     end
     for t in steps(model; where = free)
-        @constraint(model.jump, recent(start, t, load.run_steps[t]) <= switch[t])
+        @constraint(model.jump, recent(start, t, load.run_steps[t]) <= binary[t])
     end
     # A load that is on nearly always can only pause briefly. The relaxation would take half a longer pause.
     for t in steps(model; where = load.restart_steps .> 0)
         last_chance = min(t + load.restart_steps[t], model.problem.steps)
         @constraint(model.jump, on[t] + recent(start, last_chance, last_chance - t) >= 1)
     end
-    maximum(load.unbroken_window) >= 0 && _add_unbroken!(model, load, power, switch, start)
+    maximum(load.unbroken_window) >= 0 && _add_unbroken!(model, load, power, binary, start)
     return
 end
 
@@ -69,19 +69,19 @@ A window without a pause must lose all its spare energy by turning down, which t
 
 The relaxation would pause in part, and lose the rest in the few dearest steps alone.
 """
-function _add_unbroken!(model::Builder, load::FlexibleLoad, power::Variable, switch::Variable, start::Variable)
+function _add_unbroken!(model::Builder, load::FlexibleLoad, power::Variable, binary::Variable, start::Variable)
     (; key, min_power, max_power) = load
     window, play = load.unbroken_window, max_power - min_power
     inside = window .>= 0
     opens = inside .& (load.opening .== (0:model.problem.steps-1)')
     unbroken = add_variable!(model, "$key/unbroken", 0.0, 1.0; shared = true, where = opens)
     turned_down = add_variable!(model, "$key/turned_down", 0.0, play; where = inside)
-    was_on = before(switch + load.must_run)
+    was_on = before(binary + load.must_run)
     for t in steps(model; where = inside .& .!opens)
         @constraint(model.jump, start[t] <= 1 - was_on[t])
     end
     for (s, t) in cells(model; where = inside)
-        @constraint(model.jump, turned_down[s, t] <= max_power * switch[t] - power[s, t])
+        @constraint(model.jump, turned_down[s, t] <= max_power * binary[t] - power[s, t])
     end
     for (s, t) in cells(model; where = inside)
         @constraint(model.jump, turned_down[s, t] <= play * unbroken[load.opening[t]+1])
@@ -98,7 +98,7 @@ function _add_unbroken!(model::Builder, load::FlexibleLoad, power::Variable, swi
         while closing < model.problem.steps && window[closing+1] == window[t]
             closing += 1
         end
-        @constraint(model.jump, unbroken[t] + recent(start, closing, closing - t) - switch[closing] >= 0)
+        @constraint(model.jump, unbroken[t] + recent(start, closing, closing - t) - binary[closing] >= 0)
     end
     return
 end

@@ -5,7 +5,7 @@
 end
 
 "A unit. `span`, the blocks, `start_span`, `stop_span` and `initial_above` lie above `min_power`."
-@kwdef struct Generator
+@kwdef struct Generator <: Component
     key::String
     name::String
     min_power::Float64
@@ -29,7 +29,7 @@ end
 end
 
 "A unit that gives its minimum while on, and blocks above that."
-function add_generator!(model::Builder, unit::Generator)
+function add!(model::Builder, unit::Generator)
     (; key, must_run, may_run), price = unit, unit.running_cost
     on = add_variable!(model, "$key/on", must_run, may_run; price, shared = true, integer = true)
     taken = add_blocks!(model, key, unit.blocks)
@@ -43,7 +43,7 @@ function add_generator!(model::Builder, unit::Generator)
     end
     unit.counts_starts || return
     start = add_variable!(model, "$key/start", 0.0, 1.0; price = unit.start_cost, shared = true)
-    add_least_run!(model, on, start, unit.up_steps, unit.initial_on)
+    add_minimum_up_time!(model, on, start, unit.up_steps, unit.initial_on)
     was_on = before(on, unit.down_steps, unit.initial_on)
     for t in steps(model)
         @constraint(model.jump, recent(start, t, unit.down_steps) <= 1 - was_on[t])

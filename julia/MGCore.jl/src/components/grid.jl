@@ -1,5 +1,6 @@
 "A net import whose cost is `price` × net import + `surcharge` × what it exceeds `kink` by."
-@kwdef struct Grid
+@kwdef struct Grid <: Component
+    key::String = "grid"
     lower::Floats
     upper::Floats
     import_limit::Floats
@@ -13,14 +14,15 @@
 end
 
 "Limits on the change of the net import from the step before."
-@kwdef struct Feeder
+@kwdef struct Feeder <: Component
+    key::String = "feeder"
     least_change::Floats
     most_change::Floats
     binds::Flags
 end
 
 "The net import and its cost."
-function add_grid!(model::Builder, grid::Grid)
+function add!(model::Builder, grid::Grid)
     (; connected, rewards_waste) = model.problem
     (; kink, surcharge, most_above, most_below) = grid
     net = add_variable!(model, "grid/net", grid.lower .* connected, grid.upper .* connected; grid.price)
@@ -37,7 +39,7 @@ function add_grid!(model::Builder, grid::Grid)
     for (s, t) in cells(model; where = kinked)
         @constraint(model.jump, excess[s, t] >= net[s, t] - kink[t])
     end
-    # Where overstating the excess would pay, a switch keeps the exchange on one side of the kink.
+    # Where overstating the excess would pay, a binary keeps the exchange on one side of the kink.
     for (name, exact_cost, where) in (
         ("grid/side", false, kinked .& (surcharge .< 0)),
         ("grid/exact_side", true, kinked .& (surcharge .> 0) .& rewards_waste),
@@ -54,8 +56,8 @@ function add_grid!(model::Builder, grid::Grid)
 end
 
 "The limit on the feeder's ramp. Under `day_ahead` it binds the plan."
-function add_feeder!(model::Builder, feeder::Feeder)
-    shared = model.problem.grid.day_ahead
+function add!(model::Builder, feeder::Feeder)
+    shared = only(each(model, Grid)).day_ahead
     exchange = model.variables[shared ? "grid/plan" : "grid/net"]
     for (s, t) in cells(model; where = feeder.binds, shared)
         @constraint(model.jump, exchange[s, t] - exchange[s, t-1] >= feeder.least_change[s, t])

@@ -1,4 +1,4 @@
-# Starts and least runs, which generators, storage modes and flexible loads share.
+# Starts and minimum up times, which generators, storage modes and flexible loads share.
 
 "The starts in the latest so many steps, step `t` included."
 function recent(start::Variable, t::Int, steps::Int)
@@ -9,8 +9,8 @@ function recent(start::Variable, t::Int, steps::Int)
     return starts
 end
 
-"Switching on is a start, and a start keeps it on for so many steps."
-function add_least_run!(model::Builder, on::Expression, start::Variable, run_steps::Int, initial_on = false)
+"Switching on is a start, and a start keeps it on for so many steps (Rajan and Takriti, 2005)."
+function add_minimum_up_time!(model::Builder, on::Expression, start::Variable, run_steps::Int, initial_on = false)
     was_on = before(on, 1, initial_on)
     for t in steps(model)
         @constraint(model.jump, start[t] >= on[t] - was_on[t])

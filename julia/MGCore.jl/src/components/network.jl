@@ -5,13 +5,13 @@
     fixed::Floats
 end
 
-"A reactive power, or an island's voltage. Where `switch` names a variable, it gives any only while that is 1."
+"A reactive power, or an island's voltage. Where `binary` names a variable, it gives any only while that is 1."
 @kwdef struct Source
     key::String
     lower::Floats
     upper::Floats
     present::Flags
-    switch::String
+    binary::String
 end
 
 "The real or reactive power that a bus gives, or the voltage of the grid's bus."
@@ -59,7 +59,8 @@ end
 end
 
 "The network, made linear around an AC power flow."
-@kwdef struct Network
+@kwdef struct Network <: Component
+    key::String = "network"
     ports::Vector{Port}
     real_surplus::Gauge
     reactive_surplus::Gauge
@@ -73,7 +74,7 @@ end
 end
 
 "The balances with losses, in place of the one without."
-function add_network!(model::Builder, network::Network)
+function add!(model::Builder, network::Network)
     ports = Linear[_add_port!(model, port) for port in network.ports]
     curvature = total(Linear[_add_bend!(model, bend, ports, network.curvature_penalty) for bend in network.bends])
     real = _read(network.real_surplus, ports) - network.curved * curvature + _add_slack!(model, "real", true)
@@ -108,9 +109,9 @@ end
 
 function _add_source!(model::Builder, source::Source)
     (; lower, upper), where = source, source.present
-    isempty(source.switch) && return add_variable!(model, source.key, lower, upper; where)
+    isempty(source.binary) && return add_variable!(model, source.key, lower, upper; where)
     power = add_variable!(model, source.key, min.(lower, 0.0), max.(upper, 0.0); where)
-    on = model.variables[source.switch]
+    on = model.variables[source.binary]
     for (s, t) in cells(model; where)
         @constraint(model.jump, power[s, t] >= lower[s, t] * on[t])
     end
@@ -156,23 +157,4 @@ end
 function _add_slack!(model::Builder, key::String, where::Numbers)
     raised = add_variable!(model, "slack/$(key)_up", 0.0, 0.0; where)
     return raised - add_variable!(model, "slack/$(key)_down", 0.0, 0.0; where)
-end
-
-"A network for the precompile workload, whose components have these names."
-function _example_network(names::Vector{String})
-    taps = [Tap(name, 1.0, 0.0) for name in ["grid"; names]]
-    sources = [Source("generator0/reactive", -1.0, 1.0, true, "generator0/on"), Source("bank/reactive", 0.0, 1.0, true, "")]
-    gauge = Gauge(0.0, [1.0, 0.1])
-    return Network(;
-        ports = [Port(taps, []), Port([], sources)],
-        real_surplus = gauge,
-        reactive_surplus = gauge,
-        bends = [Bend("bend0", gauge, [Piece(1.0, 0.1)], true)],
-        curved = 1.0,
-        curvature_penalty = 0.01,
-        voltages = [Voltage("bus1", gauge, -1.0, 1.0, true)],
-        ratings = [Rating("line0", gauge, gauge, 5.0, true)],
-        cosines = [1.0],
-        sines = [0.0],
-    )
 end

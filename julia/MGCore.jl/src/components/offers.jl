@@ -45,7 +45,7 @@ end
 
 "How much more the line can import, or export."
 function line_room(model::Builder; importing::Bool)
-    grid, net = model.problem.grid, model.variables["grid/net"]
+    grid, net = only(each(model, Grid)), model.variables["grid/net"]
     return importing ? grid.import_limit - net : net + grid.export_limit
 end
 

@@ -16,22 +16,29 @@ end
 end
 
 "The case's `ramping`."
-@kwdef struct Ramping
+@kwdef struct Ramping <: Component
+    key::String = "ramping"
     sides::Vector{RampingSide}
     deliverable::Bool = false
     sustain_steps::Float64 = 1.0
 end
 
-"One direction. Each limit covers what is held under `reserves` too, so nothing is promised twice."
-function add_ramping!(model::Builder, ramping::Ramping, side::RampingSide)
-    (; generators, storage, reserves, connected), (; direction, need) = model.problem, side
+"Each limit covers what is held under `reserves` too, so nothing is promised twice."
+function add!(model::Builder, ramping::Ramping)
+    foreach(side -> _add_side!(model, ramping, side), ramping.sides)
+    return
+end
+
+function _add_side!(model::Builder, ramping::Ramping, side::RampingSide)
+    (; connected), (; direction, need) = model.problem, side
+    generators, storage, reserves = each(model, Generator), each(model, Storage), each(model, Reserves)
     held, offers = convert(Flags, need .> 0), Linear()
     for (unit, cap, shared_cap) in zip(generators, side.generator_caps, side.shared_caps)
         offer = add_variable!(model, "$(unit.key)/ramping_$direction", 0.0, cap; where = held)
         promised = offer + held_reserve(model, unit.key, direction)
         limit_generator!(model, unit, direction, promised, held)
         cap_generator!(model, unit, offer, cap, held)
-        isnothing(reserves) || cap_generator!(model, unit, promised, shared_cap, held)
+        isempty(reserves) || cap_generator!(model, unit, promised, shared_cap, held)
         offers += offer
     end
     if ramping.deliverable
@@ -39,7 +46,7 @@ function add_ramping!(model::Builder, ramping::Ramping, side::RampingSide)
             offer = add_variable!(model, "$(store.key)/ramping_$direction", 0.0, need; where = held)
             reserve = held_reserve(model, store.key, direction)
             sustained = ramping.sustain_steps * offer
-            isnothing(reserves) || (sustained += reserves.sustain_steps * reserve)
+            isempty(reserves) || (sustained += only(reserves).sustain_steps * reserve)
             limit_storage!(model, store, direction, offer + reserve, sustained, held)
             offers += offer
         end

@@ -21,7 +21,8 @@ end
 end
 
 "The case's `reserves`."
-@kwdef struct Reserves
+@kwdef struct Reserves <: Component
+    key::String = "reserves"
     up::ReserveSide
     down::ReserveSide
     robust::Bool = false
@@ -33,7 +34,7 @@ end
 const _Offers = OrderedDict{String,Variable}
 
 "Both directions, and the rules that join them."
-function add_reserves!(model::Builder, reserves::Reserves)
+function add!(model::Builder, reserves::Reserves)
     (; sufficiency) = reserves
     up = _add_side!(model, reserves, reserves.up)
     down = _add_side!(model, reserves, reserves.down)
@@ -45,18 +46,18 @@ end
 function _add_side!(model::Builder, reserves::Reserves, side::ReserveSide)
     (; problem), (; direction, held, grid_price) = model, side
     name, offers = "reserve_$direction", _Offers()
-    for (unit, cap, price) in zip(problem.generators, side.generator_caps, side.generator_prices)
+    for (unit, cap, price) in zip(each(model, Generator), side.generator_caps, side.generator_prices)
         offer = offers[unit.key] = add_variable!(model, "$(unit.key)/$name", 0.0, cap; price, where = held)
         limit_generator!(model, unit, direction, offer, held)
         cap_generator!(model, unit, offer, cap, held)
     end
-    for (store, price) in zip(problem.storage, side.storage_prices)
+    for (store, price) in zip(each(model, Storage), side.storage_prices)
         swing = store.charge.max_power + store.discharge.max_power
         offer = add_variable!(model, "$(store.key)/$name", 0.0, swing; price, where = held)
         offers[store.key] = offer
         limit_storage!(model, store, direction, offer, reserves.sustain_steps * offer, held)
     end
-    for supply in problem.supplies
+    for supply in each(model, Supply)
         supply.reserve_down && direction == "down" || continue
         most, curtailed = total_width(supply.blocks), model.expressions["$(supply.key)/power"]
         offer = offers[supply.key] = add_variable!(model, "$(supply.key)/$name", 0.0, most; where = held)
@@ -65,7 +66,8 @@ function _add_side!(model::Builder, reserves::Reserves, side::ReserveSide)
         end
     end
     if !isnothing(grid_price)
-        line, where = problem.grid.import_limit .+ problem.grid.export_limit, held .& problem.connected
+        grid = only(each(model, Grid))
+        line, where = grid.import_limit .+ grid.export_limit, held .& problem.connected
         offer = offers["grid"] = add_variable!(model, "grid/$name", 0.0, line; price = grid_price, where)
         room = line_room(model; importing = direction == "up")
         for (s, t) in cells(model; where)
@@ -79,7 +81,7 @@ end
 # Factors are never negative, so the two extreme errors stand for all: the paper's (54).
 function _add_participation!(model::Builder, reserves::Reserves)
     factors, up_error, down_error = Linear(), reserves.up.robust_error, reserves.down.robust_error
-    for supply in model.problem.supplies
+    for supply in each(model, Supply)
         supply.balancing || continue
         factor = add_variable!(model, "$(supply.key)/participation", 0.0, 1.0)
         most, curtailed = total_width(supply.blocks), model.expressions["$(supply.key)/power"]
@@ -103,7 +105,7 @@ function _add_sufficiency!(model::Builder, sufficiency::Sufficiency, up::_Offers
     events = Tuple{String,Linear}[]
     "forecast" in sufficiency.events && push!(events, ("forecast", Linear()))
     if "generator_outage" in sufficiency.events
-        append!(events, [(unit.key, model.injections[unit.name]) for unit in model.problem.generators])
+        append!(events, [(unit.key, model.injections[unit.name]) for unit in each(model, Generator)])
     end
     "islanding" in sufficiency.events && push!(events, ("grid", model.injections["grid"]))
     for (key, lost) in events, (direction, offers, sign) in (("up", up, 1.0), ("down", down, -1.0))

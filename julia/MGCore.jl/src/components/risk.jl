@@ -1,12 +1,13 @@
 "The CVaR's share of the objective, and its cap."
-@kwdef struct Risk
+@kwdef struct Risk <: Component
+    key::String = "risk"
     alpha::Float64
     weight::Float64
     max_ratio::Union{Nothing,Float64} = nothing
 end
 
 "CVaR is the least of threshold + the mean excess over the threshold / (1 − alpha): Rockafellar and Uryasev."
-function add_risk!(model::Builder, risk::Risk)
+function add!(model::Builder, risk::Risk)
     (; alpha, weight, max_ratio) = risk
     probability = model.problem.probability[:, 1]
     tail = probability ./ (1 - alpha)
@@ -28,7 +29,7 @@ end
 
 function _money_spent(model::Builder, s::Int)
     spent = AffExpr()
-    for variable in values(model.variables), t in 1:model.problem.steps
+    for variable in map(once, collect(values(model.variables))), t in 1:model.problem.steps
         column = variable.columns[s, t]
         column == _ABSENT || add_to_expression!(spent, model.money[column+1], variable[s, t])
     end

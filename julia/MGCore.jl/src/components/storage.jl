@@ -7,7 +7,7 @@
 end
 
 "A store of energy."
-@kwdef struct Storage
+@kwdef struct Storage <: Component
     key::String
     name::String
     charge::Mode
@@ -23,7 +23,7 @@ end
 end
 
 "A store that charges, discharges or idles."
-function add_storage!(model::Builder, store::Storage)
+function add!(model::Builder, store::Storage)
     (; key) = store
     charging = add_variable!(model, "$key/charging", 0.0, 1.0; shared = true, integer = true)
     if store.can_idle
@@ -71,7 +71,7 @@ function _add_mode!(model::Builder, store::Storage, word::String, mode::Mode, on
     end
     if mode.run_steps > 1
         start = add_variable!(model, "$(store.key)/$(word)_start", 0.0, 1.0; shared = true)
-        add_least_run!(model, on, start, mode.run_steps)
+        add_minimum_up_time!(model, on, start, mode.run_steps)
     end
     return power
 end

@@ -5,13 +5,14 @@
 end
 
 "What a load (negative) or a renewable that cannot be curtailed gives."
-@kwdef struct Fixed
+@kwdef struct Fixed <: Component
+    key::String
     name::String
-    power::Floats
+    forecast::Floats
 end
 
 "A renewable, shedding, an offer or the neighbour: blocks that are taken cheapest first."
-@kwdef struct Supply
+@kwdef struct Supply <: Component
     key::String
     name::String
     blocks::Vector{Block}
@@ -50,8 +51,8 @@ function add_blocks!(model::Builder, key::String, blocks::Vector{Block})
     return taken
 end
 
-"Priced blocks, of which nothing or at least the least power is taken."
-function add_supply!(model::Builder, supply::Supply)
+"Priced blocks, of which nothing or at least the minimum power is taken."
+function add!(model::Builder, supply::Supply)
     taken = add_blocks!(model, supply.key, supply.blocks)
     power = model.expressions["$(supply.key)/power"] = total(taken)
     inject!(model, supply.name, power)
@@ -67,14 +68,14 @@ function add_supply!(model::Builder, supply::Supply)
 end
 
 "Power that is no decision. What reduces a load stays within its demand."
-function add_fixed!(model::Builder, fixed::Fixed)
-    inject!(model, fixed.name, fixed.power)
-    reducing = filter(supply -> supply.reduces == fixed.name, model.problem.supplies)
+function add!(model::Builder, fixed::Fixed)
+    inject!(model, fixed.name, fixed.forecast)
+    reducing = filter(supply -> supply.reduces == fixed.name, each(model, Supply))
     isempty(reducing) && return
     offered = total_width(Block[block for supply in reducing for block in supply.blocks])
     reduction = total(model.expressions["$(supply.key)/power"] for supply in reducing)
-    for (s, t) in cells(model; where = offered .> .-fixed.power)
-        @constraint(model.jump, reduction[s, t] <= -fixed.power[s, t])
+    for (s, t) in cells(model; where = offered .> .-fixed.forecast)
+        @constraint(model.jump, reduction[s, t] <= -fixed.forecast[s, t])
     end
     return
 end

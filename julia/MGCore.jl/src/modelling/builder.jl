@@ -75,9 +75,8 @@ struct _Column
 end
 
 function _add_columns!(model::Builder, column::_Column)
-    (; probability, risk) = model.problem
+    (; probability, mean_share) = model.problem
     (; lower, upper, price, penalty, shared, integer, exact_cost, where) = column
-    mean_share = isnothing(risk) ? 1.0 : 1 - risk.weight
     columns = fill(_ABSENT, _scenarios(model, shared), model.problem.steps)
     for (s, t) in _cells(model, where, shared)
         money, chance = price[s, t], shared ? 1.0 : probability[s, 1]

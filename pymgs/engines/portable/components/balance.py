@@ -2,24 +2,22 @@
 
 from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import total
-from pymgs.problem.components.own_supply import OwnSupply
+from pymgs.problem.components.balance import Balance, OwnSupply
 
 SUPPLY = Need("supply is {amount} short", "there is {amount} more supply than can be used", firmness=100.0)
 
 
-def add_balance(model: Builder) -> None:
+def add_balance(model: Builder, balance: Balance) -> None:
     """All that is given is taken."""
     model.require("the balance of power", total(model.injections.values()).equals(0.0), need=SUPPLY)
 
 
 def add_own_supply(model: Builder, own: OwnSupply) -> None:
     """A unit that is larger than the need meets it by being on, and gives nothing while off."""
-    problem, expressions = model.problem, model.expressions
-    others = total(expressions[f"{supply.key}/power"] for supply in problem.supplies if supply.reduces)
-    others += total(expressions[f"{store.key}/discharge"] for store in problem.storage)
+    others = total(model.expressions[variable] for variable in own.others)
     for counting in own.countings:
         units = total(
-            own.need * whole * expressions[f"{unit.key}/on"] + ~whole * model.injections[unit.name]
-            for unit, whole in zip(problem.generators, counting.whole, strict=True)
+            own.need * whole * model.expressions[binary] + ~whole * model.injections[name]
+            for name, binary, whole in zip(own.units, own.binaries, counting.whole, strict=True)
         )
         model.tighten(units + others >= own.need, where=counting.binds)

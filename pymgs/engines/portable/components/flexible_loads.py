@@ -19,7 +19,7 @@ def add_flexible_load(model: Builder, load: FlexibleLoad) -> None:
         "power_steps",
     )
     model.require_sums(f"{name}'s energy", power, load.window, load.total, load.total, need)
-    if not load.switched:
+    if not load.has_binary:
         return
     free = inside & ~load.must_run
     on = model.variable(f"{key}/on", 0.0, 1.0, shared=True, integer=True, where=free) + load.must_run
@@ -27,7 +27,7 @@ def add_flexible_load(model: Builder, load: FlexibleLoad) -> None:
     model.require(f"{name}'s min_power", power >= load.min_power * on, where=free)
     # The energy settles how many steps it is on for, which the relaxation would not round.
     model.require_sums("", model.expressions[f"{key}/on"], load.free_window, load.fewest_on, load.most_on)
-    if load.has_least_run:
+    if load.has_minimum_up_time:
         start = model.variable(f"{key}/start", 0.0, 1.0, shared=True, where=load.may_start)
         text = f"{name}'s min_up_hours"
         need = Need(f"{name}'s window is too short for its min_up_hours", unit="plain")

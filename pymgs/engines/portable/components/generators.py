@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymgs.engines.portable.components.minimum_times import add_least_run, recent
+from pymgs.engines.portable.components.minimum_times import add_minimum_up_time, recent
 from pymgs.engines.portable.components.supplies import add_blocks
 from pymgs.engines.portable.modelling.builder import Builder
 from pymgs.engines.portable.modelling.linear import Linear, total
@@ -23,7 +23,7 @@ def add_generator(model: Builder, unit: Generator) -> None:
             model.require(f"{unit.name}'s max_power", power <= block.width * on, where=block.width > 0)
     if unit.counts_starts:
         start = model.variable(f"{unit.key}/start", 0.0, 1.0, price=unit.start_cost, shared=True)
-        add_least_run(model, f"{unit.name}'s min_up_hours", on, start, unit.up_steps, unit.initial_on)
+        add_minimum_up_time(model, f"{unit.name}'s min_up_hours", on, start, unit.up_steps, unit.initial_on)
         was_on = on.before(unit.down_steps, outside=unit.initial_on)
         model.require(f"{unit.name}'s min_down_hours", recent(start, unit.down_steps) <= 1 - was_on)
         _add_ramps(model, unit, on, start, above)

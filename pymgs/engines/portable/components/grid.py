@@ -16,7 +16,7 @@ def add_grid(model: Builder, grid: Grid) -> None:
     kinked = connected & (grid.surcharge != 0) & (grid.most_above > 0)
     excess = model.variable("grid/excess", 0.0, grid.most_above, price=grid.surcharge, where=kinked)
     model.require("the grid's price", excess >= net - grid.kink, where=kinked)
-    # Where overstating the excess would pay, a switch keeps the exchange on one side of the kink.
+    # Where overstating the excess would pay, a binary keeps the exchange on one side of the kink.
     for name, exact_cost, where in (
         ("grid/side", False, kinked & (grid.surcharge < 0)),
         ("grid/exact_side", True, kinked & (grid.surcharge > 0) & model.problem.rewards_waste),

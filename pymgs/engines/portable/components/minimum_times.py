@@ -1,4 +1,4 @@
-"""Starts and least runs, which generators, storage modes and flexible loads share."""
+"""Starts and minimum up times, which generators, storage modes and flexible loads share."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,9 @@ def recent(start: Linear, steps: int | NDArray[np.int64]) -> Linear:
     return total(start.before(back) * (back < steps) for back in range(int(np.max(steps))))
 
 
-def add_least_run(
+def add_minimum_up_time(
     model: Builder, text: str, on: Linear, start: Linear, steps: int, was_on: bool = False
 ) -> None:
-    """Switching on is a start, and a start keeps it on for so many steps."""
+    """Switching on is a start, and a start keeps it on for so many steps (Rajan and Takriti, 2005)."""
     model.require(text, start >= on - on.before(outside=was_on))
     model.require(text, recent(start, steps) <= on)

@@ -5,7 +5,9 @@ import numpy as np
 from pymgs.engines.portable.components.balance import SUPPLY
 from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import Linear, Numbers, total
-from pymgs.problem.network import Bend, Gauge, Network, Port, Rating, Source
+from pymgs.problem.components.network import Bend, Gauge, Network, Rating
+from pymgs.problem.network import Port
+from pymgs.problem.protocol import Source
 
 
 def add_network(model: Builder, network: Network) -> None:
@@ -46,10 +48,10 @@ def _add_port(model: Builder, port: Port) -> Linear:
 
 def _add_source(model: Builder, source: Source) -> Linear:
     lower, upper, where = source.lower, source.upper, source.present
-    if not source.switch:
+    if not source.binary:
         return model.variable(source.key, lower, upper, where=where)
     power = model.variable(source.key, np.minimum(lower, 0), np.maximum(upper, 0), where=where)
-    on, text = model.expressions[source.switch], f"{source.name}'s reactive limits"
+    on, text = model.expressions[source.binary], f"{source.name}'s reactive limits"
     model.require(text, power >= lower * on, where=where)
     model.require(text, power <= upper * on, where=where)
     return power

@@ -1,7 +1,5 @@
 """Reserves: fixed needs, bounded errors (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.)."""
 
-import numpy as np
-
 from pymgs.engines.portable.components.offers import (
     cap_generator,
     held_reserve,
@@ -11,7 +9,10 @@ from pymgs.engines.portable.components.offers import (
 )
 from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import Linear, total
-from pymgs.problem.components.services import Reserves, ReserveSide, Sufficiency
+from pymgs.problem.components.generators import Generator
+from pymgs.problem.components.reserves import Reserves, ReserveSide, Sufficiency
+from pymgs.problem.components.storage import Storage
+from pymgs.problem.components.supplies import Supply, total_width
 
 
 def add_reserves(model: Builder, reserves: Reserves) -> None:
@@ -27,17 +28,19 @@ def _add_side(model: Builder, reserves: Reserves, side: ReserveSide) -> dict[str
     """What each provider holds in one direction, by its key."""
     problem, direction, held = model.problem, side.direction, side.held
     name, offers = f"reserve_{direction}", {}
-    for unit, cap, price in zip(problem.generators, side.generator_caps, side.generator_prices, strict=True):
+    for unit, cap, price in zip(
+        problem.of(Generator), side.generator_caps, side.generator_prices, strict=True
+    ):
         offer = offers[unit.key] = model.variable(f"{unit.key}/{name}", 0.0, cap, price=price, where=held)
         limit_generator(model, unit, direction, offer, held)
         cap_generator(model, unit, offer, cap, held)
-    for store, price in zip(problem.storage, side.storage_prices, strict=True):
+    for store, price in zip(problem.of(Storage), side.storage_prices, strict=True):
         swing = store.charge.max_power + store.discharge.max_power
         offer = offers[store.key] = model.variable(f"{store.key}/{name}", 0.0, swing, price=price, where=held)
         limit_storage(model, store, direction, offer, reserves.sustain_steps * offer, held)
-    for supply in problem.supplies:
+    for supply in problem.of(Supply):
         if supply.reserve_down and direction == "down":
-            most = sum((block.width for block in supply.blocks), np.zeros(1))
+            most = total_width(supply.blocks)
             offer = offers[supply.key] = model.variable(f"{supply.key}/{name}", 0.0, most, where=held)
             curtailed = model.expressions[f"{supply.key}/power"]
             model.require(f"what {supply.name} is curtailing", offer <= curtailed, where=held)
@@ -57,11 +60,11 @@ def _add_side(model: Builder, reserves: Reserves, side: ReserveSide) -> dict[str
 def _add_participation(model: Builder, reserves: Reserves) -> None:
     """Factors are never negative, so the two extreme errors stand for all: the paper's (54)."""
     factors = []
-    for supply in model.problem.supplies:
+    for supply in model.problem.of(Supply):
         if supply.balancing:
             factor = model.variable(f"{supply.key}/participation", 0.0, 1.0)
             curtailed = model.expressions[f"{supply.key}/power"]
-            most = sum((block.width for block in supply.blocks), np.zeros(1))
+            most = total_width(supply.blocks)
             promised = held_reserve(model, supply.key, "down")
             need = Need("the balancing offers are {amount} short of absorbing the errors in reserves.robust")
             text = f"{supply.name}'s room to balance"
@@ -76,7 +79,7 @@ def _add_sufficiency(model: Builder, sufficiency: Sufficiency, offers: dict[str,
     if "forecast" in sufficiency.events:
         events.append(("forecast", "forecast errors", Linear()))
     if "generator_outage" in sufficiency.events:
-        units = model.problem.generators
+        units = model.problem.of(Generator)
         events += [(unit.key, f"the loss of {unit.name}", model.injections[unit.name]) for unit in units]
     if "islanding" in sufficiency.events:
         events.append(("grid", "islanding", model.injections["grid"]))

@@ -4,6 +4,7 @@ import numpy as np
 
 from pymgs.engines.portable.modelling.builder import Builder, Label, Need
 from pymgs.problem.components.risk import Risk
+from pymgs.problem.periods import once
 
 
 def add_risk(model: Builder, risk: Risk) -> None:
@@ -20,7 +21,7 @@ def add_risk(model: Builder, risk: Risk) -> None:
 
     rows = model.add_rows(zeros, zeros)
     model.add_entries(rows, cost, -1.0)
-    for columns in model.variables.values():
+    for columns in map(once, model.variables.values()):
         model.add_entries(rows[:, None], columns, money[columns])
     rows = model.add_rows(zeros, free)
     for columns, sign in ((excess, 1.0), (threshold, 1.0), (cost, -1.0)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymgs.engines.portable.components.minimum_times import add_least_run
+from pymgs.engines.portable.components.minimum_times import add_minimum_up_time
 from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import Linear, total
 from pymgs.problem.components.storage import Mode, Storage
@@ -51,7 +51,7 @@ def _add_mode(model: Builder, store: Storage, word: str, mode: Mode, on: Linear)
         model.require(f"{store.name}'s min_{word}", power >= mode.min_power * on)
     if mode.run_steps > 1:
         start = model.variable(f"{store.key}/{word}_start", 0.0, 1.0, shared=True)
-        add_least_run(model, f"{store.name}'s min_{word}_hours", on, start, mode.run_steps)
+        add_minimum_up_time(model, f"{store.name}'s min_{word}_hours", on, start, mode.run_steps)
     return power
 
 

@@ -25,7 +25,7 @@ def add_blocks(model: Builder, key: str, name: str, blocks: tuple[Block, ...]) -
 
 
 def add_supply(model: Builder, supply: Supply) -> None:
-    """Priced blocks, of which nothing or at least the least power is taken."""
+    """Priced blocks, of which nothing or at least the minimum power is taken."""
     power = total(add_blocks(model, supply.key, supply.name, supply.blocks))
     model.expressions[f"{supply.key}/power"] = power
     model.injections[supply.name] += power
@@ -39,9 +39,9 @@ def add_supply(model: Builder, supply: Supply) -> None:
 
 def add_fixed(model: Builder, fixed: Fixed) -> None:
     """Power that is no decision. What reduces a load stays within its demand."""
-    model.injections[fixed.name] += fixed.power
-    reducing = [supply for supply in model.problem.supplies if supply.reduces == fixed.name]
+    model.injections[fixed.name] += fixed.forecast
+    reducing = [supply for supply in model.problem.of(Supply) if supply.reduces == fixed.name]
     if reducing:
         offered = sum((block.width for supply in reducing for block in supply.blocks), np.zeros(1))
         reduction = total(model.expressions[f"{supply.key}/power"] for supply in reducing)
-        model.require(f"{fixed.name}'s demand", reduction <= -fixed.power, where=offered > -fixed.power)
+        model.require(f"{fixed.name}'s demand", reduction <= -fixed.forecast, where=offered > -fixed.forecast)

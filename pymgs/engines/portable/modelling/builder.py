@@ -23,7 +23,7 @@ class Need:
     unit: str = "power"
     """`power`, `energy`, `power_steps` (a sum of powers over steps), `money` or `plain`."""
     firmness: float = 1.0
-    """The softest needs take the blame: a reserve is short before supply is, and energy comes last."""
+    """The cost of missing it. An explanation misses the cheapest: reserve, then supply, then energy."""
     scale: float = 1.0
     """What one unit of the row is, in `unit`."""
 
@@ -76,12 +76,11 @@ class Builder:
         shape = (1 if shared else len(problem.probability), problem.steps)
         present = np.broadcast_to(where, shape)
         chance = 1.0 if shared else problem.probability
-        mean_share = 1 - problem.risk.weight if problem.risk else 1.0
         fields = {
             "lower": lower,
             "upper": upper,
             "money": price,
-            "cost": chance * (mean_share * price + penalty),
+            "cost": chance * (problem.mean_share * price + penalty),
             "integer": integer,
             "exact_cost": exact_cost,
         }

@@ -1,7 +1,7 @@
 """The network's rules, made linear around an AC power flow."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,6 +12,13 @@ from pymgs.problem.network.circuit import Circuit, make_circuit
 from pymgs.problem.network.focus import Focus, first_focus
 from pymgs.problem.network.ports import Port
 from pymgs.problem.network.power_flow import multiply
+from pymgs.problem.protocol import (
+    Component,
+    Connection,
+    Constraint,
+    Groups,
+    reactive_source,
+)
 
 VOLTAGE_MARGIN = 1e-5
 """How far inside its limits a voltage is kept, so that what is left of the model's error breaks none."""
@@ -73,9 +80,12 @@ class Rating:
     watched: Flags
 
 
-@dataclass(frozen=True)
-class Network:
+@dataclass(frozen=True, kw_only=True)
+class Network(Constraint):
     """What an engine needs of the case's `network`."""
+
+    sections = ("network",)
+    carries = ()
 
     ports: tuple[Port, ...]
     """Those that have anything connected."""
@@ -92,13 +102,31 @@ class Network:
     sines: tuple[float, ...]
     """The directions in which a rating limits its line's power."""
 
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Network"]:
+        """The case's `network`, around a first guess at its state."""
+        if frame.case.network:
+            circuit = circuit_of(frame, earlier)
+            yield linearise(circuit, first_focus(circuit))
 
-def make_network(frame: Frame) -> Network | None:
-    """The case's `network`, around a first guess at its state."""
-    if frame.case.network is None:
-        return None
-    circuit = make_circuit(frame)
-    return linearise(circuit, first_focus(circuit))
+    def memory(self) -> float:
+        """Each step stands alone."""
+        return 0
+
+    def averaged(self, groups: Groups, earlier: Sequence[Component]) -> None:
+        """The sensitivities differ between scenarios and scale the decisions, so a mean bounds nothing."""
+
+
+def circuit_of(frame: Frame, components: Sequence[Component]) -> Circuit:
+    """The circuit of a case that has a `network`, with the connections of these components' kinds."""
+    network, zero = frame.case.network, frame.power(0.0)
+    assert network
+    found = [each for kind in dict.fromkeys(map(type, components)) for each in kind.connections(frame)]
+    for position, capacitor in enumerate(network.capacitors):
+        limits = 0.0, capacitor.max_reactive_power
+        source = reactive_source(frame, f"capacitor{position}", capacitor.name, zero, limits=limits)
+        found.append(Connection(capacitor.name, capacitor.bus, zero, zero, source=source))
+    return make_circuit(frame, found)
 
 
 def linearise(circuit: Circuit, focus: Focus) -> Network:
@@ -106,22 +134,27 @@ def linearise(circuit: Circuit, focus: Focus) -> Network:
     flow, count = focus.flow, len(circuit.bus_names)
     used = circuit.used
 
-    def gauge(value: Floats | float, slopes: Floats) -> Gauge:
+    def gauge(value: Floats | float, sensitivities: Floats) -> Gauge:
         # A solver would drop such weights itself, but leave the constant as it was.
-        slopes = np.where(np.abs(slopes) < 1e-8, 0.0, slopes)
-        return Gauge(value - (slopes * flow.point).sum(axis=0), tuple(slopes[used]))
+        sensitivities = np.where(np.abs(sensitivities) < 1e-8, 0.0, sensitivities)
+        return Gauge(value - (sensitivities * flow.point).sum(axis=0), tuple(sensitivities[used]))
 
-    def surplus(first: int, losses: Floats, slopes: Floats) -> Gauge:
-        given = np.zeros_like(slopes)
+    def surplus(first: int, losses: Floats, sensitivities: Floats) -> Gauge:
+        given = np.zeros_like(sensitivities)
         given[first : first + count] = 1.0
-        return gauge((given * flow.point).sum(axis=0) - losses, given - slopes)
+        return gauge((given * flow.point).sum(axis=0) - losses, given - sensitivities)
 
     low, high = circuit.voltage_limits
     held = np.where(circuit.connected, flow.point[-1], (low + high) / 2)
     limits = np.minimum(low + VOLTAGE_MARGIN, held), np.maximum(high - VOLTAGE_MARGIN, held)
     voltages = tuple(
         Voltage(
-            f"bus{bus}", bus, name, gauge(abs(flow.voltage[bus]), flow.voltage_slopes(bus)), *limits, watched
+            f"bus{bus}",
+            bus,
+            name,
+            gauge(abs(flow.voltage[bus]), flow.voltage_sensitivities(bus)),
+            *limits,
+            watched,
         )
         for bus, (name, watched) in enumerate(zip(circuit.bus_names, focus.buses, strict=True))
         if watched.any()
@@ -131,8 +164,8 @@ def linearise(circuit: Circuit, focus: Focus) -> Network:
             f"line{line}",
             line,
             name,
-            gauge(flow.apparent[line], flow.flow_slopes(line, 1)),
-            gauge(0.0, flow.flow_slopes(line, 1j)),
+            gauge(flow.apparent[line], flow.flow_sensitivities(line, 1)),
+            gauge(0.0, flow.flow_sensitivities(line, 1j)),
             float(circuit.ratings[line]),
             watched,
         )
@@ -141,9 +174,10 @@ def linearise(circuit: Circuit, focus: Focus) -> Network:
     )
     angles = (0.0, *_ANGLES, *(-angle for angle in _ANGLES), math.pi)
     return Network(
+        key="network",
         ports=tuple(circuit.ports[number] for number in used),
-        real_surplus=surplus(0, flow.losses.real, flow.loss_slopes()),
-        reactive_surplus=surplus(count, flow.losses.imag, flow.loss_slopes(reactive=True)),
+        real_surplus=surplus(0, flow.losses.real, flow.loss_sensitivities()),
+        reactive_surplus=surplus(count, flow.losses.imag, flow.loss_sensitivities(reactive=True)),
         bends=tuple(_bends(circuit, focus, used)),
         curved=focus.curved.astype(float),
         curvature_penalty=focus.firmness * circuit.typical_price,

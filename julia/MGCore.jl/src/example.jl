@@ -1,0 +1,55 @@
+# The problem that `precompile.jl` builds and solves. It has every kind of component.
+
+"A small problem with every section: two scenarios of three steps."
+function _example_problem(balance::Component = Balance())
+    blocks = [Block(1.0, 20.0), Block(1.0, 30.0)]
+    unit = (; min_power = 1, span = 2, blocks, running_cost = 20, tapers = [Taper([1.0], [1.0])])
+    slow = Mode(; min_power = 0.1, max_power = 1, energy_per_power = 1, run_steps = 2)
+    quick = Mode(; max_power = 1, energy_per_power = 1)
+    energy = (; max_energy = 2, initial_energy = 1)
+    store(key, mode, can_idle) =
+        Storage(; key, name = key, charge = mode, discharge = mode, can_idle, energy...)
+    prices = (; generator_prices = [1], storage_prices = [1, 1], grid_price = convert(Floats, 1))
+    reserve(direction) = ReserveSide(; direction, need = 0.1, generator_caps = [1], prices...)
+    ramping(direction) = RampingSide(; direction, need = 0.5, generator_caps = [1], covers = [Cover([1], 1)])
+    sufficiency = Sufficiency(0.1, ["forecast", "generator_outage", "islanding"], convert(Floats, 100), 10)
+    window = (; window = [0 0 0], free_window = [0 0 0], total = 2, fewest_on = 2, most_on = 3)
+    runs = (; has_binary = true, must_run = false, has_minimum_up_time = true, may_switch_on = true, may_start = true)
+    pump = (; key = "flexible0", name = "pump", min_power = 0.5, max_power = 1, window..., runs...)
+    pauses = (; run_steps = 2, restart_steps = 1, unbroken_window = [0 0 0], spare = 1)
+    components = Component[
+        Grid("grid", -5, 5, 5, 5, 0, 10, [5 -5 5], 5, 5, true),
+        Supply("offer0", "offer", blocks, "load", 0.1, true, true),
+        Fixed("load0", "load", [-1 -2 -1; -2 -3 -2]),
+        Generator(; key = "generator0", name = "unit", ramp_up = 1, ramp_down = 1, unit...),
+        store("storage0", slow, true),
+        store("storage1", quick, false),
+        FlexibleLoad(; pump..., pauses...),
+        balance,
+        OwnSupply("own_supply", 0.1, ["offer0/block0"], ["unit"], ["generator0/on"], [Counting([true], true)]),
+        Feeder("feeder", -3, 3, [false true true]),
+        Reserves(; up = reserve("up"), down = reserve("down"), robust = true, sufficiency),
+        Risk("risk", 0.5, 0.5, 2.0),
+        Ramping(; sides = [ramping("up"), ramping("down")], deliverable = true),
+    ]
+    return Problem(; steps = 3, probability = [0.5; 0.5;;], components, mean_share = 0.5, rewards_waste = true)
+end
+
+"A network for the precompile workload, whose components have these names."
+function _example_network(names::Vector{String})
+    taps = [Tap(name, 1.0, 0.0) for name in ["grid"; names]]
+    sources = [Source("generator0/reactive", -1.0, 1.0, true, "generator0/on"), Source("bank/reactive", 0.0, 1.0, true, "")]
+    gauge = Gauge(0.0, [1.0, 0.1])
+    return Network(;
+        ports = [Port(taps, []), Port([], sources)],
+        real_surplus = gauge,
+        reactive_surplus = gauge,
+        bends = [Bend("bend0", gauge, [Piece(1.0, 0.1)], true)],
+        curved = 1.0,
+        curvature_penalty = 0.01,
+        voltages = [Voltage("bus1", gauge, -1.0, 1.0, true)],
+        ratings = [Rating("line0", gauge, gauge, 5.0, true)],
+        cosines = [1.0],
+        sines = [0.0],
+    )
+end

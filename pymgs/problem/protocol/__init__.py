@@ -1,0 +1,41 @@
+"""The facts that each component states, so that other code can loop over components and name none.
+
+May import `case` and `problem.frame`.
+"""
+
+from pymgs.problem.protocol.averaging import AnyOf, Groups, Mean, Relaxed, Shared, SharedFlags, SharedIntegers
+from pymgs.problem.protocol.component import Component, Constraint, Equipment, Requirement, only
+from pymgs.problem.protocol.connections import Connection, Source, reactive_source, tangent
+from pymgs.problem.protocol.reach import Reach, Rest, reaches
+from pymgs.problem.protocol.tables import Column, Plan, Point, Table, Variables
+from pymgs.problem.protocol.words import Bound, Line, Words
+
+__all__ = [
+    "AnyOf",
+    "Bound",
+    "Column",
+    "Component",
+    "Connection",
+    "Constraint",
+    "Equipment",
+    "Groups",
+    "Line",
+    "Mean",
+    "Plan",
+    "Point",
+    "Reach",
+    "Relaxed",
+    "Requirement",
+    "Rest",
+    "Shared",
+    "SharedFlags",
+    "SharedIntegers",
+    "Source",
+    "Table",
+    "Variables",
+    "Words",
+    "only",
+    "reaches",
+    "reactive_source",
+    "tangent",
+]

@@ -1,0 +1,36 @@
+"""How much power a component can give and take, for implied rules and finite bounds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from pymgs.problem.frame import Floats
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Limits on a component's net power that hold in every schedule, by scenario and step."""
+
+    supply: Floats | float
+    draw: Floats | float
+    """The most that it can give, and take. Neither is negative. What only reduces a load gives nothing."""
+    given: Floats | float
+    """The most net power that it gives apart from its own supply. It is negative where it must draw."""
+    own_supply: tuple[str, ...] = ()
+    """The variables, never negative, that hold whatever it gives beyond `given`."""
+    binary: str = ""
+    """In place of those: the binary without which it gives nothing. All its power is then own supply."""
+
+
+@dataclass(frozen=True)
+class Rest:
+    """The most that all the other equipment can give and take, in any scenario."""
+
+    supply: Floats
+    draw: Floats
+    """With a network, its losses are included."""
+
+
+def reaches(components: Iterable[Any]) -> list[Reach]:
+    """The reach of each component that has one."""
+    return [reach for component in components if (reach := component.reach()) is not None]
