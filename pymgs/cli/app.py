@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import pymgs
+from pymgs.cli.bill import bill
 from pymgs.cli.check import check
 from pymgs.cli.curve import curve
 from pymgs.cli.doctor import doctor
@@ -27,7 +28,7 @@ from pymgs.cli.wrapping import as_command, report_error
 COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Solve": (value, curve, schedule, sweep),
     "Test a result": (check, out_of_sample, ride_through, replay_power_flow),
-    "Get started": (init, inspect, schema, setup, doctor),
+    "Get started": (init, inspect, bill, schema, setup, doctor),
 }
 
 app = typer.Typer(

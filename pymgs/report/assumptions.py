@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from pymgs.case import Case, Ramping
+from pymgs.report.site_terms import site_terms
 from pymgs.report.subject import Subject
 from pymgs.report.wording import duration, listed, power, rough, share
 from pymgs.results.text import phrases
 from pymgs.results.text.description import Fact
 
+_MOST_TOLD = 12
 _MOVES = {"up": "raise", "down": "lower", "both": "raise or lower"}
 
 
@@ -20,7 +22,9 @@ def assumptions(about: Subject) -> Iterator[Fact]:
         return
     if about.case:
         yield "The site", site(about.case)
-        yield "The grid", _grid(about.case)
+        if not about.case.is_island:
+            yield "The grid", _grid(about.case)
+        yield from site_terms(about.case)
     one = about.case if sum(bool(entry.case.ramping) for entry in about.schedules) == 1 else None
     if services := phrases.unique(_ramping(case.ramping, one) for case in cases if case.ramping):
         yield "The ramping reserve", " ".join([*services, "The reserve is held, and never called."])
@@ -30,13 +34,15 @@ def assumptions(about: Subject) -> Iterator[Fact]:
         yield "The method", about.method
     if about.is_test:
         return
+    billed = all(case.tariff or case.is_island for case in cases)
+    left_out = ["investment", *["demand charge"] * (not billed), "profit margin"]
     foreseen = "Prices, demand and weather are taken as known in advance"
     if any(case.uncertainty for case in cases):
         foreseen = "Prices are taken as known in advance, and one of the scenarios as sure to come about"
     yield (
         "The limits",
         f"{foreseen}. An interval bounds the calculation only: it says nothing of forecast error or of "
-        "another year. Only running costs count, with no investment, demand charge or profit margin.",
+        f"another year. Only running costs count, with no {listed(left_out, 'or')}.",
     )
 
 
@@ -61,7 +67,17 @@ def site(case: Case) -> str:
     text = f"Its fixed demand averages {power(case, demand.mean())} and peaks at {power(case, demand.max())}."
     if np.isclose(demand.min(), demand.max()):
         text = f"Its fixed demand is {power(case, demand.max())}."
-    return f"{text} It has {listed(present)}." if present else text
+    text += f" It has {listed(present)}." if present else ""
+    if case.is_island:
+        text += " It is an island, and makes all its own power."
+    for unit in case.generators[:_MOST_TOLD]:
+        available = case.array(unit.available)
+        states = (("is out of service", 1 - available), ("must run", available * case.array(unit.must_run)))
+        told = [
+            f"{state} for {duration(steps.sum() * case.step_hours)}" for state, steps in states if steps.any()
+        ]
+        text += f" {unit.name} {listed(told)}." if told else ""
+    return text
 
 
 def _grid(case: Case) -> str:
@@ -88,16 +104,14 @@ def _grid(case: Case) -> str:
 def _ramping(ramping: Ramping, case: Case | None) -> str:
     """What is promised. It names an amount only with the one case that holds it."""
     amount = f"up to {power(case, case.array(ramping.power).max())}" if case else "the promised power"
-    text = (
-        f"The site stands ready to {_MOVES[ramping.direction]} its output by {amount} when the utility asks. "
-    )
+    text = f"The site stands ready to {_MOVES[ramping.direction]} its output by {amount} when it is asked. "
     if ramping.definition == "headroom":
         return text + "All the room of running generators counts, however slowly they ramp (“headroom”)."
     sustain = ramping.sustain_hours or ramping.response_hours
     return (
         f"{text}It counts only what generators and storage can deliver through the line within "
         f"{duration(ramping.response_hours)}, and storage can hold for {duration(sustain)} (“deliverable”)."
-    )
+    ) + " Idle quick-start units count too." * (not ramping.spinning)
 
 
 def _other_rules(case: Case) -> Iterator[Fact]:
@@ -105,7 +119,8 @@ def _other_rules(case: Case) -> Iterator[Fact]:
         aims = ["a fixed need"] * bool(case.array(reserves.up).any() or case.array(reserves.down).any())
         aims += ["the largest stated forecast errors"] * bool(reserves.error_bounds)
         if asked := reserves.sufficiency:
-            losses = {"generator_outage": "any one generator", "islanding": "the grid"}
+            losses = {"generator_outage": "any one generator"}
+            losses |= {} if case.is_island else {"islanding": "the grid"}
             lost = " or ".join(losses[event] for event in asked.events if event in losses)
             aims.append(
                 f"forecast errors with a probability of {share(asked.probability)}"
@@ -139,7 +154,10 @@ def _other_rules(case: Case) -> Iterator[Fact]:
         yield "The market", f"The import stays within {limit} of what is assigned. Any excess pays a penalty."
     if case.neighbour:
         most = power(case, case.array(case.neighbour.max_power).max())
-        yield "The neighbour", f"While the grid is away, another microgrid sells up to {most}."
+        yield (
+            "The neighbour",
+            f"Another microgrid sells up to {most}{' while the grid is away' * (not case.is_island)}.",
+        )
     if network := case.network:
         low, high = network.voltage_limits
         yield (

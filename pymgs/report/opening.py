@@ -19,6 +19,7 @@ _STATUSES = {
     "time_limit": "out of time",
     "no_solution": "out of time",
     "invalid": "bad input",
+    "unverified": "failed its check",
 }
 
 
@@ -45,7 +46,7 @@ def cautions(about: Subject) -> Iterator[str]:
             when = f"{len(short):,} of the {len(held):,} schedules, for up to {when}"
         yield (
             f"In {when}, the reserve is there on paper but could not all be delivered: the generators ramp "
-            "too slowly, or the line is full."
+            f"too slowly{', or the line is full' * (not case.is_island)}."
         )
     if not about.is_test:
         yield from phrases.unique(text for schedule in about.schedules for text in caveats(schedule.case))

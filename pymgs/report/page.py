@@ -15,6 +15,7 @@ from pymgs.report.packing import pack
 from pymgs.report.subject import subject
 from pymgs.report.templating import render
 from pymgs.report.wording import duration, period
+from pymgs.results.bill import Bill
 from pymgs.results.drawable import Drawable
 from pymgs.results.portfolio import Portfolio
 from pymgs.version import VERSION
@@ -40,7 +41,11 @@ def page(result: Drawable) -> str:
         notes=[note for note in about.words.notes if note not in cautions],
         sections={heading: group for heading, group in sections.items() if group},
         merged=merged_hours and duration(merged_hours),
-        equipment=sites(result) if isinstance(result, Portfolio) else case and equipment(case),
+        equipment=sites(result)
+        if isinstance(result, Portfolio)
+        else None
+        if isinstance(result, Bill)
+        else case and equipment(case),
         version=VERSION,
         data=data,
         scripts=scripts,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pymgs.case import Case
+from pymgs.results.bill import Bill
 from pymgs.results.checker import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.drawable import Drawable
@@ -24,6 +25,8 @@ SERVICES = {
     "islanding": "islanding",
     "reserves": "the reserves",
     "risk": "the guard against risk",
+    "budgets": "the budgets",
+    "products": "reserve for sale",
 }
 _TESTS: dict[type[Finding], tuple[str, str]] = {
     OutOfSample: (
@@ -62,7 +65,7 @@ class Subject:
     method: str = ""
     """How the answer was reached, in plain words."""
     is_test: bool = False
-    """Whether it puts a schedule to a test, and so proves no interval."""
+    """Whether it only tests a schedule or bills a load, and so proves no interval."""
 
 
 def subject(result: Drawable) -> Subject:
@@ -71,6 +74,13 @@ def subject(result: Drawable) -> Subject:
         study, case, valued = _priced(result)
         schedules, method = tuple(result.schedules.values()), _comparison(valued[0]) if valued else ""
         return Subject(study, describe(result), case, valued, schedules, result.violations, method)
+    if isinstance(result, Bill):
+        method = (
+            "The fixed loads are billed as if the site had no equipment, to be held against the paper bill."
+        )
+        return Subject(
+            "The bill with no equipment", describe(result), result.case, method=method, is_test=True
+        )
     if isinstance(result, Sweep):
         schedules = tuple(point.schedule for point in result.points if point.schedule)
         method = f"The site is run at least cost for each value of {result.key}. All else stays."
@@ -86,7 +96,12 @@ def _priced(result: Result) -> tuple[str, Case | None, tuple[Valuation, ...]]:
         case Schedule():
             return "Least-cost schedule", result.case, ()
         case Valuation():
-            return f"Cost of {SERVICES[result.service]}", result.with_service.case, (result,)
+            study = (
+                "Gain from selling reserve"
+                if result.service == "products"
+                else f"Cost of {SERVICES[result.service]}"
+            )
+            return study, result.with_service.case, (result,)
         case BidCurve():
             priced = tuple(point.valuation for point in result.points if point.valuation)
             return "Bid curve for ramping", (priced[-1].with_service if priced else result.base).case, priced
@@ -97,7 +112,7 @@ def _priced(result: Result) -> tuple[str, Case | None, tuple[Valuation, ...]]:
 def _comparison(valuation: Valuation) -> str:
     text = (
         f"The site is run at least cost twice, with {SERVICES[valuation.service]} and without. "
-        "The difference is the extra cost."
+        f"The difference is the {'net gain' if valuation.service == 'products' else 'extra cost'}."
     )
     if valuation.value is None:
         return text

@@ -43,6 +43,6 @@ def share(fraction: float) -> str:
     return f"{100 * fraction:.6g}%"
 
 
-def listed(parts: list[str]) -> str:
+def listed(parts: list[str], last: str = "and") -> str:
     """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return f" {last} ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

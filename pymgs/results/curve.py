@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymgs.results.result import Result, json_bounds, json_number
+from pymgs.results.result import ENDINGS, Result, json_bounds, json_number
 from pymgs.results.schedule import Schedule, case_labels
 from pymgs.results.valuation import Valuation, entry_summary, figures_row, with_bounds
 
@@ -36,7 +36,7 @@ class BidCurve(Result):
     def status(self) -> str:
         """`optimal` if every level is proven or cannot be held. Otherwise why the run ended early."""
         statuses = {point.status for point in self.points}
-        return next((end for end in ("interrupted", "time_limit", "stalled") if end in statuses), "optimal")
+        return next((end for end in ENDINGS if end in statuses), "optimal")
 
     @property
     def table(self) -> pd.DataFrame:

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from pymgs.results.checker import Violation
     from pymgs.results.schedule import Schedule
 
+ENDINGS = ("unverified", "interrupted", "time_limit", "stalled")
+"""The statuses other than `optimal`. A result of several parts takes the first that any part has."""
+
 
 class Result(Drawable):
     """The base of the results that hold schedules, and can be checked and saved."""

@@ -2,21 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pymgs.case import Case
 from pymgs.results.derived.feeder import feeder_table, steepest
 from pymgs.results.derived.risk import by_scenario, conditional_value_at_risk, value_at_risk
-from pymgs.results.result import Result, json_number
+from pymgs.results.result import Result
+from pymgs.results.stored_tables import StoredTables
 from pymgs.scenarios.outcomes import outcomes
 
 _HELD = ("ramping_up", "ramping_down", "reserve_up", "reserve_down")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule(Result):
+class Schedule(StoredTables, Result):
     """The cheapest schedule that was found for a case, and how much cheaper any other could be.
 
     Tables are indexed by `time`. With several scenarios, those that differ between them are indexed by
@@ -26,7 +29,7 @@ class Schedule(Result):
     case: Case
     """The case that was solved, with any drawn forecasts written out as scenarios."""
     status: str
-    """`optimal` (the asked gap is proven), `time_limit`, `interrupted` or `stalled`."""
+    """`optimal` (the asked gap is proven), `time_limit`, `interrupted`, `stalled` or `unverified`."""
     objective: float
     lower_bound: float
     engine: str
@@ -40,70 +43,6 @@ class Schedule(Result):
         # A sum's last bit depends on how the table lies in memory, and a copy always lies the same way.
         # So a result has the same summary after it is saved and restored.
         object.__setattr__(self, "tables", {name: table.copy() for name, table in self.tables.items()})
-
-    @property
-    def scenarios(self) -> pd.DataFrame:
-        """Each scenario's `probability`, `forecast` (its position) and `outage_start` (a step, or -1)."""
-        return self.tables["scenarios"]
-
-    @property
-    def dispatch(self) -> pd.DataFrame:
-        """The power that `grid`, `neighbour` and each component give. What draws power is negative.
-
-        A load's column is its demand less what is shed, and an offer's is what it curtails, so each row
-        adds up to zero, or to the network's losses.
-        """
-        return self.tables["dispatch"]
-
-    @property
-    def shed(self) -> pd.DataFrame:
-        """The power not served to each load that has a `shed_cost`."""
-        return self.tables["shed"]
-
-    @property
-    def commitment(self) -> pd.DataFrame:
-        """1 while a generator or a flexible load is on. Storage is 1 discharging, -1 charging and 0 idle."""
-        return self.tables["commitment"]
-
-    @property
-    def stored_energy(self) -> pd.DataFrame:
-        """The energy in each store at the end of each step."""
-        return self.tables["stored_energy"]
-
-    @property
-    def planned_exchange(self) -> pd.DataFrame:
-        """With `grid.commitment: day_ahead`, the net import that all scenarios share, as `grid`."""
-        return self.tables["planned_exchange"]
-
-    @property
-    def ramping_up(self) -> pd.DataFrame:
-        """The upward power that each provider holds for `ramping`."""
-        return self.tables["ramping_up"]
-
-    @property
-    def ramping_down(self) -> pd.DataFrame:
-        """The downward power that each provider holds for `ramping`."""
-        return self.tables["ramping_down"]
-
-    @property
-    def reserve_up(self) -> pd.DataFrame:
-        """The upward power that each provider holds, and is paid for, under `reserves`."""
-        return self.tables["reserve_up"]
-
-    @property
-    def reserve_down(self) -> pd.DataFrame:
-        """The downward power that each provider holds, and is paid for, under `reserves`."""
-        return self.tables["reserve_down"]
-
-    @property
-    def participation(self) -> pd.DataFrame:
-        """Each balancing offer's share of the errors in `reserves.robust`."""
-        return self.tables["participation"]
-
-    @property
-    def costs(self) -> pd.DataFrame:
-        """The money that each column of `dispatch` costs in each step, its reserve and shedding included."""
-        return self.tables["costs"]
 
     @property
     def scenario_costs(self) -> pd.Series:
@@ -126,17 +65,83 @@ class Schedule(Result):
 
     @property
     def cost_breakdown(self) -> pd.Series:
-        """The expected cost of the grid, the neighbour and each component. It adds up to `cost`."""
+        """The expected sum of each column of `costs`. It adds up to `cost`."""
         return self.expected(self.costs).sum().rename("cost").rename_axis("component")
 
     @property
     def by_component(self) -> pd.DataFrame:
-        """Each component's expected `energy_given`, `energy_drawn` and `cost` over the horizon."""
+        """Each component's expected `energy_given`, `energy_drawn`, any net `heat_given`, and `cost`."""
         given = self.expected(self.dispatch.clip(lower=0)).sum()
         drawn = self.expected(self.dispatch.clip(upper=0).abs()).sum()
         hours = self.case.step_hours
-        columns = {"energy_given": given * hours, "energy_drawn": drawn * hours, "cost": self.cost_breakdown}
-        return pd.DataFrame(columns).rename_axis("component")
+        columns = {"energy_given": given * hours, "energy_drawn": drawn * hours}
+        if self.case.heat:
+            columns["heat_given"] = self.expected(self.heat).sum() * hours
+        columns["cost"] = self.cost_breakdown
+        names = pd.Index(dict.fromkeys([*given.index, *self.heat, *self.costs]), name="component")
+        return pd.DataFrame({key: column.reindex(names, fill_value=0.0) for key, column in columns.items()})
+
+    @property
+    def costs_by_cause(self) -> pd.DataFrame:
+        """The expected cost of each month, in `energy`, `demand_charges`, `fuel`, `starts` and so on."""
+        from pymgs.results.derived.causes import costs_by_cause
+
+        return costs_by_cause(self)
+
+    @cached_property
+    def bill(self) -> pd.DataFrame:
+        """The utility's bill: a row for each month, with each charge, each peak and its time.
+
+        With several scenarios each has its own bill, and the rows are indexed by `scenario` and `month`.
+        """
+        from pymgs.results.derived.bills import bill
+
+        return bill(self)
+
+    @property
+    def budget_use(self) -> pd.DataFrame:
+        """By `budget` and each period's `start`: what is `used`, the limit `at_most`, and the `price`.
+
+        `used` is the mean of the scenarios, and `most_used` the highest.
+        """
+        from pymgs.results.derived.budgets import budget_use
+
+        return budget_use(self)
+
+    @property
+    def heat_balance(self) -> pd.DataFrame:
+        """With `heat`: its `demand`, what is `supplied`, and the surplus that is `dumped`."""
+        if self.case.heat is None:
+            return pd.DataFrame(index=self.dispatch.index)
+        demand = np.tile(self.case.array(self.case.heat.demand), len(self.scenarios))
+        supplied = self.heat.sum(axis=1)
+        return pd.DataFrame(
+            {"demand": demand, "supplied": supplied, "dumped": (supplied - demand).clip(lower=0)}
+        )
+
+    @property
+    def dumped_heat(self) -> float | None:
+        """With `heat`: the expected energy that is made beyond the demand."""
+        return self._energy(self.heat_balance[["dumped"]]) if self.case.heat else None
+
+    @property
+    def by_product(self) -> pd.DataFrame:
+        """Each product's amount `sold`, as power × hours, its `hours`, its `peak` and its gross `revenue`."""
+        from pymgs.results.derived.products import by_product
+
+        return by_product(self)
+
+    @property
+    def backing_by_provider(self) -> pd.DataFrame:
+        """By `product` and `provider`: the expected power × hours that back it, `up` and `down`."""
+        from pymgs.results.derived.products import backing_by_provider
+
+        return backing_by_provider(self)
+
+    @property
+    def revenue(self) -> float | None:
+        """With `products`: what they earn, gross. It is for capacity, and lowers `objective` and `cost`."""
+        return float(self.by_product["revenue"].sum()) if self.case.products else None
 
     @property
     def reserve_held(self) -> pd.DataFrame:
@@ -162,47 +167,19 @@ class Schedule(Result):
 
     @property
     def fixed_cost(self) -> float | None:
-        """With `market`: the assigned energy at the grid's price. It is outside `objective` and `cost`."""
-        case = self.case
-        if case.market is None:
-            return None
-        assigned = case.array(case.market.assigned_power) * case.array(case.grid.available)
-        return float(assigned @ case.array(case.grid.price) * case.step_hours)
+        """A tariff's fixed charges and a market's assigned energy. It is outside `objective` and `cost`."""
+        case, parts = self.case, []
+        if case.market:
+            assigned = case.array(case.market.assigned_power) * case.array(case.grid.available)
+            parts.append(assigned @ case.array(case.grid.price) * case.step_hours)
+        if case.tariff:
+            parts.append(self.bill["fixed"].sum() / len(self.scenarios))
+        return float(sum(parts)) if parts else None
 
     @property
     def neighbour_energy(self) -> float | None:
         """With `neighbour`: the expected energy bought from it."""
         return None if self.case.neighbour is None else self._energy(self.dispatch[["neighbour"]])
-
-    @property
-    def voltage(self) -> pd.DataFrame:
-        """With `network`: each bus's voltage per unit, by AC power flow."""
-        return self._network_table("voltage")
-
-    @property
-    def reactive_power(self) -> pd.DataFrame:
-        """With `network`: the reactive power that each column of `dispatch`, and each capacitor, gives."""
-        return self._network_table("reactive_power")
-
-    @property
-    def line_flow(self) -> pd.DataFrame:
-        """With `network`: the real power that enters each line at its `from` bus."""
-        return self._network_table("line_flow")
-
-    @property
-    def line_reactive_flow(self) -> pd.DataFrame:
-        """With `network`: the reactive power that enters each line at its `from` bus."""
-        return self._network_table("line_reactive_flow")
-
-    @property
-    def line_loading(self) -> pd.DataFrame:
-        """For each line with a `max_power`: the apparent power at its heavier end, as a share of that."""
-        return self._network_table("line_loading")
-
-    @property
-    def line_losses(self) -> pd.DataFrame:
-        """With `network`: the power lost in each line."""
-        return self._network_table("line_losses")
 
     @property
     def losses(self) -> float | None:
@@ -306,37 +283,9 @@ class Schedule(Result):
         return {"schedule": self}
 
     def summary(self) -> dict[str, Any]:
-        optional = {
-            "undeliverable_hours": self.undeliverable_hours,
-            "value_at_risk": self.value_at_risk,
-            "cvar": self.cvar,
-            "max_feeder_ramp": self.max_feeder_ramp,
-            "avoidable_cost": self.avoidable_cost,
-            "fixed_cost": self.fixed_cost,
-            "deviation_penalty": self._total(self.market[["penalty"]]) if self.case.market else None,
-            "neighbour_energy": self.neighbour_energy,
-            "shed_energy": self.shed_energy,
-            "losses": self.losses,
-            "min_voltage": self.min_voltage,
-            "min_sufficiency": self.min_sufficiency,
-            "shortfall_penalty": self.shortfall_penalty,
-        }
-        return {
-            "status": self.status,
-            "objective": float(self.objective),
-            "lower_bound": json_number(self.lower_bound),
-            "cost": self.cost,
-            "cost_breakdown": self.cost_breakdown.to_dict(),
-            **{key: json_number(figure) for key, figure in optional.items() if figure is not None},
-            **({"owners": owners} if (owners := self.by_owner.to_dict("index")) else {}),
-            **case_labels(self.case),
-            "engine": self.engine,
-            "violations": len(self.violations),
-            "notes": list(self.notes),
-        }
+        from pymgs.results.derived.summary import schedule_summary
 
-    def _network_table(self, name: str) -> pd.DataFrame:
-        return self.tables.get(name, pd.DataFrame(index=self.dispatch.index))
+        return schedule_summary(self)
 
     def _total(self, table: pd.DataFrame) -> float:
         return float(self.expected(table).to_numpy().sum())

@@ -14,7 +14,9 @@ from pydantic_core import to_jsonable_python
 
 from pymgs.case import Case
 from pymgs.results.checker import Violation
+from pymgs.results.derived.abatement import abatement
 from pymgs.results.finding import Finding
+from pymgs.results.result import json_number
 from pymgs.results.schedule import Schedule
 
 _ALWAYS = ("objective", "lower_bound", "cost")
@@ -58,6 +60,16 @@ class Sweep(Finding):
         return table.assign(reason=[point.reason for point in self.points])
 
     @property
+    def abatement(self) -> pd.DataFrame:
+        """Where a budget's `at_most` is what varies: what tightening it costs, from the loosest limit down.
+
+        `used` is summed over the horizon. `abated` and `extra_cost` are against the loosest limit, and
+        `marginal_cost` is that of the step from the limit before, per unit abated; both costs have bounds.
+        `price` is the highest of the budget's own prices.
+        """
+        return abatement([point.schedule for point in self.points if point.schedule])
+
+    @property
     def violations(self) -> tuple[Violation, ...]:
         """The rules that any of the schedules breaks. Empty if all are sound."""
         return tuple(
@@ -79,7 +91,12 @@ class Sweep(Finding):
             | ({"reason": point.reason} if point.schedule is None else point.schedule.summary())
             for point in self.points
         ]
-        return {"key": self.key, "points": points, "violations": len(self.violations)}
+        rows = [
+            {key: json_number(figure) for key, figure in row.items()}
+            for row in self.abatement.reset_index().to_dict("records")
+        ]
+        abated = {"abatement": rows} if rows else {}
+        return {"key": self.key, "points": points, **abated, "violations": len(self.violations)}
 
 
 def named_files(value: Any) -> Iterator[Path]:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pymgs.results.derived.feeder import feeder_table, steepest
+from pymgs.results.derived.months import month_of_steps
 from pymgs.results.result import Result, json_bounds
 from pymgs.results.schedule import Schedule, case_labels
 
@@ -17,7 +18,7 @@ class Valuation(Result):
 
     service: str
     status: str
-    """`optimal` (the asked tolerance or gap is proven), `time_limit`, `interrupted` or `stalled`."""
+    """`optimal` (the asked tolerance or gap is proven), or as for a schedule."""
     base: Schedule
     with_service: Schedule
     notes: tuple[str, ...] = ()
@@ -57,28 +58,64 @@ class Valuation(Result):
     def extra_costs(self) -> pd.DataFrame:
         """The expected cost with the service less that without it, for each step and component.
 
-        Like `by_month` and `by_component`, it compares the two schedules that were found. Only the total is
+        Like the other breakdowns, it compares the two schedules that were found. Only the total is
         proven, and it is of `cost`, which leaves out the terms for risk and shortfalls that `extra_cost` has.
         """
         base, with_service = (schedule.expected(schedule.costs) for schedule in self.schedules.values())
-        return with_service - base
+        return with_service.sub(base, fill_value=0.0)[self._cost_columns]
 
     @property
     def by_component(self) -> pd.DataFrame:
         """Each component's expected cost in the `base`, `with_service`, and its `extra_cost`."""
-        table = pd.DataFrame({label: schedule.cost_breakdown for label, schedule in self.schedules.items()})
-        return table.assign(extra_cost=table["with_service"] - table["base"])
+        costs = {label: schedule.cost_breakdown for label, schedule in self.schedules.items()}
+        return _compared(costs, self._cost_columns.rename("component"))
+
+    @property
+    def by_cause(self) -> pd.DataFrame:
+        """The columns of `by_component` for `energy`, `demand_charges`, `fuel`, `starts` and so on."""
+        costs = {label: schedule.costs_by_cause.sum() for label, schedule in self.schedules.items()}
+        return _compared(costs, costs["with_service"].index.rename("cause"))
+
+    @property
+    def extra_costs_by_cause(self) -> pd.DataFrame:
+        """The extra cost of each month, with a column for each row of `by_cause`."""
+        base, with_service = (schedule.costs_by_cause for schedule in self.schedules.values())
+        return with_service - base.reindex_like(with_service).fillna(0.0)
+
+    @property
+    def peaks(self) -> pd.DataFrame:
+        """With `tariff`: the expected peaks of `Schedule.bill` in each month, without the service and with."""
+        if self.with_service.case.tariff is None:
+            return pd.DataFrame()
+        from pymgs.results.derived.bills import expected_bill
+
+        bills = {label: expected_bill(schedule) for label, schedule in self.schedules.items()}
+        names = [name for name in bills["base"] if name.partition(":")[0] in ("peak", "billed_peak")]
+        return pd.DataFrame(
+            {f"{name} ({label})": bill[name] for name in names for label, bill in bills.items()}
+        )
+
+    @property
+    def net_gain(self) -> float | None:
+        """For products: their revenue less what holding them costs, which is `extra_cost` negated."""
+        return 0.0 - self.extra_cost if self.service == "products" else None
+
+    @property
+    def net_gain_bounds(self) -> tuple[float, float] | None:
+        """For products: the range that is proven to hold the true net gain."""
+        low, high = self.extra_cost_bounds
+        return (0.0 - high, 0.0 - low) if self.service == "products" else None
 
     @property
     def by_month(self) -> pd.DataFrame:
-        """The columns of `by_component` for each local month. Ramping adds `reserve_energy` and `value`."""
+        """The columns of `by_component` for each billing month. Ramping adds `reserve_energy` and `value`."""
         steps = pd.DataFrame(
             {
                 label: schedule.expected(schedule.costs).sum(axis=1)
                 for label, schedule in self.schedules.items()
             }
         )
-        months = self.base.case.index.tz_localize(None).to_period("M").rename("month")
+        months = month_of_steps(self.base.case)
         table = steps.assign(extra_cost=steps["with_service"] - steps["base"]).groupby(months).sum()
         if (energies := self._reserve_energies) is None:
             return table
@@ -101,25 +138,35 @@ class Valuation(Result):
         return {"base": self.base, "with_service": self.with_service}
 
     def summary(self) -> dict[str, Any]:
-        case, ramping = self.with_service.case, {}
+        case = self.with_service.case
+        own: dict[str, Any] = {}
         if self.service == "ramping" and case.ramping is not None:
-            ramping = {
+            own = {
                 "value": self.value,
                 "value_bounds": json_bounds(self.value_bounds),
                 "reserve_energy": self.reserve_energy,
                 "definition": case.ramping.definition,
                 "undeliverable_hours": self.with_service.undeliverable_hours,
             }
+        if self.service == "products":
+            own = {
+                "revenue": self.with_service.revenue,
+                "net_gain": self.net_gain,
+                "net_gain_bounds": json_bounds(self.net_gain_bounds),
+            }
+        causes = self.extra_costs_by_cause
         return {
             "status": self.status,
             "service": self.service,
-            **ramping,
+            **own,
             **{
                 f"max_feeder_{name}": steepest(ramps)
                 for name, ramps in self.feeder.filter(like="ramp").items()
             },
             "extra_cost": float(self.extra_cost),
             "extra_cost_bounds": json_bounds(self.extra_cost_bounds),
+            "extra_cost_by_cause": causes.sum().to_dict(),
+            "extra_cost_by_month": causes.sum(axis=1).rename(str).to_dict(),
             **case_labels(case),
             "engine": self.with_service.engine,
             "violations": len(self.violations),
@@ -128,11 +175,21 @@ class Valuation(Result):
         }
 
     @property
+    def _cost_columns(self) -> pd.Index:
+        return self.with_service.costs.columns.union(self.base.costs.columns, sort=False)
+
+    @property
     def _reserve_energies(self) -> pd.Series | None:
         case = self.with_service.case
         if self.service != "ramping" or case.ramping is None:
             return None
         return pd.Series(case.array(case.ramping.power) * case.step_hours, case.index)
+
+
+def _compared(costs: dict[str, pd.Series], rows: pd.Index) -> pd.DataFrame:
+    """Both schedules' costs side by side. Only one of them has a row for what the service itself adds."""
+    table = pd.DataFrame({label: column.reindex(rows, fill_value=0.0) for label, column in costs.items()})
+    return table.assign(extra_cost=table["with_service"] - table["base"])
 
 
 def figures_row(valuation: Valuation | None) -> dict[str, float]:

@@ -20,10 +20,11 @@ def test_each_kind_has_its_figures(results):
     assert {kind: list(result.figures()) for kind, result in results.items()} == {
         "schedule": [*costs, "ramping"],
         "market_day": [*costs, "exchange", "scenario_costs"],
-        "valuation": [*costs, "ramping"],
-        "curve": ["bid_curve", *costs, "ramping"],
+        "valuation": ["cost_by_cause", "causes_by_month", *costs, "ramping"],
+        "curve": ["bid_curve", "cost_by_cause", "causes_by_month", *costs, "ramping"],
         "portfolio": ["sites"],
         "everything": [
+            "cost_by_cause",
             *(*costs, "ramping", "reserves", "stored_energy", "sufficiency", "feeder", "exchange"),
             *(
                 "scenario_costs",

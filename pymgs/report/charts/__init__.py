@@ -1,12 +1,29 @@
-"""Which charts each kind of result gets. Importing this needs Plotly."""
+"""The charts, a file for each subject, and here those that each kind of result gets.
+
+Importing this needs Plotly. May import `results`, and the report's `subject` and `wording`.
+"""
 
 from collections.abc import Iterator
 
-from pymgs.report.charts import costs, dispatch, findings, network, prices, scenarios, services
+from pymgs.report.charts import (
+    budgets,
+    costs,
+    dispatch,
+    findings,
+    heat,
+    network,
+    prices,
+    products,
+    scenarios,
+    services,
+    tariff,
+)
 from pymgs.report.charts.chart import Chart
 from pymgs.report.charts.timeline import Clock
 from pymgs.report.subject import SERVICES
+from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
+from pymgs.results.derived.bills import expected_bill
 from pymgs.results.drawable import Drawable
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
@@ -29,7 +46,12 @@ def charts(result: Drawable) -> Iterator[Chart]:
             yield from _curve(result)
         case Portfolio():
             yield from prices.sites(result)
+        case Bill():
+            yield from tariff.bill(result.case, result.table)
+            yield from tariff.peaks(result.case, {"": result.table})
+            yield from tariff.rates(result.case)
         case Sweep():
+            yield from budgets.abatement(result)
             yield from findings.sweep(result)
         case OutOfSample():
             yield from findings.out_of_sample(result)
@@ -40,17 +62,21 @@ def charts(result: Drawable) -> Iterator[Chart]:
 
 
 def _schedule(schedule: Schedule) -> Iterator[Chart]:
-    spent = schedule.expected(schedule.costs)
-    yield from costs.where(schedule.case, spent, "cost", "")
-    yield from _running({"": schedule}, Clock(schedule.case, spent.sum(axis=1)))
+    case, spent = schedule.case, schedule.expected(schedule.costs)
+    yield from costs.where(case, spent, "cost", "")
+    if case.tariff:
+        yield from tariff.bill(case, expected_bill(schedule))
+    yield from _running({"": schedule}, Clock(case, costs.by_step(case, spent), "the most cost"))
 
 
 def _valuation(valuation: Valuation, service: str) -> Iterator[Chart]:
     case, extra = valuation.with_service.case, valuation.extra_costs
     remark = f"The cost with {service} less the cost without. "
+    yield from costs.causes(case, valuation.extra_costs_by_cause)
     yield from costs.where(case, extra, "extra cost", remark, valuation)
     schedules = {f"Without {service}": valuation.base, f"With {service}": valuation.with_service}
-    yield from _running(schedules, Clock(case, extra.sum(axis=1)))
+    sign, reason = (-1, "the most gain") if valuation.service == "products" else (1, "the most extra cost")
+    yield from _running(schedules, Clock(case, sign * costs.by_step(case, extra), reason))
 
 
 def _curve(curve: BidCurve) -> Iterator[Chart]:
@@ -63,7 +89,15 @@ def _curve(curve: BidCurve) -> Iterator[Chart]:
 def _running(schedules: dict[str, Schedule], clock: Clock) -> Iterator[Chart]:
     """How the site runs. The last schedule is the one that has every section."""
     *_, schedule = schedules.values()
+    if schedule.case.tariff:
+        yield from tariff.peaks(
+            schedule.case, {label: expected_bill(entry) for label, entry in schedules.items()}
+        )
+    yield from tariff.rates(schedule.case)
+    yield from budgets.budgets(schedules)
     yield dispatch.dispatch(schedules, clock)
+    yield from heat.heat(schedules, clock)
+    yield from products.products(schedule, clock)
     yield from services.held(schedule, clock)
     yield from dispatch.stored_energy(schedules, clock)
     yield from services.sufficiency(schedule, clock)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 
 INK, SOFT, RULE = "#1c2733", "#7d8b98", "#e6eaee"
@@ -52,6 +53,8 @@ class Section(Enum):
 
     ANSWER = "The answer in a picture"
     COSTS = "Where the cost arises"
+    BILL = "The bill"
+    BUDGETS = "The budgets"
     RUNNING = "How the site runs"
     SCENARIOS = "Across the scenarios"
     NETWORK = "The network"
@@ -95,6 +98,13 @@ def figure(
     """A figure in the common look, with plain-text titles on its two axes."""
     drawn = go.Figure(list(traces), {"template": _TEMPLATE, "height": height})
     return drawn.update_layout(xaxis_title_text=plain(across), yaxis_title_text=plain(up), **layout)
+
+
+def month_axis(months: pd.PeriodIndex) -> dict[str, Any]:
+    """An axis with these months at 0, 1, 2 and so on."""
+    places = list(range(0, len(months), -(-len(months) // 13)))
+    labels = months[places].strftime("%b" if len(months) <= 12 else "%b %y").tolist()
+    return {"tickvals": places, "ticktext": labels, "ticks": "", "fixedrange": True, "zeroline": False}
 
 
 def named_rows(names: Sequence[object]) -> dict[str, Any]:

@@ -17,30 +17,72 @@ from pymgs.report.charts.chart import (
     Chart,
     Section,
     figure,
+    month_axis,
     named_rows,
     plain,
 )
+from pymgs.results.derived.causes import CAUSES
+from pymgs.results.derived.months import month_of_steps
 from pymgs.results.rounding import column_text
 from pymgs.results.text import phrases
 from pymgs.results.valuation import Valuation
 
 _MOST_BARS = 15
+_CAUSE_COLOURS = (
+    *("#7fa6c4", "#b3261e", "#7a5230", "#e9a15f", "#b8a11c"),
+    *("#8a63b8", "#d981b0", "#566573", "#5fb8b2", "#2e8b67"),
+)
+
+
+def by_step(case: Case, costs: pd.DataFrame) -> pd.Series:
+    """The money that belongs to each step. A tariff's belongs to a whole period, wherever it is booked."""
+    return costs.drop(columns=["tariff"] * bool(case.tariff)).sum(axis=1)
 
 
 def where(
     case: Case, costs: pd.DataFrame, noun: str, remark: str, valuation: Valuation | None = None
 ) -> Iterator[Chart]:
-    """Costs by step and component, drawn by hour, by month and by component."""
-    steps = costs.sum(axis=1).set_axis(case.index.tz_localize(None))
+    """Costs by step and component, drawn by hour, by month, by cause and by component."""
+    steps = by_step(case, costs).set_axis(case.index.tz_localize(None))
     by_day = spans_days(case)
     drawn, caption = calendar(case, steps, case.currency or "", "sum") if by_day else _bars(case, steps, noun)
-    caveat = " Only the total is proven: an equally cheap schedule may spread it otherwise." * bool(valuation)
+    caption += " Demand charges and tiers are left out, since they belong to no one hour." * bool(case.tariff)
+    caption += " Only the total is proven: an equally cheap schedule may spread it otherwise." * bool(
+        valuation
+    )
     title = f"{noun.capitalize()} by {'day and hour' if by_day else 'time'}"
     if case.steps > 1:
-        yield Chart("cost_by_time", Section.COSTS, title, remark + caption + caveat, drawn)
+        yield Chart("cost_by_time", Section.COSTS, title, remark + caption, drawn)
     if case.steps * case.step_hours > 80 * 24:
-        yield _months(case, steps, noun, valuation)
+        yield _months(case, costs.sum(axis=1), noun, valuation)
     yield from _components(case, costs.sum(), noun)
+
+
+def causes(case: Case, table: pd.DataFrame) -> Iterator[Chart]:
+    """The extra cost by cause, and month by month where there are several."""
+    table = table.loc[:, table.abs().max() > max(1e-6 * table.abs().max(axis=None), 1e-6)]
+    if table.shape[1] < 2:
+        return
+    unit = phrases.heading("Extra cost", case.currency)
+    caption = "Energy is what imports cost, less what exports earn. " * (
+        "energy" in table and not case.is_island
+    )
+    caption += "Blue is a gain."
+    drawn = labelled_bars(table.sum().rename(CAUSES), unit)
+    yield Chart("cost_by_cause", Section.COSTS, "Extra cost by cause", caption, drawn)
+    if len(table) > 1:
+        places, colours = np.arange(len(table)), dict(zip(CAUSES, _CAUSE_COLOURS, strict=True))
+        traces = [
+            go.Bar(name=CAUSES[cause], x=places, y=money, marker_color=colours[cause])
+            for cause, money in table.items()
+        ]
+        mark = {"symbol": "diamond", "size": 9, "color": INK, "line": {"color": "white", "width": 1}}
+        traces.append(go.Scatter(name="Together", x=places, y=table.sum(axis=1), mode="markers", marker=mark))
+        drawn = figure(
+            traces, "", unit, 360, barmode="relative", xaxis=month_axis(table.index), hovermode="x unified"
+        )
+        caption = "What costs more is stacked above zero, and what costs less is below it."
+        yield Chart("causes_by_month", Section.COSTS, "The causes, month by month", caption, drawn)
 
 
 def _signed(amounts: pd.Series) -> list[str]:
@@ -58,7 +100,7 @@ def _bars(case: Case, steps: pd.Series, noun: str) -> tuple[go.Figure, str]:
 
 
 def _months(case: Case, steps: pd.Series, noun: str, valuation: Valuation | None) -> Chart:
-    by_month = steps.groupby(pd.DatetimeIndex(steps.index).to_period("M"))
+    by_month = steps.groupby(month_of_steps(case))
     amounts, unit, value = by_month.sum(), case.currency or "", valuation and valuation.value
     if valuation is not None and value is not None:
         amounts, unit, noun = valuation.by_month["value"], phrases.per(case, "/h"), "cost of the reserve"
@@ -107,7 +149,8 @@ def _components(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
         totals = pd.concat([totals[largest], pd.Series({f"{len(rest):,} others": rest.sum()})])
     totals = totals.sort_values(ascending=False)
     drawn = labelled_bars(totals, phrases.heading(noun.capitalize(), case.currency))
-    caption = "The grid's part is what imports cost, less what exports earn."
+    caption = "The grid's part is what imports cost, less what exports earn." * (not case.is_island)
     if case.market:
         caption = "The grid's part is the penalty on deviations. The assigned energy is a fixed cost, apart."
+    caption += " The tariff's is its demand charges, tiers and minimum." * bool(case.tariff)
     yield Chart("cost_by_component", Section.COSTS, f"{noun.capitalize()} by component", caption, drawn)

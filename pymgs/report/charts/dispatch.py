@@ -21,11 +21,12 @@ def dispatch(schedules: dict[str, Schedule], clock: Clock) -> Chart:
         Panel(label, case.power_unit, _stack(entry), 220, {"matches": "y"} if position else None)
         for position, (label, entry) in enumerate(schedules.items())
     ]
-    price = line("Grid price", case.array(case.grid.price), BLUE) | {"showlegend": False}
-    panels.append(Panel(f"Grid price ({phrases.price_unit(case)})", "", [price], 80))
-    caption = "Supplies are stacked above zero. Any charging, flexible loads and exports are below it."
+    caption = "Supplies are stacked above zero. What else is drawn, such as charging, is below it."
+    if not case.is_island:
+        price = line("Grid price", case.array(case.grid.price), BLUE) | {"showlegend": False}
+        panels.append(Panel(f"Grid price ({phrases.price_unit(case)})", "", [price], 80))
     if clock.is_long:
-        caption += f" It opens on the week with the most {'extra ' * (len(schedules) > 1)}cost."
+        caption += f" It opens on the week with {clock.reason}."
     caption += " The grid is away in the shaded steps." * bool(clock.outages)
     return Chart("dispatch", Section.RUNNING, "Power", caption + averaged(schedule), timeline(clock, panels))
 
@@ -53,7 +54,9 @@ def _stack(schedule: Schedule) -> list[Trace]:
         for layer in layers
         if layer.kind == "storage"
     ]
-    parts.append(("Export", drawn["grid"], palette.EXPORT, "drawn"))
+    pumps = drawn[[pump.name for pump in (case.heat.heat_pumps if case.heat else ())]].sum(axis=1)
+    parts.append(("Heat pumps", pumps, palette.HEAT_PUMPS[0], "drawn"))
+    parts.append(("Export", drawn.filter(["grid"]).sum(axis=1), palette.EXPORT, "drawn"))
     demand = shed - drawn[[load.name for load in case.loads]].sum(axis=1)
     return [
         *(area(*part) for part in parts if part[1].abs().max() > _NOISE * given.max(axis=None)),
@@ -64,10 +67,10 @@ def _stack(schedule: Schedule) -> list[Trace]:
 def stored_energy(schedules: dict[str, Schedule], clock: Clock) -> Iterator[Chart]:
     """The energy in all stores together."""
     *_, schedule = schedules.values()
-    if not (names := [store.name for store in schedule.case.storage]):
+    if not schedule.case.storage:
         return
     *earlier, last = (
-        (label or "Stored", entry.expected(entry.stored_energy)[names].sum(axis=1))
+        (label or "Stored", entry.expected(entry.stored_energy).sum(axis=1))
         for label, entry in schedules.items()
     )
     # An area under a dotted line, so that both show where they agree, and in grey print.

@@ -116,7 +116,8 @@ def _map(schedule: Schedule, grid: Network) -> Chart:
         [wires.update(line_color=SOFT), buses], height=min(130 + 36 * max(rows), 600), showlegend=False
     )
     drawn.update_layout(xaxis=hidden, yaxis=hidden | {"range": [max(rows) + 0.5, -0.6]})
-    caption = "Each bus is shaded by its lowest voltage. The square is the connection to the grid."
+    square = "the reference bus" if schedule.case.is_island else "the connection to the grid"
+    caption = f"Each bus is shaded by its lowest voltage. The square is {square}."
     return Chart("network", Section.NETWORK, "Buses and lines", caption, drawn)
 
 

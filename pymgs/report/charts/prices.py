@@ -14,6 +14,7 @@ from pymgs.results.text import phrases
 from pymgs.results.valuation import with_bounds
 
 _MOST_NAMED = 30
+_HOVER = "%{hovertext}<extra>%{fullData.name}</extra>"
 
 
 def whiskers(table: pd.DataFrame, column: str, colour: str) -> dict[str, Any]:
@@ -27,22 +28,27 @@ def readings(table: pd.DataFrame, column: str) -> list[str]:
     return ["{} ({})".format(*phrases.cells(row, column)) for _, row in table.iterrows()]
 
 
+def step_bars(name: str, ends: np.ndarray, table: pd.DataFrame, column: str) -> go.Bar:
+    """A marginal cost with its interval, as bars that each reach from the end before to their own."""
+    widths = np.diff(ends, prepend=0)
+    return go.Bar(
+        name=name,
+        x=ends - widths / 2,
+        y=table[column],
+        width=widths,
+        marker={"color": "#f6d3b0", "line": {"color": "white", "width": 2}},
+        error_y=whiskers(table, column, ORANGE),
+        hovertext=readings(table, column),
+        hovertemplate=_HOVER,
+    )
+
+
 def bid_curve(curve: BidCurve) -> Chart:
     """The average price at each level, and the marginal price of the step up to it."""
     case, table = curve.base.case, curve.table
     priced, steps = table[table["value"].notna()], table[table["marginal_price"].notna()]
-    levels = steps.index.to_numpy(float)
-    widths = np.diff(levels, prepend=0)
-    hover = "%{hovertext}<extra>%{fullData.name}</extra>"
-    marginal = go.Bar(
-        name="Marginal: the cost of each added step",
-        x=levels - widths / 2,
-        y=steps["marginal_price"],
-        width=widths,
-        marker={"color": "#f6d3b0", "line": {"color": "white", "width": 2}},
-        error_y=whiskers(steps, "marginal_price", ORANGE),
-        hovertext=readings(steps, "marginal_price"),
-        hovertemplate=hover,
+    marginal = step_bars(
+        "Marginal: the cost of each added step", steps.index.to_numpy(float), steps, "marginal_price"
     )
     average = go.Scatter(
         name="Value: the average over all that is held",
@@ -52,7 +58,7 @@ def bid_curve(curve: BidCurve) -> Chart:
         line={"color": BLUE, "width": 2.5},
         error_y=whiskers(priced, "value", BLUE),
         hovertext=readings(priced, "value"),
-        hovertemplate=hover,
+        hovertemplate=_HOVER,
     )
     traces = [marginal, average]
     if len(beyond := table.index[table["status"] == "infeasible"]):

@@ -30,7 +30,7 @@ _MOST_POINTS = 2000
 def exchange(schedule: Schedule, clock: Clock) -> Iterator[Chart]:
     """The net import, with its spread, its plan and what a market assigned."""
     case, several = schedule.case, len(schedule.scenarios) > 1
-    if not (several or case.market):
+    if case.is_island or not (several or case.market):
         return
     imports = by_step(schedule, schedule.dispatch["grid"])
     traces = band("Range of the scenarios", imports.min(axis=0), imports.max(axis=0)) if several else []

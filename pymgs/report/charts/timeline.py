@@ -21,8 +21,10 @@ _OUTAGE = "rgba(28, 39, 51, 0.16)"
 class Clock:
     """The steps' edges on the site's clock, and the stretch that timelines open on."""
 
-    def __init__(self, case: Case, interest: pd.Series) -> None:
+    def __init__(self, case: Case, interest: pd.Series, reason: str = "") -> None:
         """Of a long horizon, that stretch is the seven days in which `interest` adds up to the most."""
+        self.reason = reason
+        """What that stretch has, such as "the most cost"."""
         edges = case.index.append(case.index[-1:] + pd.Timedelta(hours=case.step_hours))
         local = edges.tz_localize(None).to_numpy("datetime64[s]")
         # Time must not run backwards when the clocks do, so the two passes of that hour share its width.
@@ -31,7 +33,7 @@ class Clock:
         self.edges = (
             behind + (ahead - behind + again * np.timedelta64(round(3600 * case.step_hours), "s")) // 2
         )
-        away = case.array(case.grid.available) == 0 if case.grid else np.zeros(case.steps, bool)
+        away = (case.array(case.grid.available) == 0) & (not case.is_island)
         changes = self.edges[np.flatnonzero(np.diff(away, prepend=False, append=False))]
         self.outages = list(zip(changes[::2], changes[1::2], strict=True))
         """The start and the end of each planned outage."""

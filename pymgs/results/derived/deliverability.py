@@ -1,42 +1,65 @@
 """Whether the power that is held for ramping could be delivered if it were called."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from pymgs.case import Ramping
+from pymgs.case import Product, Ramping, Reserves
 from pymgs.results.checker.generators import generator_room, ramp
-from pymgs.results.checker.providers import sustain_hours
-from pymgs.results.checker.ramping import directions, ramping_line_room
+from pymgs.results.checker.grid import line_room
 from pymgs.results.checker.record import Array, Record
 from pymgs.results.checker.storage import storage_room
+from pymgs.results.derived.products import backing_columns
 from pymgs.results.schedule import Schedule
 
 
 def undeliverable_hours(schedule: Schedule) -> float:
     """The hours in which the schedule would not meet `ramping` under `definition: deliverable`.
 
-    Ramp rates, the line and what `reserves` holds count against it, and storage counts for it. With several
-    scenarios these are the expected hours.
+    Ramp rates, the line and what `reserves` and `products` hold count against it, and storage counts for it.
+    With several scenarios these are the expected hours.
     """
     ramping = schedule.case.ramping
     if ramping is None:
         return 0.0
-    record = Record(schedule)
-    least = np.min([deliverable_power(record, ramping, side) for side in directions(ramping)], axis=0)
+    record, sides = Record(schedule), ("up", "down") if ramping.direction == "both" else (ramping.direction,)
+    least = np.min([deliverable_power(record, ramping, side) for side in sides], axis=0)
     short = least < record.case.array(ramping.power) - record.tolerance
     return round(float(record.probability @ short.sum(axis=1)) * record.hours, 9)
 
 
 def deliverable_power(record: Record, ramping: Ramping, direction: str) -> Array:
     """The most that could be delivered in one direction, by scenario and step."""
-    reserves, total = record.case.reserves, np.zeros(record.shape)
-    longer = max(ramping.response_hours, reserves.response_hours if reserves else 0.0)
-    for unit in record.case.generators:
-        rate, promised = ramp(unit, direction), record.column(f"reserve_{direction}", unit.name)
-        room = np.minimum(generator_room(record, unit, direction), rate * longer) - promised
-        total += np.clip(room, 0, rate * ramping.response_hours)
-    for store in record.case.storage:
+    case, total = record.case, np.zeros(record.shape)
+    for unit in case.generators:
+        promises = list(_promises(record, unit.name, direction))
+        room = generator_room(record, unit, direction) - sum(held for _, held in promises)
+        for hours in {
+            max(service.response_hours, ramping.response_hours) for service, _ in [(ramping, 0), *promises]
+        }:
+            sooner = sum(held for service, held in promises if service.response_hours <= hours)
+            room = np.minimum(room, ramp(unit, direction) * hours - sooner)
+        total += np.maximum(room, 0)
+    for store in case.storage:
         power, energy = storage_room(record, store, direction)
-        promised = record.column(f"reserve_{direction}", store.name)
-        sustained = (energy - promised * sustain_hours(reserves)) / sustain_hours(ramping)
-        total += np.maximum(np.minimum(power - promised, sustained), 0)
-    return np.where(record.connected, np.minimum(total, ramping_line_room(record, direction)), total)
+        for service, held in _promises(record, store.name, direction):
+            power, energy = power - held, energy - held * _sustain_hours(service)
+        total += np.maximum(np.minimum(power, energy / _sustain_hours(ramping)), 0)
+    # Giving more power takes the same room on the line as the grid's downward reserve.
+    flow, opposite = ("export", "down") if direction == "up" else ("import", "up")
+    line = line_room(record, flow) - record.column(f"reserve_{opposite}", "grid")
+    line = line - (record.total(f"backing_{direction}") if case.products else 0.0)
+    return np.where(record.connected, np.minimum(total, line), total)
+
+
+def _promises(record: Record, provider: str, direction: str) -> Iterator[tuple[Reserves | Product, Array]]:
+    """What a provider holds for the other services."""
+    if record.case.reserves:
+        yield record.case.reserves, record.column(f"reserve_{direction}", provider)
+    for product in record.case.products:
+        if column := backing_columns(record.case, product).get(provider):
+            yield product, record.column(f"backing_{direction}", column)
+
+
+def _sustain_hours(service: Ramping | Reserves | Product) -> float:
+    return service.sustain_hours or service.response_hours

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pymgs.case import Generator, Grid, Storage, Sufficiency
-from pymgs.results.checker.costs import reserve_charges
+from pymgs.case import Sufficiency
 from pymgs.results.checker.record import Array, Record
 from pymgs.results.checker.sufficiency import Event, events, joint_deviation, shortfalls
+from pymgs.results.derived.causes import reserve_payments
 from pymgs.results.schedule import Schedule
 
 
@@ -23,21 +23,11 @@ def reserve_by_provider(schedule: Schedule) -> pd.DataFrame:
     case = schedule.case
     if case.reserves is None:
         return pd.DataFrame(index=pd.Index([], name="provider"))
-    record = Record(schedule)
-    priced: dict[str, Grid | Generator | Storage] = {"grid": case.grid}
-    priced |= {unit.name: unit for unit in case.generators}
-    priced |= {store.name: store for store in case.storage}
-    rows = {}
-    for name in schedule.dispatch.columns:
-        if name in schedule.reserve_up.columns or name in schedule.reserve_down.columns:
-            charges = reserve_charges(record, name, priced[name]) if name in priced else ()
-            rows[name] = (
-                _over_horizon(record, record.column("reserve_up", name)),
-                _over_horizon(record, record.column("reserve_down", name)),
-                sum(_over_horizon(record, held * price) for held, price in charges),
-            )
-    providers = pd.Index(list(rows), name="provider")
-    return pd.DataFrame(list(rows.values()), providers, ["up", "down", "payment"], dtype=float)
+    held = {side: schedule.expected(schedule.tables[f"reserve_{side}"]).sum() for side in ("up", "down")}
+    names = [name for name in schedule.dispatch if any(name in column for column in held.values())]
+    table = pd.DataFrame(held) * case.step_hours
+    table["payment"] = reserve_payments(schedule).sum()
+    return table.reindex(pd.Index(names, name="provider")).astype(float).fillna(0.0)
 
 
 def allowance(record: Record, deviation: Array) -> Array:

@@ -31,17 +31,14 @@ def by_scenario(schedule: "Schedule") -> pd.DataFrame:
     case, scenarios = schedule.case, schedule.scenarios
     given = case.uncertainty.scenarios if case.uncertainty else ()
     names = [scenario.name or "" for scenario in given] or [""]
-    exchange = schedule.dispatch["grid"]
 
     def energy(power: pd.Series) -> np.ndarray:
         return power.to_numpy(float).reshape(len(scenarios), -1).sum(axis=1) * case.step_hours
 
-    table = scenarios.assign(
-        cost=schedule.scenario_costs,
-        shed_energy=energy(schedule.shed.sum(axis=1)),
-        imported_energy=energy(exchange.clip(lower=0)),
-        exported_energy=energy(exchange.clip(upper=0).abs()),
-    )
+    table = scenarios.assign(cost=schedule.scenario_costs, shed_energy=energy(schedule.shed.sum(axis=1)))
+    if not case.is_island:
+        table["imported_energy"] = energy(schedule.dispatch["grid"].clip(lower=0))
+        table["exported_energy"] = energy(schedule.dispatch["grid"].clip(upper=0).abs())
     if any(names):
         table.insert(0, "name", [names[forecast] for forecast in scenarios["forecast"]])
     return table

@@ -1,10 +1,11 @@
 """The tables that are derived for a saved folder and a workbook, beside each schedule's stored ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from pymgs.case import Case
+from pymgs.case import Case, Scenario
 from pymgs.case.schema.layout import walk_series
 from pymgs.results.curve import BidCurve
 from pymgs.results.portfolio import Portfolio
@@ -15,6 +16,7 @@ from pymgs.results.valuation import Valuation
 # In the workbook's list of sheets. A table that is not here has columns of several kinds.
 _UNITS = {
     "{power}": (
+        "peaks",
         *(
             "dispatch",
             "shed",
@@ -37,7 +39,10 @@ _UNITS = {
         ),
     ),
     "{power}h": ("stored_energy", "stored_heat"),
-    "{money} in each step": ("costs",),
+    "{money}": ("costs", "costs_by_cause", "by_cause", "extra_costs_by_cause"),
+    "{money} per unit of the budget": ("budget_prices",),
+    "those of each budget, and its price in {money} per such unit": ("budget_use",),
+    "{power} × hours": ("backing_by_provider",),
     "{power}, reactive": ("reactive_power", "line_reactive_flow"),
     "per unit": ("voltage",),
     "a share, from 0 to 1": ("line_loading", "participation", "sufficiency"),
@@ -83,16 +88,14 @@ def derived_tables(result: Result) -> dict[str, pd.DataFrame]:
     tables = {}
     match result:
         case Schedule():
-            tables = {name: getattr(result, name) for name in ("by_component", "reserve_held", "market")}
-            for name in ("by_owner", "owner_exchange", "reserve_by_provider", "sufficiency"):
-                tables[name] = getattr(result, name)
-            tables["series"] = _series(result.case)
-            tables["feeder"] = result.feeder
-            if len(result.scenarios) > 1:
-                tables["by_scenario"] = result.by_scenario
+            names = ["by_component", "costs_by_cause", "reserve_held", "market", "by_owner", "owner_exchange"]
+            names += ["reserve_by_provider", "sufficiency", "feeder", "budget_use", "heat_balance"]
+            names += ["by_product", "backing_by_provider"]
+            names += ["bill"] * bool(result.case.tariff) + ["by_scenario"] * (len(result.scenarios) > 1)
+            tables = {name: getattr(result, name) for name in names} | {"series": _series(result.case)}
         case Valuation():
-            tables = {"by_month": result.by_month, "by_component": result.by_component}
-            tables["feeder"] = result.feeder
+            names = ["by_month", "by_component", "by_cause", "extra_costs_by_cause", "peaks", "feeder"]
+            tables = {name: getattr(result, name) for name in names}
         case BidCurve():
             tables = {"curve": result.table}
         case Portfolio():
@@ -105,8 +108,13 @@ def _series(case: Case) -> pd.DataFrame:
     columns = {}
     for path, series in walk_series(case):
         if isinstance(series, tuple):
-            keys = list(path)
-            if isinstance(keys[1], int):
-                keys[1] = getattr(case, str(keys[0]))[keys[1]].name
-            columns[".".join(map(str, keys))] = case.array(series)
+            columns[".".join(_labels(case, path))] = case.array(series)
     return pd.DataFrame(columns, case.index)
+
+
+def _labels(holder: Any, path: Sequence[str | int]) -> Iterator[str]:
+    """A path in the case, with each entry that has a name of its own under that name."""
+    for key in path:
+        holder = holder[key] if isinstance(holder, tuple | Mapping) else getattr(holder, str(key))
+        is_named = isinstance(key, int) and not isinstance(holder, Scenario)
+        yield str(getattr(holder, "name", key) if is_named else key)

@@ -3,6 +3,7 @@
 A file for each kind of result or subject. May import the rest of `results`, but for `saving` and `exports`.
 """
 
+from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
 from pymgs.results.drawable import Drawable
 from pymgs.results.out_of_sample import OutOfSample
@@ -12,6 +13,7 @@ from pymgs.results.replay import Replay
 from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule
 from pymgs.results.sweep import Sweep
+from pymgs.results.text.bills import describe_bill
 from pymgs.results.text.curve import describe_curve
 from pymgs.results.text.description import Description
 from pymgs.results.text.findings import describe_out_of_sample, describe_ride_through, describe_sweep
@@ -36,6 +38,8 @@ def describe(result: Drawable) -> Description:
             return describe_curve(result)
         case Portfolio():
             return describe_portfolio(result)
+        case Bill():
+            return describe_bill(result)
         case Sweep():
             return describe_sweep(result)
         case OutOfSample():

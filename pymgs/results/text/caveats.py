@@ -2,13 +2,18 @@
 
 from pymgs.case import Case
 
-HEADROOM_IGNORES_STORAGE = (
-    "Under `headroom`, only running generators hold the ramping, and the storage holds none of it. "
-    "`ramping.definition: deliverable` counts storage too, and may cost far less."
+_HEADROOM_IGNORES_STORAGE = (
+    "Under the definition 'headroom', only running generators hold the ramping, and storage holds none. "
+    "With ramping.definition set to 'deliverable', storage counts too, and the reserve may cost far less."
+)
+_CAPACITY_ONLY = (
+    "Revenue is for capacity held. Called energy is not modelled: neither what a call pays, nor the fuel, "
+    "wear and recharging that it costs."
 )
 
 
 def caveats(case: Case) -> tuple[str, ...]:
     """The notes that every schedule of this case should carry."""
-    ignored = case.storage and case.ramping and case.ramping.definition == "headroom"
-    return (HEADROOM_IGNORES_STORAGE,) if ignored else ()
+    # An island has no line to deliver through, and so no other definition.
+    ignored = case.storage and case.ramping and case.ramping.definition == "headroom" and not case.is_island
+    return (_HEADROOM_IGNORES_STORAGE,) * bool(ignored) + (_CAPACITY_ONLY,) * bool(case.products)

@@ -1,15 +1,18 @@
 """A sweep, an out-of-sample test and a ride-through in words."""
 
 import math
+from collections.abc import Iterator
 
 import pandas as pd
 
+from pymgs.results.derived.abatement import swept_budget
 from pymgs.results.out_of_sample import FAILURES, OutOfSample
 from pymgs.results.ride_through import RideThrough
-from pymgs.results.rounding import column_text, interval_text, is_exact, number_text
+from pymgs.results.rounding import amount_text, column_text, interval_text, is_exact, number_text
 from pymgs.results.sweep import Sweep
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description, Fact
+from pymgs.results.text.budgets import budget_price_unit
+from pymgs.results.text.description import Description, Fact, titled
 
 _LONGEST_LABEL = 40
 _SWEPT = {"cvar": "CVaR", "shed_energy": "Not served", "max_feeder_ramp": "Feeder ramp"}
@@ -33,8 +36,12 @@ def describe_sweep(sweep: Sweep) -> Description:
     for schedule, label in (
         (point.schedule, label) for point, label in zip(sweep.points, labels, strict=True)
     ):
-        for note in schedule.notes if schedule else ():
-            notes.append(note if all(note in other.notes for other, _ in solved) else f"At {label}: {note}")
+        for note in phrases.all_notes((), schedule) if schedule else ():
+            notes.append(
+                note
+                if all(note in phrases.all_notes((), other) for other, _ in solved)
+                else f"At {label}: {note}"
+            )
     table = pd.DataFrame(
         rows, pd.Index(labels, name=sweep.key), [phrases.heading("Objective", case.currency), "Interval"]
     )
@@ -54,7 +61,23 @@ def describe_sweep(sweep: Sweep) -> Description:
         (*facts, ("Engine", solved[0][0].engine), phrases.verdict(len(sweep.violations))),
         phrases.unique(notes),
         table,
+        tuple(_abatement(sweep)),
     )
+
+
+def _abatement(sweep: Sweep) -> Iterator[pd.DataFrame]:
+    case, table = sweep.case, sweep.abatement
+    if (budget := swept_budget([point.schedule for point in sweep.points if point.schedule])) is None:
+        return
+    rows = [
+        [*phrases.cells(row, "extra_cost"), *phrases.cells(row, "marginal_cost")]
+        for _, row in table.iterrows()
+    ]
+    headings = [phrases.heading("Extra cost", case.currency), "Interval"]
+    headings += [f"Marginal ({budget_price_unit(case, budget)})", "Its interval"]
+    amounts = phrases.table_text(table[["used", "abated"]]).rename(columns=str.capitalize)
+    cells = amounts.join(pd.DataFrame(rows, table.index, headings)).rename(amount_text).rename_axis("At most")
+    yield titled(f"The cost of abatement under {budget.name}", cells)
 
 
 def describe_out_of_sample(test: OutOfSample) -> Description:

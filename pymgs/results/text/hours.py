@@ -23,13 +23,13 @@ def by_hour(schedule: Schedule, title: str = "By hour") -> Iterator[pd.DataFrame
     # Counted back from each step, an hour that the clocks repeat stays two hours.
     hour = case.index - (clock - clock.floor("h"))
     powers = _powers(schedule).groupby(hour).mean()
-    cells = column_text(powers.to_numpy().ravel().tolist())
-    count = powers.shape[1]
-    columns = [(str(name), cells[position::count]) for position, name in enumerate(powers)]
+    columns = [(str(name), cells.tolist()) for name, cells in phrases.table_text(powers).items()]
     if case.storage:
-        stored = schedule.expected(schedule.stored_energy)[[store.name for store in case.storage]].sum(axis=1)
+        stored = schedule.expected(schedule.stored_energy).sum(axis=1)
         columns.append((f"Stored ({case.power_unit}h)", column_text(stored.groupby(hour).last())))
-    if case.grid:
+    for name, sold in schedule.sold.items():
+        columns.append((f"Sold: {name}", column_text(sold.groupby(hour).mean())))
+    if not case.is_island:
         price = pd.Series(case.array(case.grid.price)).groupby(hour).mean()
         columns.append((f"Price ({phrases.per(case, 'h')})", column_text(price)))
     one_day = clock[0].date() == clock[-1].date()
@@ -43,7 +43,6 @@ def by_hour(schedule: Schedule, title: str = "By hour") -> Iterator[pd.DataFrame
 def _powers(schedule: Schedule) -> pd.DataFrame:
     """`dispatch` with the fixed loads as one, and the smallest components as one where there are many."""
     case, table = schedule.case, schedule.expected(schedule.dispatch)
-    table = table if case.grid else table.drop(columns="grid", errors="ignore")
     loads = [load.name for load in case.loads]
     others = table.drop(columns=loads)
     parts = [table[loads].sum(axis=1).rename(loads[0] if len(loads) == 1 else "Loads")] if loads else []

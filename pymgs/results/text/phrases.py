@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from pymgs.case import Case
 from pymgs.case.schema.times import step_text
 from pymgs.results.result import Result
-from pymgs.results.rounding import Bounds, amount_text, interval_text, is_exact, number_text
+from pymgs.results.rounding import Bounds, amount_text, column_text, interval_text, is_exact, number_text
 from pymgs.results.schedule import Schedule
 from pymgs.results.text.caveats import caveats
 from pymgs.results.text.description import Fact, Quantity
 from pymgs.results.valuation import with_bounds
 
 _ENDINGS = {
+    "unverified": "The checker rejects the result, so do not rely on it.",
     "time_limit": "The time limit ended the run.",
     "interrupted": "The run was interrupted.",
     "stalled": "The run ended because the interval had stopped narrowing.",
@@ -71,6 +73,12 @@ def heading(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def table_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Figures of one unit, all to one precision."""
+    texts = np.array(column_text(table.to_numpy().ravel().tolist()), dtype=object)
+    return pd.DataFrame(texts.reshape(table.shape), table.index, table.columns)
+
+
 def cells(row: pd.Series, column: str) -> tuple[str, str]:
     """A figure of a curve's or a portfolio's row, and its interval."""
     figure, low, high = (row[name] for name in with_bounds(column))
@@ -99,7 +107,7 @@ def proof(figure: float, bounds: Bounds, unit: str | None, status: str) -> str:
     """What is proven of a figure, and why the run ended if it ended early."""
     width = bounds[1] - bounds[0]
     if is_exact(bounds):
-        return "This is proven exact."
+        return _ENDINGS[status] if status == "unverified" else "This is proven exact."
     if not math.isfinite(width):
         return with_ending("No interval is proven yet.", status)
     interval = f"{interval_text(bounds)} {unit or ''}".rstrip()

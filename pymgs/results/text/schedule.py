@@ -5,11 +5,16 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from pymgs.case import Case
+from pymgs.results.derived.bills import expected_bill
+from pymgs.results.derived.summary import optional_figures
 from pymgs.results.rounding import column_text, is_exact
 from pymgs.results.schedule import Schedule
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description, Fact, Quantity
+from pymgs.results.text.bills import cents, charges, peaks
+from pymgs.results.text.budgets import budget_tables
+from pymgs.results.text.description import Description, Fact, Quantity, titled
 from pymgs.results.text.hours import by_hour
+from pymgs.results.text.products import product_table
 
 # The keys of a summary that only some cases have, with their labels and how their figures are written.
 _FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
@@ -21,6 +26,8 @@ _FIGURES: dict[str, tuple[str, Callable[[Case, float], str]]] = {
     "deviation_penalty": ("Deviation penalty", phrases.money),
     "neighbour_energy": ("From the neighbour", phrases.energy),
     "shed_energy": ("Not served", phrases.energy),
+    "dumped_heat": ("Heat dumped", phrases.energy),
+    "revenue": ("Gross revenue", lambda case, amount: phrases.money(case, amount).remarked("for capacity")),
     "losses": ("Losses", phrases.energy),
     "min_voltage": ("Lowest voltage", lambda case, voltage: Quantity(f"{voltage:.4f}", voltage, "per unit")),
     "min_sufficiency": (
@@ -45,19 +52,28 @@ def describe_schedule(schedule: Schedule) -> Description:
         phrases.proof(schedule.objective, bounds, case.currency, schedule.status),
         (*schedule_facts(schedule), *phrases.case_facts(case), *phrases.run_facts(schedule)),
         phrases.all_notes((), schedule),
-        details=(_components(schedule), *_owners(schedule), *by_hour(schedule)),
+        details=(
+            _components(schedule),
+            *_owners(schedule),
+            *_bill(schedule),
+            *budget_tables(schedule),
+            *product_table(schedule),
+            *by_hour(schedule),
+        ),
         headline=("Objective", phrases.objective(schedule)),
     )
 
 
 def schedule_facts(schedule: Schedule) -> Iterator[Fact]:
     """The figures that the case's optional sections add."""
-    case, summary = schedule.case, schedule.summary()
+    case, summary = schedule.case, optional_figures(schedule)
     if (hours := summary.get("undeliverable_hours")) is not None:
         yield "Not deliverable", _undeliverable(case, hours)
+    if case.tariff:
+        yield "The utility's bill", cents(case, expected_bill(schedule)["total"].sum())
     for key, (label, write) in _FIGURES.items():
-        if summary.get(key) is not None:
-            yield label, write(case, summary[key])
+        if (figure := summary.get(key)) is not None and (figure or key != "fixed_cost"):
+            yield label, write(case, figure)
     if len(schedule.scenarios) > 1:
         yield "Scenarios", phrases.measure(len(schedule.scenarios))
 
@@ -65,7 +81,7 @@ def schedule_facts(schedule: Schedule) -> Iterator[Fact]:
 def _undeliverable(case: Case, hours: float) -> Quantity:
     total = phrases.count(case.steps * case.step_hours, "hour")
     return phrases.count(hours, "hour").remarked(
-        f"of {total.digits}, as ramp rates or the line hold it back" * bool(hours)
+        f"of {total.digits}, as ramp rates{' or the line' * (not case.is_island)} hold it back" * bool(hours)
     )
 
 
@@ -74,9 +90,18 @@ def _components(schedule: Schedule) -> pd.DataFrame:
     columns = {
         f"Given ({case.power_unit}h)": column_text(table["energy_given"]),
         f"Drawn ({case.power_unit}h)": column_text(table["energy_drawn"]),
-        phrases.heading("Cost", case.currency): column_text(table["cost"]),
     }
+    if case.heat:
+        columns[f"Heat ({case.power_unit}h)"] = column_text(table["heat_given"])
+    columns[phrases.heading("Cost", case.currency)] = column_text(table["cost"])
     return pd.DataFrame(columns, table.index.rename("Component"))
+
+
+def _bill(schedule: Schedule) -> Iterator[pd.DataFrame]:
+    if (case := schedule.case).tariff:
+        bill, mean = expected_bill(schedule), ", as the mean of the scenarios" * (len(schedule.scenarios) > 1)
+        yield titled(f"The bill{mean}", charges(case, bill))
+        yield from peaks(case, {"": bill})
 
 
 def _owners(schedule: Schedule) -> Iterator[pd.DataFrame]:

@@ -1,13 +1,20 @@
 """A valuation in words."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from pymgs.case import Case
+from pymgs.results.derived.bills import expected_bill
+from pymgs.results.derived.causes import CAUSES
 from pymgs.results.derived.feeder import steepest
 from pymgs.results.rounding import amount_text, column_text
 from pymgs.results.text import phrases
-from pymgs.results.text.description import Description, Fact, Quantity
+from pymgs.results.text.bills import charges, peaks
+from pymgs.results.text.budgets import budget_tables
+from pymgs.results.text.description import Description, Fact, Quantity, titled
 from pymgs.results.text.hours import by_hour
+from pymgs.results.text.products import product_table
 from pymgs.results.text.schedule import schedule_facts
 from pymgs.results.valuation import Valuation
 
@@ -18,7 +25,9 @@ _SERVICES = {
     "islanding": "Being ready to island",
     "reserves": "Holding the reserves",
     "risk": "Guarding against risk",
+    "budgets": "Keeping to the budgets",
 }
+_MOST_MONTHS = 3
 
 
 def describe_valuation(valuation: Valuation) -> Description:
@@ -26,7 +35,19 @@ def describe_valuation(valuation: Valuation) -> Description:
     case, value, bounds = valuation.with_service.case, valuation.value, valuation.value_bounds
     extra = phrases.with_interval(case, valuation.extra_cost, valuation.extra_cost_bounds)
     facts: list[Fact] = []
-    if value is None or bounds is None:
+    if valuation.net_gain is not None and (gain_bounds := valuation.net_gain_bounds) is not None:
+        headline, bounds = (
+            ("Net gain", phrases.with_interval(case, valuation.net_gain, gain_bounds)),
+            gain_bounds,
+        )
+        answer = f"Selling reserve earns {headline[1].amount}, net of what it costs to hold."
+        facts.append(
+            (
+                "Gross revenue",
+                phrases.money(case, valuation.with_service.revenue or 0).remarked("for capacity"),
+            )
+        )
+    elif value is None or bounds is None:
         headline, bounds = ("Extra cost", extra), valuation.extra_cost_bounds
         answer = f"{_SERVICES[valuation.service]} costs {extra.amount}."
     else:
@@ -38,6 +59,7 @@ def describe_valuation(valuation: Valuation) -> Description:
             ("Extra cost", extra),
             ("Reserve held", held),
         ]
+    facts += _explained(valuation)
     proof = phrases.proof(headline[1].number, bounds, headline[1].unit, valuation.status)
     facts += [
         ("Without it", phrases.objective(valuation.base)),
@@ -49,18 +71,19 @@ def describe_valuation(valuation: Valuation) -> Description:
         facts.append(
             ("Feeder ramp without it", phrases.ramp(case, steepest(valuation.feeder["ramp_before"])))
         )
+    schedule = valuation.with_service
     return Description(
         answer,
         proof,
         (
             *facts,
-            *schedule_facts(valuation.with_service),
+            *(fact for fact in schedule_facts(valuation.with_service) if fact not in facts),
             *phrases.case_facts(case),
             *phrases.run_facts(valuation),
         ),
         phrases.all_notes(valuation.notes, valuation),
-        details=_details(valuation),
-        appendix=tuple(by_hour(valuation.with_service, "By hour, with it")),
+        details=(*_details(valuation), *budget_tables(schedule), *product_table(schedule)),
+        appendix=(*_appendix(valuation), *by_hour(schedule, "By hour, with it")),
         headline=headline,
     )
 
@@ -90,15 +113,58 @@ def _held(case: Case) -> str:
     return f"{most} of {DIRECTIONS[case.ramping.direction]} ramping{when}"
 
 
-def _details(valuation: Valuation) -> tuple[pd.DataFrame, ...]:
+def _explained(valuation: Valuation) -> Iterator[Fact]:
+    """What the extra cost is made of, and the months that carry most of it."""
+    case, table = valuation.with_service.case, valuation.extra_costs_by_cause
+    sells = valuation.service == "products"
+    causes = table.sum().drop("revenue") if sells else table.sum()
+    causes = causes[
+        causes.abs() > 1e-9 * max(abs(valuation.base.objective), abs(valuation.with_service.objective))
+    ]
+    if len(causes):
+        parts = (
+            f"{CAUSES[cause].lower()} {text}"
+            for cause, text in zip(causes.index, column_text(causes), strict=True)
+        )
+        if sells:
+            yield "Cost of holding it", phrases.money(case, causes.sum()).remarked("; ".join(parts))
+        else:
+            yield phrases.heading("Made of", case.currency), "; ".join(parts)
+    months = table.sum(axis=1) * (-1 if sells else 1)
+    if len(months) > _MOST_MONTHS and months.sum() > 0 and len(causes):
+        top = months.nlargest(_MOST_MONTHS) / months.sum()
+        named = (f"{month.strftime('%b %Y')} {share:.0%}" for month, share in top.items() if share >= 0.005)
+        yield "Months that carry most", ", ".join(named)
+
+
+def _details(valuation: Valuation) -> Iterator[pd.DataFrame]:
     case, months = valuation.with_service.case, valuation.by_month
-    extra = phrases.heading("Extra cost", case.currency)
     if len(months) > 1:
-        table, headings = months, {"extra_cost": extra, "value": f"Value ({phrases.per(case, '/h')})"}
+        causes = valuation.extra_costs_by_cause.assign(total=months["extra_cost"])
+        shown = causes.loc[
+            :, (causes.abs().max() > 1e-9 * months["base"].abs().max()) | (causes.columns == "total")
+        ]
+        cells = phrases.table_text(shown).rename(columns=CAUSES | {"total": "Total"})
+        if "value" in months:
+            cells[f"Value ({phrases.per(case, '/h')})"] = column_text(months["value"])
+        title = phrases.heading("Extra cost by month", case.currency)
+        yield titled(title, cells.set_axis(pd.Index(map(str, cells.index), name="Month")))
     else:
-        table = valuation.by_component
-        table = table[table.any(axis=1)]
-        headings = {"base": "Without it", "with_service": "With it", "extra_cost": extra}
-    columns = {heading: column_text(table[name]) for name, heading in headings.items() if name in table}
-    labels = pd.Index(map(str, table.index), name=str(table.index.name).capitalize())
-    return (pd.DataFrame(columns, labels),) if len(table) else ()
+        yield from _compared(case, valuation.by_component, "Component")
+    if case.tariff and case.tariff.demand_charges:
+        bills = {"without": expected_bill(valuation.base), "with": expected_bill(valuation.with_service)}
+        yield from peaks(case, bills)
+
+
+def _appendix(valuation: Valuation) -> Iterator[pd.DataFrame]:
+    case = valuation.with_service.case
+    yield from _compared(case, valuation.by_cause.rename(CAUSES), "Cause")
+    if case.tariff:
+        for label, schedule in (("without", valuation.base), ("with", valuation.with_service)):
+            yield titled(f"The bill {label} it", charges(case, expected_bill(schedule)))
+
+
+def _compared(case: Case, table: pd.DataFrame, by: str) -> Iterator[pd.DataFrame]:
+    if len(table := table[table.any(axis=1)]):
+        headings = ["Without it", "With it", phrases.heading("Extra cost", case.currency)]
+        yield table.apply(column_text).set_axis(headings, axis=1).rename_axis(by)
