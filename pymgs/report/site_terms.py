@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pymgs.case import Budget, Case, DemandCharge, Heat, Product, Tariff, Tier
 from pymgs.report.wording import duration, listed, power, rough, share
 from pymgs.results.text import phrases
-from pymgs.results.text.budgets import budget_amount
+from pymgs.results.text.budgets import budget_amount, budget_unit
 from pymgs.results.text.description import Fact
 
 _MOST_TOLD = 12
@@ -51,7 +51,8 @@ def tariff_text(case: Case, tariff: Tariff) -> str:
             tariff.tiers_per
         ]
         sentences.append(
-            f"{phrases.count(len(tiers), 'tier')} of a month's energy{by} add {_tier_prices(case, tiers)} {phrases.price_unit(case)}."
+            f"{phrases.count(len(tiers), 'tier')} of a month's energy{by} add "
+            f"{_tier_prices(case, tiers)} {phrases.price_unit(case)}."
         )
     fixed = ((tariff.monthly_charge, "month"), (tariff.daily_charge, "day"))
     if charges := [f"{phrases.money(case, amount)} a {period}" for amount, period in fixed if amount]:
@@ -72,7 +73,8 @@ def _charge(case: Case, charge: DemandCharge) -> str:
     floors = [power(case, charge.min_peak)] * bool(charge.min_peak)
     if ratchet := charge.ratchet:
         floors.append(
-            f"{share(ratchet.share)} of the highest peak of the {phrases.count(ratchet.months, 'month')} before"
+            f"{share(ratchet.share)} of the highest peak of "
+            f"the {phrases.count(ratchet.months, 'month')} before"
         )
     return text + (f", and at least {listed(floors)}." if floors else ".")
 
@@ -100,7 +102,8 @@ def _budget(case: Case, budget: Budget) -> str:
     amount = budget_amount(case, budget, budget.at_most)
     names = listed(list(budget.of)) if len(budget.of) <= 5 else f"{len(budget.of)} sources"
     spent = f", of which {rough(budget.used)} are spent at the start" * bool(budget.used)
-    return f"“{budget.name}” limits the {'weighted ' * ('unit' in amount)}{counted} of {names} to {amount} a {budget.period}{spent}."
+    counted = "weighted " * (budget_unit(case, budget) == "unit") + counted
+    return f"“{budget.name}” limits the {counted} of {names} to {amount} a {budget.period}{spent}."
 
 
 def _product(case: Case, product: Product) -> str:

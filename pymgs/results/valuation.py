@@ -84,7 +84,7 @@ class Valuation(Result):
 
     @property
     def peaks(self) -> pd.DataFrame:
-        """With `tariff`: the expected peaks of `Schedule.bill` in each month, without the service and with."""
+        """With `tariff`: the expected peaks of `Schedule.bill` by month, without the service and with."""
         if self.with_service.case.tariff is None:
             return pd.DataFrame()
         from pymgs.results.derived.bills import expected_bill

@@ -56,7 +56,7 @@ def test_headroom_that_the_ramp_cannot_deliver_is_counted():
     assert worked.valuation().summary()["undeliverable_hours"] == 0
     slow = under(worked.schedule(), {"generators.gas.ramp_up": 1.5})
     assert slow.summary()["undeliverable_hours"] == 2
-    assert "in 2 of 2 hours" in repr(slow)
+    assert "2 hours (of 2," in repr(slow)
 
 
 def test_a_valuation_bounds_the_difference():

@@ -57,7 +57,7 @@ def budgets(schedules: dict[str, Schedule]) -> Iterator[Chart]:
         if binding.empty:
             caption += "Its price is zero: a little more of it would save nothing."
         elif len(prices) == 1:
-            caption += f"Its price, which is what one more would save, is {number_text(binding.iloc[0])} {price_unit}."
+            caption += f"At the margin, it costs {number_text(binding.iloc[0])} {price_unit}."
         else:
             caption += f"It has a price in {len(binding):,} of {phrases.count(len(prices), budget.period)}."
             _add_prices(drawn, prices, times[-1], price_unit)

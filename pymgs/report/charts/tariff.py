@@ -102,7 +102,8 @@ def _month_by_hour(
                 xgap=1,
                 ygap=1,
                 hoverongaps=False,
-                hovertemplate=f"%{{y}}, %{{customdata:02d}}:00<br>%{{z:,.6~r}} {plain(unit)}%{{text}}<extra></extra>",
+                hovertemplate="%{y}, %{customdata:02d}:00<br>"
+                f"%{{z:,.6~r}} {plain(unit)}%{{text}}<extra></extra>",
             )
         )
         domain = [max(1 - (position + 0.97) / len(kinds), 0), top]

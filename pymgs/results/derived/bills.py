@@ -4,6 +4,7 @@ import pandas as pd
 
 from pymgs.results.derived.billing import monthly_bill
 from pymgs.results.schedule import Schedule
+from pymgs.scenarios.outcomes import outcomes
 
 
 def bill(schedule: Schedule) -> pd.DataFrame:
@@ -12,7 +13,8 @@ def bill(schedule: Schedule) -> pd.DataFrame:
     if case.is_island:
         return pd.DataFrame(index=pd.PeriodIndex([], freq="M", name="month"))
     imports = schedule.dispatch["grid"].to_numpy(float).reshape(-1, case.steps)
-    bills = [monthly_bill(case, net) for net in imports]
+    connected = outcomes(case).connected(case)
+    bills = [monthly_bill(case, *flows) for flows in zip(imports, connected, strict=True)]
     return (
         bills[0] if len(bills) == 1 else pd.concat(bills, keys=schedule.scenarios.index, names=["scenario"])
     )

@@ -13,7 +13,7 @@ _COLUMNS = ["used", "most_used", "at_most", "price"]
 
 
 def step_use(schedule: Schedule, budget: Budget) -> NDArray[np.float64]:
-    """What counts against a budget, by scenario and step. The schedule may be one that was made without it."""
+    """What counts against a budget, by scenario and step. The schedule may have been made without it."""
     case, use = schedule.case, np.zeros((len(schedule.scenarios), schedule.case.steps))
     units = {unit.name: unit for unit in case.generators}
     for name, weight in budget.of.items():

@@ -24,7 +24,7 @@ CAUSES = {
 
 
 def costs_by_cause(schedule: Schedule) -> pd.DataFrame:
-    """The expected cost of each month, with a column for each cause that the case has. It adds up to `cost`."""
+    """The expected cost of each month, with a column for each cause in the case. It adds up to `cost`."""
     case, months = schedule.case, month_of_steps(schedule.case)
     costs = schedule.expected(schedule.costs).groupby(months).sum()
     holders = {

@@ -7,7 +7,7 @@ from pymgs.results.schedule import Schedule
 
 
 def _holdings(schedule: Schedule) -> dict[str, list[str]]:
-    """Each owner's components that give power or heat. An offer with no owner of its own goes with its load."""
+    """Each owner's components that give power or heat. An offer with no owner goes with its load."""
     case = schedule.case
     owners = {component.name: component.owner for component in case.components}
     owners |= {offer.name: offer.owner or owners[offer.load] for offer in case.demand_response}
