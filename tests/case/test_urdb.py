@@ -243,6 +243,7 @@ def test_the_classes_take_a_record_and_a_request_cannot_read_one(tmp_path):
         ({"items": [FLAT, FLAT]}, "2 rates"),
         ({"error": {"code": "API_KEY_MISSING"}}, "API_KEY_MISSING"),
         ({"label": "1", "name": "Minimal"}, "detail=full"),
+        ({"energyratestructure": [[{"rate": None}]]}, "rate is empty"),
         ({"energyratestructure": [[{"rat": 1}]]}, "unknown key 'rat'"),
         ({"energyratestructure": [[{"max": 9}, {"max": 5}, {}]]}, "out of order"),
         ({"energyratestructure": [tiers(9, "kWh/hp")]}, "tiers end in 'kwh/hp'"),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymgs.case.problems import show
-from pymgs.case.urdb.record import RecordError, entries, not_modelled, number, switch
+from pymgs.case.urdb.record import RecordError, entries, not_modelled, number, yes_or_no
 from pymgs.case.urdb.structures import (
     YEAR,
     Rate,
@@ -108,7 +108,7 @@ class Charges:
         if rules not in ("", "net metering", "net billing instantaneous", "net billing hourly"):
             what = f"exports under {show(self.record['dgrules'])}"
             raise not_modelled("dgrules", what, "to credit only what the site sends to the grid")
-        is_netted = rules == "net metering" or switch(self.record.get("usenetmetering"), "usenetmetering")
+        is_netted = rules == "net metering" or yes_or_no(self.record.get("usenetmetering"), "usenetmetering")
         if rules == "net billing hourly":
             self.notes.append(
                 "It nets imports and exports by the hour, and here they are netted step by step."
@@ -201,7 +201,7 @@ class Charges:
                 f"the record's lookbackrange must be from 0 to 120 months, but is {show(months)}."
             )
         flags = entries(self.record.get("lookbackmonths", [False] * 12), "lookbackmonths", 12, "month")
-        counted = [month for month, flag in enumerate(flags, start=1) if switch(flag, "lookbackmonths")]
+        counted = [month for month, flag in enumerate(flags, start=1) if yes_or_no(flag, "lookbackmonths")]
         if not months and not counted:
             self.notes.append(
                 "Its lookback names no months, so it is taken to cover the 11 before each bill."

@@ -91,7 +91,7 @@ def entries(value: Any, place: str, count: int, each: str) -> list[Any]:
     return value
 
 
-def switch(value: Any, place: str) -> bool:
+def yes_or_no(value: Any, place: str) -> bool:
     """A yes or no of the record."""
     word = str(value).lower() if isinstance(value, str | int | float | None) else ""
     if word not in ("true", "1", "1.0", "false", "0", "0.0", "none"):

@@ -65,7 +65,10 @@ def _rate(tier: Any, place: str) -> Rate:
         raise RecordError(
             f'the record\'s {place} must be a tier, such as {{"rate": 0.1}}, but is {show(tier)}.'
         )
-    tier = {key.strip().lower(): value for key, value in tier.items() if value not in (None, "")}
+    tier = {key.strip().lower(): value for key, value in tier.items()}
+    if tier.get("rate", 0) in (None, ""):
+        raise RecordError(f"the record's {place}.rate is empty. Give the rate, or 0 if the tier is free.")
+    tier = {key: value for key, value in tier.items() if value not in (None, "")}
     if unknown := tier.keys() - {"max", "rate", "adj", "unit", "sell"}:
         raise RecordError(
             f"the record's {place} has the unknown key {show(min(unknown))}. "
