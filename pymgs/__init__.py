@@ -8,8 +8,9 @@ import logging
 import lazy_loader
 
 from pymgs.results import drawable as _drawable
+from pymgs.version import VERSION as _VERSION
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 

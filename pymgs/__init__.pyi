@@ -1,8 +1,11 @@
 # The public names. Type checkers and editors read this file, and so does the lazy loader in __init__.py.
 
+from .case import Boiler as Boiler
+from .case import Budget as Budget
 from .case import Capacitor as Capacitor
 from .case import Case as Case
 from .case import CostBlock as CostBlock
+from .case import DemandCharge as DemandCharge
 from .case import DemandResponse as DemandResponse
 from .case import ErrorBound as ErrorBound
 from .case import ErrorModel as ErrorModel
@@ -10,6 +13,8 @@ from .case import Feeder as Feeder
 from .case import FlexibleLoad as FlexibleLoad
 from .case import Generator as Generator
 from .case import Grid as Grid
+from .case import Heat as Heat
+from .case import HeatPump as HeatPump
 from .case import Initial as Initial
 from .case import Islanding as Islanding
 from .case import Line as Line
@@ -18,15 +23,24 @@ from .case import Market as Market
 from .case import Neighbour as Neighbour
 from .case import Network as Network
 from .case import OfferStep as OfferStep
+from .case import Product as Product
 from .case import Ramping as Ramping
+from .case import Ratchet as Ratchet
 from .case import Renewable as Renewable
 from .case import Reserves as Reserves
 from .case import Risk as Risk
 from .case import Scenario as Scenario
+from .case import SizeCosts as SizeCosts
+from .case import SizeRange as SizeRange
 from .case import Storage as Storage
+from .case import StorageSize as StorageSize
 from .case import Sufficiency as Sufficiency
+from .case import Tank as Tank
+from .case import Tariff as Tariff
+from .case import Tier as Tier
 from .case import Time as Time
 from .case import Uncertainty as Uncertainty
+from .case import UrdbRecord as UrdbRecord
 from .case import read_case as read_case
 from .errors import CaseError as CaseError
 from .errors import EngineError as EngineError
@@ -36,6 +50,7 @@ from .errors import PymgsError as PymgsError
 from .example import example_case as example_case
 from .importers.pandapower import from_pandapower as from_pandapower
 from .importers.pypsa import from_pypsa as from_pypsa
+from .results.bill import Bill as Bill
 from .results.checker import Violation as Violation
 from .results.checker import check as check
 from .results.curve import BidCurve as BidCurve
@@ -52,6 +67,7 @@ from .results.sweep import Sweep as Sweep
 from .results.sweep import SweepPoint as SweepPoint
 from .results.valuation import Valuation as Valuation
 from .series import read_series as read_series
+from .studies.bill import bill as bill
 from .studies.curve import bid_curve as bid_curve
 from .studies.out_of_sample import out_of_sample as out_of_sample
 from .studies.portfolio import value_portfolio as value_portfolio

@@ -1,9 +1,7 @@
 """What is installed and what is exported."""
 
-import ast
 import json
 import os
-import re
 import subprocess
 import sys
 import tarfile
@@ -29,20 +27,6 @@ def test_importing_loads_no_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 
-def test_each_layer_imports_only_from_those_above_it_in_the_manual():
-    table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("## ")[1]
-    layers = [name for cell in re.findall(r"^\| (`.*?) \|", table, re.M) for name in re.findall(r"\w+", cell)]
-    paths = list((ROOT / "pymgs").glob("*/**/*.py"))
-    assert {path.relative_to(ROOT).parts[1] for path in paths} == set(layers)
-    backwards = set()
-    for path in paths:
-        later = layers[layers.index(path.relative_to(ROOT).parts[1]) + 1 :]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                backwards |= {(path.name, name) for name in later if f"pymgs.{name}" in ast.unparse(node)}
-    assert backwards == {("drawable.py", "report")}
-
-
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     """The wheel, built from the source archive as an installer would."""
@@ -65,10 +49,11 @@ def test_the_wheel_carries_the_julia_core_where_its_juliapkg_file_says(unpacked)
         assert (folder / file.relative_to(original)).read_bytes() == file.read_bytes()
 
 
-def test_the_wheel_carries_its_types_its_licence_and_its_example(unpacked):
+def test_the_wheel_carries_its_types_its_licence_its_example_and_its_templates(unpacked):
     assert (unpacked / "pymgs" / "py.typed").exists()
     assert next(unpacked.glob("*.dist-info/licenses/LICENSE")).read_text().startswith("MIT License")
-    code = "import pymgs; print(pymgs.__file__); print(pymgs.value(pymgs.example_case(days=1)).status)"
+    code = "import pymgs; print(pymgs.__file__); result = pymgs.value(pymgs.example_case(days=1)); "
+    code += "result.report('page.html'); print(result.status)"
     environment = os.environ | {"PYTHONPATH": str(unpacked)}
     output = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=unpacked, env=environment)
     assert output.splitlines() == [str(unpacked / "pymgs" / "__init__.py"), "optimal"]

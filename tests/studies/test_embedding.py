@@ -116,6 +116,6 @@ def test_a_notebook_shows_the_answer(engine, tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     *before, shown = notebook.cells[0].outputs
-    assert shown.data["text/plain"].startswith("Holding 2 MW of upward ramping costs 17.50 per MWh.")
+    assert shown.data["text/plain"].startswith("Holding 2 MW of upward ramping costs 17.50 per MW per hour.")
     assert "17.50" in shown.data["text/html"]
     assert not any("Warning" in str(output) or "Traceback" in str(output) for output in before)
