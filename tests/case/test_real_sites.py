@@ -296,3 +296,11 @@ def test_the_shared_cases_read():
     assert len(files) > 60
     for case in map(read_case, files):
         assert Case.model_validate_json(case.model_dump_json()) == case
+
+
+def test_a_price_or_a_rating_of_zero_is_no_default():
+    case = Case(
+        grid={"price": 0, "import_limit": [1]},
+        storage=[{"name": "B", "capacity": 0, "max_charge": 0, "max_discharge": 1}],
+    )
+    assert Case(**case.model_dump(exclude_defaults=True)) == case

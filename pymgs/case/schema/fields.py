@@ -148,3 +148,8 @@ Name = Annotated[str, BeforeValidator(to_name), _TEXT_OR_WHOLE]
 Note = Annotated[str, BeforeValidator(to_note)]
 Entries = Annotated[tuple[Entry, ...], BeforeValidator(at_most(limits.COMPONENTS))]
 ByName = Annotated[dict[Name, Entry], AfterValidator(FrozenDict)]
+
+
+def not_given() -> float:
+    """The default of a number that is required unless another key stands in. No given number equals it."""
+    return math.nan

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from pymgs.case.problems import Problem
+from pymgs.case.schema.fields import not_given
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.series import NonNegativeSeries, Series, SwitchSeries
 
@@ -14,7 +15,7 @@ class Grid(Section):
     """The connection to the utility. It never imports and exports in one step."""
 
     price: Series = Field(
-        default_factory=float,
+        default_factory=not_given,
         description="The price of imported energy. Required unless `tariff.urdb` gives it.",
     )
     export_price: Series | None = Field(

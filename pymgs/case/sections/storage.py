@@ -1,5 +1,6 @@
 """Batteries and other stores of energy."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_ser
 
 from pymgs.case.problems import Problem
 from pymgs.case.schema.component import Dispatchable
-from pymgs.case.schema.fields import NonNegative, PositiveShare, ShareBelowOne
+from pymgs.case.schema.fields import NonNegative, PositiveShare, ShareBelowOne, not_given
 from pymgs.case.schema.series import NonNegativeSeries
 from pymgs.case.schema.values import Values, not_above
 from pymgs.case.sections.sizes import StorageSize
@@ -29,7 +30,7 @@ class Storage(Dispatchable):
     )
 
     capacity: NonNegative = Field(
-        default_factory=float, description="The energy that it can hold. Required unless it has a `size`."
+        default_factory=not_given, description="The energy that it can hold. Required unless it has a `size`."
     )
     min_energy: NonNegativeSeries = Field(
         default=0.0, description="Its minimum state of charge, as an energy, at the end of each step."
@@ -44,10 +45,12 @@ class Storage(Dispatchable):
         default=None, description="The least energy after the last step. Absent: `initial_energy`."
     )
     max_charge: NonNegative = Field(
-        default_factory=float, description="The most power that it draws. Required unless it has a `size`."
+        default_factory=not_given,
+        description="The most power that it draws. Required unless it has a `size`.",
     )
     max_discharge: NonNegative = Field(
-        default_factory=float, description="The most power that it gives. Required unless it has a `size`."
+        default_factory=not_given,
+        description="The most power that it gives. Required unless it has a `size`.",
     )
     min_charge: NonNegative = Field(default=0.0, description="The least power while charging.")
     min_discharge: NonNegative = Field(default=0.0, description="The least power while discharging.")
@@ -97,7 +100,7 @@ class Storage(Dispatchable):
     def _rating_problems(self) -> Iterator[Problem]:
         if self.size is None:
             for key in _RATINGS:
-                if not getattr(self, key) and key not in self.model_fields_set:
+                if math.isnan(getattr(self, key)):
                     yield Problem((key,), f"is missing. {type(self).model_fields[key].description}")
             return
         fixed = {
