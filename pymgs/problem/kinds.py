@@ -3,6 +3,7 @@
 from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.problem.components.balance import Balance, OwnSupply
+from pymgs.problem.components.budgets import Budget
 from pymgs.problem.components.flexible_loads import FlexibleLoad
 from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.grid import Feeder, Grid
@@ -12,6 +13,7 @@ from pymgs.problem.components.reserves import Reserves
 from pymgs.problem.components.risk import Risk
 from pymgs.problem.components.storage import Storage
 from pymgs.problem.components.supplies import Fixed, Supply
+from pymgs.problem.components.tariff import Tariff
 from pymgs.problem.protocol import Component, Equipment, Line, Requirement, Words
 
 EQUIPMENT: tuple[type[Equipment], ...] = (Grid, Supply, Fixed, Generator, Storage, FlexibleLoad)
@@ -20,6 +22,8 @@ REQUIREMENTS: tuple[type[Requirement], ...] = (
     Balance,
     OwnSupply,
     Feeder,
+    Tariff,
+    Budget,
     Reserves,
     # Risk adds up the money of all that comes before it. Ramping is last, so that it can be cut off.
     Risk,

@@ -17,8 +17,10 @@ function _example_problem(balance::Component = Balance())
     runs = (; has_binary = true, must_run = false, has_minimum_up_time = true, may_switch_on = true, may_start = true)
     pump = (; key = "flexible0", name = "pump", min_power = 0.5, max_power = 1, window..., runs...)
     pauses = (; run_steps = 2, restart_steps = 1, unbroken_window = [0 0 0], spare = 1)
+    grid, month = Grid("grid", -5, 5, 5, 5, 0, 10, [5 -5 5], 5, 5, true), [0 0 0]
+    meter = Meter(-5, 5, false, [true false false], [false true true], false)
     components = Component[
-        Grid("grid", -5, 5, 5, 5, 0, 10, [5 -5 5], 5, 5, true),
+        grid,
         Supply("offer0", "offer", blocks, "load", 0.1, true, true),
         Fixed("load0", "load", [-1 -2 -1; -2 -3 -2]),
         Generator(; key = "generator0", name = "unit", ramp_up = 1, ramp_down = 1, unit...),
@@ -28,11 +30,21 @@ function _example_problem(balance::Component = Balance())
         balance,
         OwnSupply("own_supply", 0.1, ["offer0/block0"], ["unit"], ["generator0/on"], [Counting([true], true)]),
         Feeder("feeder", -3, 3, [false true true]),
+        _example_tariff(grid, meter, month),
+        Budget("budget0", month, 99, [BudgetPart("generator0/on", 1), BudgetPart("generator0/above", 1)], meter, 1),
         Reserves(; up = reserve("up"), down = reserve("down"), robust = true, sufficiency),
         Risk("risk", 0.5, 0.5, 2.0),
         Ramping(; sides = [ramping("up"), ramping("down")], deliverable = true),
     ]
     return Problem(; steps = 3, probability = [0.5; 0.5;;], components, mean_share = 0.5, rewards_waste = true)
+end
+
+"A tariff for the precompile workload, with every kind of charge."
+function _example_tariff(grid::Grid, meter::Meter, month::Matrix{Int})
+    peak = Peak(month, [0 0 1], [0.5 0.5 1], 0, 5, 0, false, true)
+    charge = DemandCharge(peak, [Floor(1, [2 2 2])], 0, 5, 2, [Hinge(1, -1, -1, 4)])
+    energy = EnergyTiers(month, 0, 15, 2, [Hinge(1, -1, -5, 15)], peak)
+    return Tariff("tariff", meter, [charge], energy, Minimum(month, Hinge(0, 1, -500, 500), grid))
 end
 
 "A network for the precompile workload, whose components have these names."

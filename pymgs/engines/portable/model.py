@@ -8,6 +8,7 @@ import numpy as np
 
 from pymgs.engines.contract import Model
 from pymgs.engines.portable.components.balance import add_balance, add_own_supply
+from pymgs.engines.portable.components.budgets import add_budget
 from pymgs.engines.portable.components.flexible_loads import add_flexible_load
 from pymgs.engines.portable.components.generators import add_generator
 from pymgs.engines.portable.components.grid import add_feeder, add_grid
@@ -17,6 +18,7 @@ from pymgs.engines.portable.components.reserves import add_reserves
 from pymgs.engines.portable.components.risk import add_risk
 from pymgs.engines.portable.components.storage import add_storage
 from pymgs.engines.portable.components.supplies import add_fixed, add_supply
+from pymgs.engines.portable.components.tariff import add_tariff
 from pymgs.engines.portable.modelling.builder import Builder, Label
 from pymgs.problem import Problem
 from pymgs.problem.protocol import Requirement
@@ -32,6 +34,8 @@ BUILDERS: dict[str, Callable[[Builder, Any], None]] = {
     "Balance": add_balance,
     "OwnSupply": add_own_supply,
     "Feeder": add_feeder,
+    "Tariff": add_tariff,
+    "Budget": add_budget,
     "Reserves": add_reserves,
     "Risk": add_risk,
     "Ramping": add_ramping,

@@ -169,7 +169,8 @@ def _make(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
     if above > stop_span + 1e-9:
         must_run[:, 0] = True
     running_cost = frame.money(unit.no_load_cost * hours) + least * frame.price(unit.energy_cost)
-    free_to_run = least == 0 and unit.no_load_cost <= 0 and unit.start_cost == 0
+    measures = {budget.measure for budget in frame.case.budgets if unit.name in budget.of}
+    free_to_run = least == 0 and unit.no_load_cost <= 0 and unit.start_cost == 0 and measures <= {"energy"}
     # Such a unit loses nothing by staying on, unless its CVaR cap makes a loss welcome.
     if free_to_run and start_span <= rise and stop_span <= fall and not frame.case.risk:
         must_run = may_run
@@ -192,7 +193,7 @@ def _make(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
         tapers=_tapers(_climb(span - start_span, rise), _climb(span - stop_span, fall), up_steps),
         up_steps=up_steps,
         down_steps=down_steps,
-        counts_starts=limited or unit.start_cost > 0 or max(up_steps, down_steps) > 1,
+        counts_starts=limited or "starts" in measures or unit.start_cost > 0 or max(up_steps, down_steps) > 1,
         has_initial=initial is not None,
         initial_on=running,
         initial_above=above,

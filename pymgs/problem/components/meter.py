@@ -1,11 +1,16 @@
 """The import that the meter records, on which bills and budgets are counted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pymgs.problem.components.flexible_loads import FlexibleLoad
+from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.grid import Grid
+from pymgs.problem.components.supplies import Fixed, Supply
 from pymgs.problem.frame import Flags, Floats, Frame
+from pymgs.problem.protocol import Component, Equipment, Shared, SharedFlags, only
 
 
 @dataclass(frozen=True)
@@ -20,24 +25,52 @@ class ImportRange:
 class Meter:
     """Where the import, which is the net import if that is positive, comes from in each metered step."""
 
-    least: Floats
-    most: Floats
+    least: Shared
+    most: Shared
     """Bounds on the net import of every scenario."""
-    from_net: Flags
+    from_net: SharedFlags
     """The site cannot export."""
-    from_excess: Flags
+    from_excess: SharedFlags
     """The grid has a variable for the import already, because exports have another price."""
-    own: Flags
-    overstating_pays: Flags
+    own: SharedFlags
+    overstating_pays: SharedFlags
 
 
-def import_range(frame: Frame, grid: Grid, most_supply: Floats, most_draw: Floats) -> ImportRange:
-    """What the line allows and the site's other components leave, given their sums."""
-    lower, upper = grid.lower * frame.connected, grid.upper * frame.connected
-    least, most = -most_supply, most_draw
+def most_power(components: Sequence[Component]) -> dict[str, Floats]:
+    """The most net power that each piece of equipment gives, by name. A load's is negative."""
+    found: dict[str, Floats] = {}
+    for part in components:
+        if isinstance(part, Equipment):
+            reach = part.reach()
+            own = reach.supply if reach.own_supply or reach.binary else 0.0
+            if isinstance(part, Generator):
+                own = own * part.may_run
+            elif isinstance(part, Supply) and part.reduces:
+                own = sum(block.width for block in part.blocks)
+            found[part.name] = found.get(part.name, np.zeros((1, 1))) + reach.given + own
+    return found
+
+
+def _least_power(frame: Frame, part: Equipment) -> Floats | float:
+    if isinstance(part, Fixed):
+        return part.forecast
+    # A unit that is yet to be built need not run.
+    if isinstance(part, Generator) and not frame.case.open_sizes:
+        return part.min_power * part.must_run
+    return -part.reach().draw * (part.window >= 0 if isinstance(part, FlexibleLoad) else 1.0)
+
+
+def import_range(frame: Frame, components: Sequence[Component]) -> ImportRange:
+    """What the line allows, and what the other equipment leaves for it."""
+    grid, zero = only(Grid, components)[0], frame.power(0.0)
     if frame.case.network:
         # Linearised losses can be of either sign, so only the grid's own wide bounds hold.
         least, most = grid.kink - grid.most_below, grid.kink + grid.most_above
+    else:
+        others = [part for part in components if isinstance(part, Equipment) and part is not grid]
+        least = -sum(most_power(others).values(), zero)
+        most = -sum((_least_power(frame, part) for part in others), zero)
+    lower, upper = grid.lower * frame.connected, grid.upper * frame.connected
     least = np.clip(least, lower, upper)
     return ImportRange(least, np.clip(most, least, upper))
 

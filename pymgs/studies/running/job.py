@@ -8,12 +8,14 @@ from pymgs.problem import Problem, make_problem
 from pymgs.problem.components.ramping import Ramping
 from pymgs.results.schedule import Schedule
 from pymgs.scenarios.drawing import with_scenarios
-from pymgs.solving.matrix.programs import without_ramping
+from pymgs.solving.matrix import programs
 from pymgs.solving.searches.choice import choose_search
 from pymgs.solving.searches.network import NetworkSearch
 from pymgs.solving.searches.search import Search
+from pymgs.studies.running.billing import with_least_bill
 from pymgs.studies.running.redispatch import with_least_cost_dispatch
 from pymgs.studies.running.session import Session
+from pymgs.studies.tables.budget_prices import budget_prices
 from pymgs.studies.tables.network import network_tables
 from pymgs.studies.tables.reading import Reading, make_tables
 
@@ -33,7 +35,7 @@ class Job:
         if problem.network:
             search = _start_search(session, self.case, problem)
         else:
-            search = choose_search(problem, without_ramping(self.search.model), session.workers)
+            search = choose_search(problem, programs.without_ramping(self.search.model), session.workers)
         return Job(self.case.replace({"ramping": None}), problem, search, notes)
 
     def infeasibility(self, session: Session) -> InfeasibleError:
@@ -54,7 +56,13 @@ class Job:
         if self.case.risk:
             values, objective, avoidable = with_least_cost_dispatch(self.problem, search, session.workers)
         reading = Reading(self.case, self.problem, search.model, values)
+        if (least := with_least_bill(reading, values, session.workers)) is not values:
+            values, objective = least, programs.objective(search.model.program, least)
+            reading = Reading(self.case, self.problem, search.model, values)
         tables, notes = make_tables(reading), list(self.notes)
+        if self.case.budgets:
+            tables["budget_prices"], more_notes = budget_prices(reading, search, values)
+            notes += more_notes
         notes += [note for component in self.problem.components for note in component.notes]
         if isinstance(search, NetworkSearch) and search.best:
             more_tables, more_notes = network_tables(reading, search.best.source, values)

@@ -5,7 +5,7 @@
 end
 
 "A limit on a weighted sum over each period."
-@kwdef struct Budget
+@kwdef struct Budget <: Component
     key::String
     period::Integers
     allowance::Floats
@@ -15,7 +15,7 @@ end
 end
 
 "One row for each period. The allowance is a fixed column, whose reduced cost is the budget's price."
-function add_budget!(model::Builder, budget::Budget)
+function add!(model::Builder, budget::Budget)
     (; key, period, meter), allowed = budget, budget.allowance
     allowance = add_variable!(model, "$key/allowance", allowed, allowed; shared = true, where = ends(period))
     use = Linear()

@@ -50,17 +50,19 @@ end
 @kwdef struct Minimum
     period::Integers
     top_up::Hinge
+    grid::Grid
 end
 
 "What the bill adds to the energy at the grid's prices."
-@kwdef struct Tariff
+@kwdef struct Tariff <: Component
+    key::String = "tariff"
     meter::Meter
     demand_charges::Vector{DemandCharge} = []
     energy::Union{Nothing,EnergyTiers} = nothing
     minimum::Union{Nothing,Minimum} = nothing
 end
 
-function add_tariff!(model::Builder, tariff::Tariff)
+function add!(model::Builder, tariff::Tariff)
     imported, charges = add_import!(model, "tariff", tariff.meter), Linear()
     for (number, charge) in enumerate(tariff.demand_charges)
         charges += _add_demand_charge!(model, "tariff/demand$(number - 1)", charge, imported)
@@ -147,7 +149,7 @@ function _add_energy_tiers!(model::Builder, tiers::EnergyTiers, imported::Linear
 end
 
 function _add_minimum!(model::Builder, minimum::Minimum, charges::Linear)
-    (; period, top_up), grid = minimum, model.problem.grid
+    (; period, top_up, grid) = minimum
     (; edge, least, most) = top_up
     bill = add_period_variable!(model, "tariff/bill", period, edge .- most, edge .- least)
     paid = grid.price * model.variables["grid/net"] + grid.surcharge * model.variables["grid/excess"] + charges
@@ -161,7 +163,8 @@ end
 "The positive part of `over`. Returns its cost."
 function _add_hinge!(model::Builder, name::String, period::Integers, over::Linear, hinge::Hinge)
     (; price, least, most) = hinge
-    present, falls, lower = ends(period) .& (most .> 0) .& (price .!= 0), Flags(price .< 0), max.(least, 0.0)
+    present, falls = ends(period) .& (most .> 0) .& (price .!= 0), Flags(price .< 0)
+    lower = Floats(max.(least, 0.0))
     above = add_period_variable!(model, name, period, lower, most; price, where = present)
     for (s, t) in cells(model; where = present)
         @constraint(model.jump, above[s, t] >= over[s, t])

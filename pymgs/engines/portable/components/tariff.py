@@ -92,7 +92,7 @@ def _add_energy_tiers(model: Builder, tiers: EnergyTiers, imported: Linear) -> L
 
 
 def _add_minimum(model: Builder, minimum: Minimum, charges: Linear) -> None:
-    period, top_up, grid = minimum.period, minimum.top_up, model.problem.grid
+    period, top_up, grid = minimum.period, minimum.top_up, minimum.grid
     bill = model.period_variable("tariff/bill", period, top_up.edge - top_up.most, top_up.edge - top_up.least)
     exchange = grid.price * model.expressions["grid/net"] + grid.surcharge * model.expressions["grid/excess"]
     model.require_over(_TEXT, (exchange + charges).equals(bill * ends(period)), period)

@@ -1,8 +1,8 @@
 """Limits on a weighted sum over each period, and the test of whether what must run keeps them.
 
-May import the generators, the grid and the meter from `problem.components`.
+May import the protocol, the equipment and the meter.
 """
 
-from pymgs.problem.components.budgets.budget import Budget, make_budget
+from pymgs.problem.components.budgets.budget import Budget
 
-__all__ = ["Budget", "make_budget"]
+__all__ = ["Budget"]

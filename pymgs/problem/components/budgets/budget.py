@@ -1,15 +1,16 @@
 """One budget's row, in the terms of the components that it counts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pymgs.problem.components.budgets.least_use import Site, refuse_if_overspent
+from pymgs.problem.components.budgets.least_use import Site, make_site, refuse_if_overspent
 from pymgs.problem.components.meter import Meter, make_meter
-from pymgs.problem.frame import Floats, Frame, Integers
+from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.periods import Calendar
+from pymgs.problem.protocol import Component, Constraint, Shared, SharedIntegers
 
 
 @dataclass(frozen=True)
@@ -17,35 +18,49 @@ class Part:
     """A variable or a named sum that counts towards a budget."""
 
     expression: str
-    weight: Floats
+    weight: Shared
 
 
-@dataclass(frozen=True)
-class Budget:
+@dataclass(frozen=True, kw_only=True)
+class Budget(Constraint):
     """In each period and scenario, the parts and the import add up to at most the allowance."""
 
-    key: str
+    sections = ("budgets",)
+    carries = ("allowance",)
+
     name: str
-    period: Integers
-    allowance: Floats
+    period: SharedIntegers
+    allowance: Shared
     parts: tuple[Part, ...]
     meter: Meter | None
-    import_weight: Floats
+    import_weight: Shared
     scale: float
     """The budget's own units in one of the row's. Tolerances are absolute, so weights are near 1."""
     counts_power: bool
     """Whether it counts energy. Hours and starts follow from the commitment alone."""
 
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Budget"]:
+        """The case's `budgets`. Raises `InfeasibleError` if what must run spends more than one allows."""
+        if frame.case.budgets:
+            site = make_site(frame, earlier)
+            yield from (_make_budget(frame, position, site) for position in range(len(frame.case.budgets)))
 
-def make_budget(frame: Frame, position: int, site: Site) -> Budget:
-    """One of the case's `budgets`. Raises `InfeasibleError` if what must run spends more."""
+    def memory(self) -> float:
+        """The searches find the rows that span a period by themselves."""
+        return 0
+
+
+def _make_budget(frame: Frame, position: int, site: Site) -> Budget:
     case, budget = frame.case, frame.case.budgets[position]
     calendar = Calendar.of(case, budget.period)
     per_step = {"energy": frame.power_base * case.step_hours, "hours": case.step_hours, "starts": 1.0}
     weights = {name: case.array(of)[None, :] * per_step[budget.measure] for name, of in budget.of.items()}
     allowance = np.full(len(calendar.periods), budget.at_most)
     allowance[0] -= budget.used
-    refuse_if_overspent(frame, position, site, calendar, weights, allowance)
+    # A unit that is yet to be built need not run.
+    if not case.open_sizes:
+        refuse_if_overspent(frame, position, site, calendar, weights, allowance)
 
     scale = 2.0 ** round(math.log2(max(float(weight.max()) for weight in weights.values()) or 1.0))
     import_weight = weights.pop("grid", np.zeros((1, case.steps))) / scale

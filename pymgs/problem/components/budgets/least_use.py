@@ -9,9 +9,12 @@ import numpy as np
 from pymgs.errors import InfeasibleError
 from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.grid import Grid
-from pymgs.problem.components.meter import ImportRange
+from pymgs.problem.components.meter import ImportRange, import_range, most_power
+from pymgs.problem.components.storage import Storage
+from pymgs.problem.components.supplies import Supply
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.periods import Calendar
+from pymgs.problem.protocol import Component, only
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,22 @@ class Site:
     most_power: Mapping[str, Floats]
     most_heat: Mapping[str, Floats]
     """The most that each one adds to the balance. A demand is negative."""
+
+
+def make_site(frame: Frame, components: Sequence[Component]) -> Site:
+    """The facts of a case's equipment."""
+    counted = {store.name: f"{store.key}/discharge" for store in only(Storage, components)}
+    counted |= {offer.name: f"{offer.key}/power" for offer in only(Supply, components)}
+    units, most_heat = {unit.name: unit for unit in only(Generator, components)}, {}
+    power, case = most_power(components), frame.case
+    if heat := case.heat:
+        counted |= {boiler.name: f"boiler{number}/heat" for number, boiler in enumerate(heat.boilers)}
+        most_heat = {"heat": -frame.power(heat.demand)}
+        most_heat |= {unit.name: unit.heat_ratio * power[unit.name] for unit in case.generators}
+        most_heat |= {part.name: frame.power(part.max_heat) for part in (*heat.boilers, *heat.tanks)}
+        most_heat |= {pump.name: frame.power(pump.cop) * pump.max_power for pump in heat.heat_pumps}
+    grid, reach = only(Grid, components)[0], import_range(frame, components)
+    return Site(grid, reach, units, counted, power, most_heat)
 
 
 @dataclass(frozen=True)
@@ -77,7 +96,7 @@ def _least_energy(site: Site, weights: Mapping[str, Floats]) -> Floats:
     power = {
         name: _Source(weight, floors.get(name, 0.0), np.maximum(site.most_power[name], 0))
         for name, weight in weights.items()
-        if name in site.most_power
+        if name in site.generators or name not in site.most_heat
     }
     heat = {
         name: _Source(weight, 0.0, site.most_heat[name])

@@ -10,6 +10,7 @@ from pymgs.problem.components.tariff.peaks import Peak, make_intervals
 from pymgs.problem.components.tariff.tiers import Hinge, cost_range
 from pymgs.problem.frame import Floats, Frame, Integers
 from pymgs.problem.periods import Calendar
+from pymgs.problem.protocol import Shared, SharedIntegers
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Floor:
     """A period is billed at least `share` of the peak in the step `source`, unless that is -1."""
 
     share: float
-    source: Integers
+    source: SharedIntegers
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,9 @@ class DemandCharge:
     peak: Peak
     floors: tuple[Floor, ...]
     """The period's own peak and the earlier ones that can raise its bill. With none, `peak` is billed."""
-    lower: Floats
-    upper: Floats
-    price: Floats
+    lower: Shared
+    upper: Shared
+    price: Shared
     tiers: tuple[Hinge, ...]
 
     @property
@@ -65,7 +66,7 @@ def make_demand_charge(
     most = np.maximum(intervals.most_peak, least)
 
     prices = np.array([calendar.firsts(case.array(tier.price)[None, :]) for tier in charge.price_tiers])
-    prices *= base * (calendar.periods.shares if prorate else 1.0)
+    prices *= frame.money(base) * (calendar.periods.shares if prorate else 1.0)
     edges = np.array([0.0, *(tier.up_to or 0.0 for tier in charge.price_tiers[:-1])]) / base
 
     share, earlier, sources = 1.0, np.zeros(count), np.zeros((0, count), np.int64)

@@ -8,18 +8,19 @@ from pymgs import case as inputs
 from pymgs.problem.components.meter import ImportRange
 from pymgs.problem.components.tariff.peaks import Peak, make_intervals
 from pymgs.problem.components.tariff.tiers import Hinge, cost_range
-from pymgs.problem.frame import Floats, Frame, Integers
+from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.periods import Calendar, summed
+from pymgs.problem.protocol import Shared, SharedIntegers
 
 
 @dataclass(frozen=True)
 class EnergyTiers:
     """`price` and the hinges are paid on the sum of a month's imports, between `lower` and `upper`."""
 
-    period: Integers
-    lower: Floats
-    upper: Floats
-    price: Floats
+    period: SharedIntegers
+    lower: Shared
+    upper: Shared
+    price: Shared
     tiers: tuple[Hinge, ...]
     peak: Peak | None
     """If given, each edge is a multiple of it."""

@@ -9,23 +9,29 @@ from pymgs import case as inputs
 from pymgs.problem.components.grid import Grid
 from pymgs.problem.components.meter import ImportRange
 from pymgs.problem.components.tariff.tiers import Hinge
-from pymgs.problem.frame import Floats, Frame, Integers
-from pymgs.problem.periods import Calendar
+from pymgs.problem.frame import Floats, Frame
+from pymgs.problem.periods import Calendar, ends, summed
+from pymgs.problem.protocol import SharedIntegers
 
 
 @dataclass(frozen=True)
 class Minimum:
     """A month's bill, without its fixed part, is topped up to the hinge's edge."""
 
-    period: Integers
+    period: SharedIntegers
     """Only the months whose bill can fall short."""
     top_up: Hinge
     """Its `least` and `most` bound the edge less the bill."""
+    grid: Grid
+
+    def cost(self, net: Floats, charges: Floats) -> Floats:
+        """The top-up, in each month's last step."""
+        bill = summed(_exchange_cost(self.grid, net) + charges, self.period)
+        return self.top_up.cost(self.top_up.edge - bill) * ends(self.period)
 
 
-def exchange_cost(grid: Grid, net: Floats) -> Floats:
-    """What a net import costs in each step, before the tariff."""
-    return grid.price * net + grid.surcharge * np.maximum(net - grid.kink, 0)
+def _exchange_cost(grid: Grid, net: Floats) -> Floats:
+    return (grid.price * net + grid.surcharge * np.maximum(net - grid.kink, 0)) * grid.connected
 
 
 def make_minimum(
@@ -41,16 +47,16 @@ def make_minimum(
     if tariff.monthly_minimum is None:
         return None
     owed = tariff.monthly_minimum - tariff.monthly_charge - tariff.daily_charge * months.periods.days
-    owed = owed * (months.periods.shares if tariff.prorate else 1.0)
+    owed = owed * (months.periods.shares if tariff.prorate else 1.0) / frame.money_base
     if case.market:
         assigned = grid.kink * frame.price(case.grid.price) * case.array(case.grid.available)
         owed = owed - months.sums(assigned)[0]
     corners = (reach.least, reach.most, np.clip(grid.kink, reach.least, reach.most))
-    costs = np.array([exchange_cost(grid, net) * frame.connected for net in corners])
+    costs = np.array([_exchange_cost(grid, net) for net in corners])
     booked = sum(charges, np.zeros((2, 1, case.steps)))
     lower = months.sums(costs.min(axis=0) + booked[0]).min(axis=0)
     upper = months.sums(costs.max(axis=0) + booked[1]).max(axis=0)
     if not (owed > lower).any():
         return None
     top_up = Hinge(*map(months.spread, (owed, np.ones_like(owed), owed - upper, owed - lower)))
-    return Minimum(np.where(top_up.most > 0, months.period, -1), top_up)
+    return Minimum(np.where(top_up.most > 0, months.period, -1), top_up, grid)

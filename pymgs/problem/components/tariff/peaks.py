@@ -7,22 +7,23 @@ import numpy as np
 from pymgs.problem.components.meter import ImportRange
 from pymgs.problem.frame import Flags, Floats, Frame, Integers
 from pymgs.problem.periods import Calendar, ends, highest, summed
+from pymgs.problem.protocol import Shared, SharedFlags, SharedIntegers
 
 
 @dataclass(frozen=True)
 class Peak:
     """In each period, the highest mean import of an interval, or `lower` if that is more."""
 
-    period: Integers
-    interval: Integers
+    period: SharedIntegers
+    interval: SharedIntegers
     """The intervals that count and whose import can exceed `lower`. Only they need a row."""
-    weight: Floats
+    weight: Shared
     """Each step's share of its interval."""
-    lower: Floats
-    upper: Floats
-    least: Floats
+    lower: Shared
+    upper: Shared
+    least: Shared
     """In an interval's last step, the least that its mean can be."""
-    overstating_pays: Flags
+    overstating_pays: SharedFlags
 
     @property
     def averaged(self) -> bool:

@@ -1,61 +1,95 @@
 """The charges of a tariff, together."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from pymgs.problem.components.grid import Grid
-from pymgs.problem.components.meter import ImportRange, Meter, make_meter
+from pymgs.problem.components.meter import Meter, import_range, make_meter
 from pymgs.problem.components.tariff.demand import DemandCharge, make_demand_charge
 from pymgs.problem.components.tariff.energy import EnergyTiers, make_energy_tiers
-from pymgs.problem.components.tariff.minimum import Minimum, exchange_cost, make_minimum
+from pymgs.problem.components.tariff.minimum import Minimum, make_minimum
 from pymgs.problem.frame import Flags, Floats, Frame
-from pymgs.problem.periods import Calendar, ends, summed
+from pymgs.problem.periods import Calendar, ends
+from pymgs.problem.protocol import Bound, Column, Component, Plan, Point, Requirement, only
+from pymgs.problem.protocol.tables import COSTS
+
+_PERIOD_HOURS = {"day": 24, "month": 730, "year": 8760}
 
 
-@dataclass(frozen=True)
-class Tariff:
+@dataclass(frozen=True, kw_only=True)
+class Tariff(Requirement):
     """What the bill adds to the energy at the grid's prices, but for the fixed charges."""
+
+    sections = ("tariff",)
+    shared = ()
+    carries = ("import", "demand_peak", "energy", "energy_peak", "bill")
 
     meter: Meter
     demand_charges: tuple[DemandCharge, ...]
     energy: EnergyTiers | None
     minimum: Minimum | None
 
-    def cost(self, grid: Grid, net: Floats) -> Floats:
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
+        """The case's `tariff`."""
+        tariff = frame.case.tariff
+        if tariff is None:
+            return
+        grid, reach = only(Grid, earlier)[0], import_range(frame, earlier)
+        months = Calendar.of(frame.case, "month")
+        demand = tuple(make_demand_charge(frame, one, reach, tariff.prorate) for one in tariff.demand_charges)
+        energy = make_energy_tiers(frame, tariff, months, reach) if tariff.energy_tiers else None
+        metered = np.full((1, frame.case.steps), energy is not None)
+        for charge in demand:
+            metered |= charge.peak.averaged & (charge.peak.interval >= 0)
+        ranges = (charge.cost_range() * closes for charge, closes in _charges(demand, energy))
+        yield cls(
+            key="tariff",
+            meter=make_meter(grid, reach, metered, energy.lowest_price() if energy else 0.0),
+            demand_charges=demand,
+            energy=energy,
+            minimum=make_minimum(frame, tariff, months, grid, reach, ranges),
+        )
+
+    @classmethod
+    def prices(cls, frame: Frame) -> Iterator[Floats]:
+        """The price of each tier. That of a demand charge is spread over its period."""
+        if tariff := frame.case.tariff:
+            yield from (frame.price(tier.price) for tier in tariff.energy_tiers)
+            for charge in tariff.demand_charges:
+                hours = _PERIOD_HOURS[charge.period]
+                yield from (frame.price(tier.price) / hours for tier in charge.price_tiers)
+
+    def memory(self) -> float:
+        """The longest demand interval. The searches find what spans a period by themselves."""
+        return max((1 / float(charge.peak.weight.min()) for charge in self.demand_charges), default=0.0)
+
+    def cost(self, net: Floats) -> Floats:
         """What a net import is charged, booked in the last step of each period."""
         imported, cost = np.maximum(net, 0), np.zeros_like(net)
         for charge, closes in _charges(self.demand_charges, self.energy):
             cost += charge.cost(imported) * closes
-        if self.minimum:
-            period, top_up = self.minimum.period, self.minimum.top_up
-            cost += top_up.cost(top_up.edge - summed(exchange_cost(grid, net) + cost, period)) * ends(period)
-        return cost
+        return cost + self.minimum.cost(net, cost) if self.minimum else cost
 
+    def columns(self, point: Point) -> Iterator[Column]:
+        """The cost of the measured import. Under a minimum, the variables may overstate a charge for free."""
+        yield Column(COSTS, "tariff", self.cost(point["grid/net"]))
 
-def make_tariff(frame: Frame, grid: Grid, reach: ImportRange) -> Tariff | None:
-    """The case's `tariff`."""
-    tariff = frame.case.tariff
-    if tariff is None:
-        return None
-    months = Calendar.of(frame.case, "month")
-    demand = tuple(make_demand_charge(frame, entry, reach, tariff.prorate) for entry in tariff.demand_charges)
-    energy = make_energy_tiers(frame, tariff, months, reach) if tariff.energy_tiers else None
-    metered = np.full((1, frame.case.steps), energy is not None)
-    for charge in demand:
-        metered |= charge.peak.averaged & (charge.peak.interval >= 0)
-    ranges = (charge.cost_range() * closes for charge, closes in _charges(demand, energy))
-    return Tariff(
-        meter=make_meter(grid, reach, metered, energy.lowest_price() if energy else 0.0),
-        demand_charges=demand,
-        energy=energy,
-        minimum=make_minimum(frame, tariff, months, grid, reach, ranges),
-    )
+    def decisions(self, plan: Plan) -> Mapping[str, Floats]:
+        """Each scenario has its own bill."""
+        return {}
+
+    def bound_name(self, bound: Bound) -> str:
+        """Its bounds follow from the other rules, and rule out no schedule."""
+        return ""
 
 
 def _charges(
     demand: tuple[DemandCharge, ...], energy: EnergyTiers | None
 ) -> list[tuple[DemandCharge | EnergyTiers, Flags]]:
     """Each charge, and the steps in which it is booked."""
-    charges = [*demand, *([energy] if energy else [])]
+    charges: list[DemandCharge | EnergyTiers] = [*demand, *([energy] if energy else [])]
     return [(charge, ends(charge.period)) for charge in charges]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pymgs.problem.frame import Floats
+from pymgs.problem.protocol import Shared
 
 
 @dataclass(frozen=True)
@@ -15,10 +16,10 @@ class Hinge:
     needs a binary.
     """
 
-    edge: Floats
-    price: Floats
-    least: Floats
-    most: Floats
+    edge: Shared
+    price: Shared
+    least: Shared
+    most: Shared
     """Proven bounds on the quantity less the edge. They are the binary's big-M."""
 
     def cost(self, over: Floats) -> Floats:

@@ -1,0 +1,92 @@
+"""Budgets on cases that are worked by hand."""
+
+import pytest
+from support import CASES
+
+import pymgs
+from pymgs import Case, InfeasibleError, read_case
+
+
+def site(budget, demand=2, price=(50, 90, 70), **keys):
+    return Case(
+        **{
+            "grid": {"price": list(price), "import_limit": 10},
+            "loads": [{"name": "site", "demand": demand}],
+            "generators": [{"name": "gas", "max_power": 2, "energy_cost": 20}],
+            "budgets": [{"name": "cap"} | budget],
+        }
+        | keys
+    )
+
+
+def prices(case, **options):
+    return pymgs.schedule(case, gap=0, **options).tables["budget_prices"].iloc[:, 0].tolist()
+
+
+def test_the_price_is_the_saving_of_one_more_unit(engine):
+    # Two units of fuel make one MWh, which saves 70 - 20 in the last hour.
+    assert prices(read_case(CASES / "small" / "budget-fuel.yaml"), engine=engine) == pytest.approx([25] * 3)
+
+
+@pytest.mark.parametrize(("at_most", "price"), [(0, 70), (2, 50), (4, 30), (6, 0), (9, 0)])
+def test_a_price_that_changes_at_the_limit_is_that_of_the_next_unit(at_most, price):
+    assert prices(site({"of": ["gas"], "at_most": at_most})) == pytest.approx([price] * 3)
+
+
+def test_each_period_has_its_price():
+    budget = {"of": ["gas"], "at_most": 3, "period": "day"}
+    assert prices(site(budget, time={"start": "2025-01-01 22:00"})) == pytest.approx([30, 30, 0])
+
+
+@pytest.mark.parametrize(("at_most", "price"), [(1, 100), (3, 0)])
+def test_hours_have_a_price(at_most, price):
+    assert prices(site({"of": ["gas"], "measure": "hours", "at_most": at_most})) == pytest.approx([price] * 3)
+
+
+def test_prices_and_costs_are_in_the_units_of_the_case():
+    keys = {"power_unit": "kW", "generators": [{"name": "gas", "max_power": 2000, "energy_cost": 0.02}]}
+    grid = {"price": [0.05, 0.09, 0.07], "import_limit": 1e4}
+    case = site({"of": {"gas": 4e-4}, "at_most": 1.2}, 2000, grid=grid, **keys)
+    assert pymgs.schedule(case).objective == pytest.approx(230)
+    assert prices(case) == pytest.approx([0.05 / 4e-4] * 3)
+
+
+def test_exports_give_no_credit_on_a_budget_of_the_import():
+    # The unit gives 2 in the first hour, and the last hour can import only 1.
+    grid = {"price": [30, 10], "import_limit": 9, "export_limit": 9}
+    case = site({"of": ["grid"], "at_most": 1}, [0, 2], grid=grid)
+    assert pymgs.schedule(case).dispatch["grid"].tolist() == pytest.approx([-2, 1])
+
+
+def test_a_budget_holds_in_each_scenario():
+    scenarios = [{"probability": 0.5, "series": {"site": demand}} for demand in (0.5, 2)]
+    case = site({"of": ["gas"], "at_most": 3}, uncertainty={"scenarios": scenarios})
+    assert pymgs.schedule(case).objective == pytest.approx((30 + 230) / 2)
+    assert prices(case) == pytest.approx([25] * 3)
+
+
+def test_a_budget_below_what_must_run_is_explained_without_a_solve(monkeypatch):
+    monkeypatch.setattr("pymgs.solving.workers.Workers.solve", None)
+    case = site({"of": {"gas": 2}, "at_most": 7, "used": 2}, demand=11)
+    with pytest.raises(InfeasibleError) as caught:
+        pymgs.schedule(case)
+    for words in (
+        "At 2025-01-01 02:00 UTC",
+        "at least 6.",
+        "2 is used already",
+        "1 short",
+        "at_most to 8 or",
+    ):
+        assert words in str(caught.value)
+
+
+def test_the_hours_of_a_unit_that_gives_little_count_whole():
+    with pytest.raises(InfeasibleError, match=r"At 2025-01-01 01:00 UTC.*at least 3\."):
+        pymgs.schedule(site({"of": ["gas"], "measure": "hours", "at_most": 1}, demand=10.1))
+
+
+def test_a_budget_that_only_a_minimum_up_time_breaks_is_explained():
+    unit = {"name": "gas", "min_power": 2, "max_power": 2, "energy_cost": 20, "min_up_hours": 3}
+    case = site({"of": {"gas": 100}, "at_most": 450}, [11, 5, 5], generators=[unit])
+    with pytest.raises(InfeasibleError, match="At 2025-01-01 02:00 UTC, the budget cap is overspent by 150"):
+        pymgs.schedule(case)
