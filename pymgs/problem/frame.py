@@ -57,9 +57,21 @@ class Frame:
 def make_frame(case: Case) -> Frame:
     """The frame of a case whose forecasts are explicit."""
     futures = outcomes(case)
-    demand = float(np.max(sum(case.array(load.demand) for load in case.loads)))
-    sizes = [unit.max_power for unit in case.generators] + [load.max_power for load in case.flexible_loads]
-    sizes += [store.max_discharge for store in case.storage]
-    typical = demand or float(np.median(sizes or [0.0])) or 8.0
     # A power of two loses no digit on the way in or out.
-    return Frame(case, futures, futures.connected(case), 2.0 ** round(math.log2(max(typical, 1e-9) / 10)))
+    base = 2.0 ** round(math.log2(max(_typical_power(case), 1e-12) / 10))
+    return Frame(case, futures, futures.connected(case), base)
+
+
+def _typical_power(case: Case) -> float:
+    """The peak demand, or else the equipment's middle size. A huge limit stands for none."""
+    demands = [load.demand for load in case.loads]
+    if demand := float(np.max(sum(map(case.array, demands)))):
+        return demand
+    sizes = [unit.max_power for unit in case.generators]
+    sizes += [min(load.max_power, load.energy / case.step_hours) for load in case.flexible_loads]
+    sizes += [min(store.max_discharge, store.capacity / case.step_hours) for store in case.storage]
+    sizes += [case.array(plant.available).max() for plant in case.renewables]
+    line = max(case.array(limit).max() for limit in (case.grid.import_limit, case.grid.export_limit))
+    heat = case.array(case.heat.demand).max() if case.heat else 0.0
+    found = [size for size in (np.median(sizes or [0.0]), line, heat) if size > 0]
+    return float(min(found, default=8.0))

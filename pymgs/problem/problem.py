@@ -13,10 +13,12 @@ from pymgs.problem.components.network import Network, circuit_of
 from pymgs.problem.components.ramping import Ramping
 from pymgs.problem.components.risk import Risk
 from pymgs.problem.frame import Flags, Floats, Frame, make_frame
-from pymgs.problem.kinds import EQUIPMENT, REQUIREMENTS, refuse_unclaimed
+from pymgs.problem.kinds import EQUIPMENT, KINDS, REQUIREMENTS, refuse_unclaimed
 from pymgs.problem.network import Circuit
 from pymgs.problem.protocol import Component, Equipment, Rest, only, reaches
 from pymgs.problem.protocol.component import Kind
+
+_USUAL_PRICE = 50.0
 
 
 @dataclass(frozen=True)
@@ -95,10 +97,11 @@ class Problem:
         return self.risk is not None and (self.risk.max_ratio is not None or self.risk.weight == 1)
 
 
-def make_problem(case: Case) -> Problem:
-    """The problem of a case whose forecasts are explicit."""
+def make_problem(case: Case, money_base: float | None = None) -> Problem:
+    """The problem of a case whose forecasts are explicit. Two that are compared must share a `money_base`."""
     refuse_unclaimed(case)
     frame = make_frame(case)
+    frame = replace(frame, money_base=money_base or _money_base(frame))
     equipment: list[Equipment] = []
     for kind in EQUIPMENT:
         equipment += kind.make(frame, tuple(equipment))
@@ -117,6 +120,14 @@ def make_problem(case: Case) -> Problem:
         connected=frame.connected,
         components=tuple(components),
     )
+
+
+def _money_base(frame: Frame) -> float:
+    """A power of two that brings the middle one of the case's prices to between 12 and 200 a step."""
+    sizes = [
+        np.abs(price[price != 0]).mean() for kind in KINDS for price in kind.prices(frame) if price.any()
+    ]
+    return 16.0 ** round(float(np.median(np.log2(sizes or [_USUAL_PRICE])) - np.log2(_USUAL_PRICE)) / 4)
 
 
 def _rests(frame: Frame, equipment: Sequence[Equipment]) -> Iterator[Rest]:

@@ -167,8 +167,10 @@ class _Run:
 
     def _value(self, order: Order) -> None:
         session, source = self._session, self._sources[order.name]
+        files: frozenset[Path] = frozenset()
         try:
             case = source if isinstance(source, Case) else read_case(source)
+            files = case.input_files
             call = functools.partial(value_site, order, case)
             if self._cluster:
                 site = self._cluster.call(call, session.stop) or self._unstarted(order.name)
@@ -178,7 +180,8 @@ class _Run:
             site = failed_site(order.name, error)
             if isinstance(error, ClusterError):
                 self._cluster_error = error
-        self._sites[order.name] = out_of_time(site) if session.stopped_as == "time_limit" else site
+        site = out_of_time(site) if session.stopped_as == "time_limit" else site
+        self._sites[order.name] = replace(site, input_files=files)
         _logger.info("Site %s: %s.", order.name, self._sites[order.name].status)
 
     def _unstarted(self, name: str) -> Site:

@@ -50,7 +50,10 @@ def schedule(
         search = job.search
 
         def state() -> Progress:
-            lower, upper = (bound if math.isfinite(bound) else None for bound in (search.lower, search.upper))
+            lower, upper = (
+                bound * job.problem.money_base if math.isfinite(bound) else None
+                for bound in (search.lower, search.upper)
+            )
             done = share_done(search.gap, gap * abs(search.upper), abs(search.upper))
             return Progress(search.stage, 0.0, done, lower, upper, case.currency or "")
 

@@ -90,7 +90,8 @@ class _Point:
             if status is None:
                 return
             assert self.job is not None
-            self.result = SweepPoint(self.result.value, status, self.job.schedule(session, status))
+            schedule = self.job.schedule(session, status)
+            self.result = SweepPoint(self.result.value, schedule.status, schedule)
         except PymgsError as error:
             self.result = _marked(self.result.value, error)
         self.prepared = self.job = None

@@ -7,6 +7,7 @@ from typing import Any
 
 from pymgs.case import Case
 from pymgs.errors import CaseError
+from pymgs.results.text import phrases
 from pymgs.results.valuation import Valuation
 from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
 from pymgs.studies.running.job import Job, explicit, start_job
@@ -14,7 +15,7 @@ from pymgs.studies.running.progress import Progress, share_done
 from pymgs.studies.running.session import ProgressOption, Session, Settings
 from pymgs.studies.running.variations import Variations
 
-SERVICES = ("ramping", "feeder", "islanding", "reserves", "risk")
+SERVICES = ("ramping", "feeder", "islanding", "reserves", "risk", "products", "budgets")
 
 
 def value(
@@ -39,7 +40,8 @@ def value(
 
     Args:
         case: The microgrid.
-        service: The section to price: `ramping`, `feeder`, `islanding`, `reserves` or `risk`.
+        service: The section to price: `ramping`, `feeder`, `islanding`, `reserves`, `risk`, `products`
+            or `budgets`.
         tolerance: Stop once the interval's width is within this share of the value.
         gap: Or once both solves are within this share of proof. With both at 0, the answer is exact.
         reserve: Replaces `ramping.power`.
@@ -63,7 +65,7 @@ def value(
         if service == "ramping":
             base = job.without_ramping(session, notes)
         else:
-            base = start_job(session, without(case, service), notes + holding)
+            base = start_job(session, without(case, service), notes + holding, like=job)
         session.state = lambda: _state(goal, service, base, job)
         narrow(session, goal, base.search, [job.search], nested=service == "ramping")
         if job.search.infeasible and not base.search.infeasible:
@@ -98,8 +100,8 @@ def check_service_name(service: str) -> None:
 
 def _check_service(case: Case, service: str, variations: Variations) -> None:
     check_service_name(service)
-    if getattr(case, service) is None:
-        others = [name for name in SERVICES if getattr(case, name) is not None]
+    if not getattr(case, service):
+        others = [name for name in SERVICES if getattr(case, name)]
         fix = "Add `ramping: {power: 2}`, or give `reserve`" if service == "ramping" else "Add one"
         more = f", or choose another service: {', '.join(others)}" if others else ""
         raise CaseError(f"{service}: the case has no such section to value. {fix}{more}.")
@@ -118,9 +120,9 @@ def _state(goal: Goal, service: str, base: Job, job: Job) -> Progress:
     energy, unit = 1.0, case.currency or ""
     if service == "ramping" and job.problem.ramping:
         energy = float(job.problem.ramping.sides[0].need.sum()) * job.problem.power_base * case.step_hours
-        unit = f"{unit}/{case.power_unit}h" if unit else f"per {case.power_unit}h"
+        unit = phrases.per(case, "/h")
     ends = with_service.lower - without.upper, with_service.upper - without.lower
-    lower, upper = (end / energy if math.isfinite(end) else None for end in ends)
+    lower, upper = (end * job.problem.money_base / energy if math.isfinite(end) else None for end in ends)
     size = abs(with_service.upper - without.upper)
     done = share_done(without.gap + with_service.gap, goal.width(without, with_service), size)
     stage = (without if without.values is None else with_service).stage

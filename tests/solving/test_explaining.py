@@ -142,3 +142,20 @@ def test_a_long_horizon_that_only_whole_switches_make_infeasible():
     text = message(loads=site(demand), generators=[GAS | {"min_power": 5.5}])
     assert "2025-01-06 10:00" in text
     assert "supply is 0.5 MW short" in text
+
+
+def test_a_minimum_above_the_islanded_load_is_the_rule_to_change():
+    with pytest.raises(pymgs.InfeasibleError) as raised:
+        pymgs.schedule(pymgs.read_case(CASES / "faults" / "least-output-too-high.yaml"))
+    text = str(raised.value)
+    for words in ("01:00", "With g on, there is 1 MW more supply", "Relax g's min_power"):
+        assert words in text
+    assert "max_power" not in text
+    assert "capacity" not in text
+
+
+def test_a_stores_minimum_is_named_in_the_same_way():
+    store = {"name": "flywheel", "capacity": 9, "final_energy": 0, "max_charge": 4, "max_discharge": 4}
+    text = message(grid=GRID | {"available": [1, 0]}, loads=site(1), storage=[store | {"min_discharge": 3}])
+    assert "Relax flywheel's min_discharge" in text
+    assert "max_discharge" not in text

@@ -83,9 +83,11 @@ class Generator(Equipment):
 
     @classmethod
     def prices(cls, frame: Frame) -> Iterator[Floats]:
-        """The cost of energy."""
+        """The cost of energy, or failing that of running."""
         for unit in frame.case.generators:
-            yield frame.price((unit.cost_blocks or (unit,))[0].energy_cost)
+            energy = frame.price((unit.cost_blocks or (unit,))[-1].energy_cost)
+            running = frame.money(abs(unit.no_load_cost) * frame.case.step_hours + unit.start_cost)
+            yield energy if energy.any() else energy + running
 
     @classmethod
     def connections(cls, frame: Frame) -> Iterator[Connection]:
@@ -132,7 +134,7 @@ class Generator(Equipment):
     def bound_name(self, bound: Bound) -> str:
         """The limits on its commitment, its output and its offers."""
         if bound.variable == "on":
-            return f"{self.name}'s initial state" if bound.fixed else ""
+            return f"{self.name}'s initial state" if bound.fixed and bound.value != bound.upper else ""
         if bound.variable == "block":
             return f"{self.name}'s {'max_power' if bound.upper else 'min_power'}"
         offer = (

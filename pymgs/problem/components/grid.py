@@ -66,7 +66,8 @@ class Grid(Equipment):
     def prices(cls, frame: Frame) -> Iterator[Floats]:
         """The price of energy, or under a market that of deviating."""
         case = frame.case
-        yield frame.price(case.market.deviation_penalty if case.market else case.grid.price)
+        buying = frame.price(case.market.deviation_penalty if case.market else case.grid.price)
+        yield buying if buying.any() else frame.price(case.grid.export_price or 0.0)
 
     @classmethod
     def connections(cls, frame: Frame) -> Iterator[Connection]:

@@ -141,4 +141,4 @@ def _typical_price(frame: Frame) -> Floats:
     grid = np.abs(frame.price(case.market.deviation_penalty if case.market else case.grid.price))
     costs = [block.energy_cost for unit in case.generators for block in unit.cost_blocks or (unit,)]
     local = np.mean([np.abs(frame.price(cost)).mean() for cost in costs] or [0.0])
-    return np.maximum(grid, max(grid.mean(), local) or frame.price(1.0))
+    return np.maximum(grid, max(grid.mean(), local) or frame.price(frame.money_base))

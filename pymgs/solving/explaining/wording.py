@@ -8,34 +8,55 @@ from pymgs.solving.explaining.rules import Rules
 from pymgs.solving.matrix.timeline import Span
 
 _MOST_MISSES, _MOST_RULES = 4, 10
+_FORCING = ("'s must_run", "'s min_power", "'s min_charge", "'s min_discharge", "_hours")
 
 
 def describe(case: Case, rules: Rules, span: Span, conflict: Conflict) -> str:
-    """The time, then what falls short, then the rules that cause it."""
-    worst: dict[str, tuple[float, str]] = {}
+    """The time, then what falls short, then the rules that cause it, and then the fix."""
+    misses = _misses(case, rules, conflict)
+    failure = ", and ".join(text for text, _ in misses.values()) or "the rules cannot all be kept"
+    message = f"No schedule exists. At {_time(case, span.end - 1)}, {failure}."
+    causes, fixes = _causes(case, rules, conflict), [fix for _, fix in misses.values()]
+    for column, other in conflict.alternatives.items():
+        instead = [entry for template, entry in _misses(case, rules, other).items() if template not in misses]
+        key, _, variable = rules.variables[rules.column_variable[column]].partition("/")
+        if instead and key in rules.problem.names:
+            message += f" With {rules.problem.names[key]} {variable}, {instead[0][0]}."
+            fixes = [instead[0][1]]
+        causes += _causes(case, rules, other)
+    if causes := [cause for cause in dict.fromkeys(causes) if cause]:
+        more = f"; and {len(causes) - _MOST_RULES} more" if len(causes) > _MOST_RULES else ""
+        message += f"\nThe rules in conflict: {'; '.join(causes[:_MOST_RULES])}{more}."
+    # A rule that forces a power or a run is what to change. More capacity would not help against it.
+    forcing = [cause for cause in causes if cause.endswith(_FORCING)][:_MOST_MISSES]
+    advice = [f"relax {' or '.join(forcing)}"] if forcing else []
+    advice += [fix for fix in dict.fromkeys(fixes) if fix]
+    first, *others = advice or ["relax one of the rules, or add capacity"]
+    message += f"\nThis is the first time at which it fails. {first[0].upper()}{first[1:]}."
+    message += "".join(f" Or {fix}." for fix in others)
+    short = any(text.startswith("supply") for text, _ in misses.values())
+    if short and any(load.shed_cost is None for load in case.loads):
+        message += " A load with a shed_cost may go unserved."
+    return message
+
+
+def _misses(case: Case, rules: Rules, conflict: Conflict) -> dict[str, tuple[str, str]]:
+    """By the kind of miss: the worst one in words, and its fix."""
+    worst: dict[str, tuple[float, str, str]] = {}
     for row, miss in conflict.misses.items():
         need = rules.labels[rules.row_label[row]].need
         assert need is not None
         template = (need.too_low if miss > 0 else need.too_high) or need.too_low or need.too_high
         # Users' names are part of the template, and may hold braces.
         text = _amount(case, rules, abs(miss) * need.scale, need.unit).join(template.rsplit("{amount}", 1))
-        found = abs(miss), text + _scenario(case, int(rules.row_scenario[row]))
+        found = abs(miss), text + _scenario(case, int(rules.row_scenario[row])), need.fixes[miss < 0]
         worst[template] = max(worst.get(template, found), found)
-    misses = [text for _, text in worst.values()][:_MOST_MISSES] or ["the rules cannot all be kept"]
+    return {template: found[1:] for template, found in list(worst.items())[:_MOST_MISSES]}
 
+
+def _causes(case: Case, rules: Rules, conflict: Conflict) -> list[str]:
     causes = [rules.labels[label].text for label in rules.row_label[conflict.rows] if label >= 0]
-    causes += [_bound(case, rules, column, upper) for column, upper in conflict.columns.items()]
-    causes = [cause for cause in dict.fromkeys(causes) if cause]
-    message = f"No schedule exists. At {_time(case, span.end - 1)}, {', and '.join(misses)}."
-    if causes:
-        more = f"; and {len(causes) - _MOST_RULES} more" if len(causes) > _MOST_RULES else ""
-        message += f"\nThe rules in conflict: {'; '.join(causes[:_MOST_RULES])}{more}."
-    message += "\nThis is the first time at which it fails. Relax one of the rules, or add capacity."
-    if any(text.startswith("supply") for text in misses) and any(
-        load.shed_cost is None for load in case.loads
-    ):
-        message += " A load with a shed_cost may go unserved."
-    return message
+    return causes + [_bound(case, rules, column, upper) for column, upper in conflict.columns.items()]
 
 
 def _time(case: Case, step: int) -> str:

@@ -97,6 +97,8 @@ def valuation(session: Session, goal: Goal, name: str, base: Job, job: Job, solv
     proven = goal.is_met(base.search, job.search)
     with_service = job.schedule(session, schedule_status(session, goal, job.search, proven))
     status = "optimal" if proven else session.stopped_as or "stalled"
+    if "unverified" in (solved.status, with_service.status):
+        status = "unverified"
     notes = [note for note in (*with_service.notes, *solved.notes) if note != STALLED]
     notes += [STALLED] * (status == "stalled")
     return Valuation(name, status, solved, with_service, tuple(dict.fromkeys(notes)))

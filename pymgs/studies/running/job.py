@@ -1,12 +1,13 @@
 """One case on its way from a problem, through a search, to a schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pymgs.case import Case
 from pymgs.errors import CaseError, InfeasibleError
 from pymgs.problem import Problem, make_problem
 from pymgs.problem.components.ramping import Ramping
 from pymgs.results.schedule import Schedule
+from pymgs.results.text.caveats import caveats
 from pymgs.scenarios.drawing import with_scenarios
 from pymgs.solving.matrix import programs
 from pymgs.solving.searches.choice import choose_search
@@ -55,6 +56,9 @@ class Job:
         values, objective, avoidable = search.values, search.upper, None
         if self.case.risk:
             values, objective, avoidable = with_least_cost_dispatch(self.problem, search, session.workers)
+        money = self.problem.money_base
+        lower, objective = min(search.lower, objective) * money, objective * money
+        avoidable = avoidable and avoidable * money
         reading = Reading(self.case, self.problem, search.model, values)
         if (least := with_least_bill(reading, values, session.workers)) is not values:
             values, objective = least, programs.objective(search.model.program, least)
@@ -73,12 +77,13 @@ class Job:
                 "A cap on the CVaR's ratio can be met by waste in the cheap scenarios; "
                 "a weight below 1 never rewards that."
             )
+        notes += caveats(self.case)
         if status == "stalled":
             notes.append(STALLED)
-        lower = min(search.lower, objective)
         engine = session.workers.engine.name
         schedule = Schedule(self.case, status, objective, lower, engine, tables, tuple(notes), avoidable)
-        _ = schedule.violations
+        if schedule.violations:
+            return replace(schedule, status="unverified", notes=(*notes, UNVERIFIED))
         return schedule
 
 
@@ -86,6 +91,10 @@ STALLED = (
     "The interval stopped narrowing, so the run ended. Its bounds hold. To narrow them, give a time_limit, "
     "which is then used in full. A shorter horizon, longer steps, or fewer start costs and minimum up times "
     "also help."
+)
+UNVERIFIED = (
+    "The checker rejects this schedule, so its cost and its interval are not proven; see `violations`. "
+    "Limits that are far larger than the site, such as 1e6 for none, can cause this: give real ones."
 )
 
 
@@ -107,16 +116,24 @@ def check_schedule(schedule: object) -> None:
         )
 
 
-def explicit(case: Case) -> tuple[Case, tuple[str, ...]]:
-    """A case with its drawn forecasts written out, and the notes on its inputs."""
+def explicit(case: Case, sizing: bool = False) -> tuple[Case, tuple[str, ...]]:
+    """A case with its drawn forecasts written out, and the notes on its inputs.
+
+    Open sizes are refused, unless the study is `sizing`.
+    """
     check_case(case)
+    if not sizing and (sizes := case.open_sizes):
+        raise CaseError(
+            f"{next(iter(sizes))}: its size is open. Choose it with pymgs.size (`pymgs size CASE`) and use "
+            "the design's case, or give fixed values in place of `size`."
+        )
     drawn, notes = with_scenarios(case)
     return drawn, (*case.notes, *notes)
 
 
-def start_job(session: Session, case: Case, notes: tuple[str, ...]) -> Job:
-    """Build the model of a case whose forecasts are explicit."""
-    problem = make_problem(case)
+def start_job(session: Session, case: Case, notes: tuple[str, ...], like: Job | None = None) -> Job:
+    """Build the model of a case whose forecasts are explicit, in the money of the job it is compared with."""
+    problem = make_problem(case, like.problem.money_base if like else None)
     return Job(case, problem, _start_search(session, case, problem), notes)
 
 

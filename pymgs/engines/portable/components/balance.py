@@ -4,7 +4,15 @@ from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import total
 from pymgs.problem.components.balance import Balance, OwnSupply
 
-SUPPLY = Need("supply is {amount} short", "there is {amount} more supply than can be used", firmness=100.0)
+SUPPLY = Need(
+    "supply is {amount} short",
+    "there is {amount} more supply than can be used",
+    firmness=100.0,
+    fixes=(
+        "add supply or storage, or lower the demand",
+        "give the surplus a place to go: export, storage or curtailment",
+    ),
+)
 
 
 def add_balance(model: Builder, balance: Balance) -> None:

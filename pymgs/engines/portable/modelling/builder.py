@@ -26,6 +26,8 @@ class Need:
     """The cost of missing it. An explanation misses the cheapest: reserve, then supply, then energy."""
     scale: float = 1.0
     """What one unit of the row is, in `unit`."""
+    fixes: tuple[str, str] = ("", "")
+    """What to do where it is too low, and too high, as a clause that begins with a verb."""
 
 
 @dataclass(frozen=True)
