@@ -44,7 +44,7 @@ def slack(objective):
 def test_the_bounds_hold_the_optimum_in_every_round_and_meet_at_it(seed, workers):
     case, optimum = drawn(seed, 16)
     try:
-        model = workers.build(make_problem(case))
+        model = workers.build(make_problem(case, money_base=1.0))
     except pymgs.InfeasibleError:
         assert optimum is None
         return
@@ -65,7 +65,7 @@ def test_the_bounds_hold_the_optimum_in_every_round_and_meet_at_it(seed, workers
 @pytest.mark.parametrize("seed", range(20, 28))
 def test_any_prices_give_a_true_bound(seed, workers):
     case, optimum = next(found for attempt in range(50) if (found := drawn(seed + 100 * attempt, 9))[1])
-    model = workers.build(make_problem(case))
+    model = workers.build(make_problem(case, money_base=1.0))
     timeline = Timeline(model, case.steps)
     prices = Prices(timeline, np.random.default_rng(seed).normal(0, 3, len(timeline.row_last)))
     best = workers.run(lambda: workers.solve(Task(timeline.program, {"mip_rel_gap": 0.0}))).values
@@ -81,7 +81,7 @@ def test_any_prices_give_a_true_bound(seed, workers):
 @pytest.mark.parametrize("seed", range(30, 42))
 def test_a_dive_with_enough_probes_is_exact(seed, workers):
     case, optimum = next(found for attempt in range(50) if (found := drawn(seed + 100 * attempt, 8))[1])
-    program = workers.build(make_problem(case)).program
+    program = workers.build(make_problem(case, money_base=1.0)).program
     brief = workers.run(lambda: dive(workers, program, Effort(1, 0.0)))
     assert brief.bound <= optimum + slack(optimum)
     found = workers.run(lambda: dive(workers, program, Effort(100_000, 0.0)))
@@ -93,7 +93,7 @@ def test_a_dive_with_enough_probes_is_exact(seed, workers):
 @pytest.mark.parametrize("seed", range(50, 62))
 def test_shrinking_keeps_the_optimum_and_the_verdict(seed, workers):
     case, _ = next(found for attempt in range(50) if (found := drawn(seed + 100 * attempt, 8))[1])
-    program, random = workers.build(make_problem(case)).program, np.random.default_rng(seed)
+    program, random = workers.build(make_problem(case, money_base=1.0)).program, np.random.default_rng(seed)
 
     def solve(candidate):
         return workers.run(lambda: workers.solve_surely(Task(candidate, {"mip_rel_gap": 0.0})))

@@ -25,7 +25,7 @@ def bounds(monkeypatch):
 
     def recorded(self, *aims):
         advance(self, *aims)
-        found.append(self.lower)
+        found.append(self.lower * self._problem.money_base)
 
     monkeypatch.setattr(method, "_MOST_QUICK_ROWS", 0)
     monkeypatch.setattr(ScenarioSearch, "advance", recorded)
