@@ -18,15 +18,16 @@ from pymgs.case.schema.series import (
     UNREAD,
     SeriesSource,
     caught,
-    has_times,
     is_listed,
     parse_series,
 )
-from pymgs.case.schema.times import named_zone, zone_name
+from pymgs.case.schema.sources import Opener, check_reading
+from pymgs.case.schema.times import zone_name
+from pymgs.case.schema.units import Use
 from pymgs.case.schema.values import Values, to_array
 from pymgs.case.sections.time import Time
 from pymgs.errors import CaseError
-from pymgs.series import Aligned, SeriesError, Source, align, load_series
+from pymgs.series import Aligned, SeriesError, Source, align
 from pymgs.series.time.ticks import to_tick
 
 
@@ -39,7 +40,6 @@ class Resolver:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     files_read: set[Path] = field(default_factory=set)
-    _files: dict[Any, Any] = field(default_factory=dict)
     _place: Places = field(init=False)
     _index: pd.DatetimeIndex = field(init=False)
     _aligned: dict[KeyPath, np.ndarray] = field(init=False)
@@ -57,10 +57,12 @@ class Resolver:
         if (time := _time_of(data)) is not None:
             self._place = Places(data)
             parts = dict(part for path, series in parsed.items() for part in _parts(path, series))
-            sources = self._open_all(parts, time.zone)
+            sources = self._open_all(parts, data, time.zone)
             if (aligned := self._align(sources, time, len(parts))) is not None:
                 changes["time"] = given(time) | _complete_time(aligned)
                 self.notes = aligned.notes
+                for path, source in sources.items():
+                    self._check(path, parts[path], source, data, aligned.step)
                 self._index, self._aligned = aligned.index, dict(zip(sources, aligned.values, strict=True))
                 self._calendar = Calendar(aligned.index, to_tick(aligned.step), time.holidays)
                 for path, written in parsed.items():
@@ -78,13 +80,16 @@ class Resolver:
             self._report(path, caught(error))
             return UNREAD
 
-    def _open_all(self, parts: dict[KeyPath, Any], zone: str | None) -> dict[KeyPath, Source]:
-        sources, size = {}, 0
+    def _open_all(self, parts: dict[KeyPath, Any], data: Any, zone: str | None) -> dict[KeyPath, Source]:
+        sources, size, opener = {}, 0, Opener(self.folder, self.files_read)
         for path, series in parts.items():
             if _needs_no_reading(series):
                 continue
             try:
-                source = self._open(self._place(path), series, zone)
+                if isinstance(series, Values):
+                    source = Source(self._place(path), series.array)
+                else:
+                    source = opener.open(self._place(path), series, Use.at(path, data), zone)
                 # Only operation reads forecasts, so they must not change the case for other calls.
                 sources[path] = replace(source, shapes_horizon=path[0] != "forecasts")
                 size += len(sources[path].values)
@@ -96,25 +101,6 @@ class Resolver:
                 self.problems.append(Problem(path, _too_many(size)))
                 return {}
         return sources
-
-    def _open(self, label: str, series: Values | SeriesSource, zone: str | None) -> Source:
-        if isinstance(series, Values):
-            return Source(label, series.array)
-        if series.file is None:
-            if not is_listed(series.values):
-                raise ValueError("must be a list, an array or a pandas.Series.")
-            values = series.values if has_times(series.values) else to_array(series.values, allow_gaps=True)
-            if isinstance(values, pd.Series) and (own_zone := getattr(values.index, "tz", None)) is not None:
-                values = values.tz_convert(named_zone(own_zone))
-            return Source(label, values, energy=series.energy, fill=series.fill)
-        if self.folder is None:
-            raise CaseError("files are not read here. Give the values as a list.")
-        file = self.folder / _portable(series.file)
-        self.files_read.add(file)
-        read = load_series(
-            file, series.column, default_zone=zone, cache=self._files, **series.reading_options
-        )
-        return Source(label, read, energy=series.energy)
 
     def _align(self, sources: dict[KeyPath, Source], time: Time, count: int) -> Aligned | None:
         if (size := count * _most_steps(sources, time)) > limits.SERIES_VALUES:
@@ -134,6 +120,14 @@ class Resolver:
             self.problems.append(Problem(("time",), _too_many(size)))
             return None
         return aligned
+
+    def _check(self, path: KeyPath, series: Any, source: Source, data: Any, step: pd.Timedelta) -> None:
+        if isinstance(series, SeriesSource):
+            try:
+                notes = check_reading(series, source, Use.at(path, data), step)
+                self.notes += [f"{source.place}: {note}" for note in notes]
+            except CaseError as error:
+                self.problems.append(Problem(path, str(error)))
 
     def _finish(self, path: KeyPath, series: Values | SeriesSource) -> Any:
         if (values := self._evaluate(path, series)) is None:
@@ -243,9 +237,3 @@ def _too_many(size: int) -> str:
         f"the series hold {size:,} values or more, and the limit is {limits.SERIES_VALUES:,}. "
         "Use a longer step, a shorter horizon or fewer series."
     )
-
-
-def _portable(file: str) -> Path:
-    """A path that works here even if the case was written on Windows."""
-    path = Path(file.replace("\\", "/"))
-    return Path.home().joinpath(*path.parts[1:]) if path.parts[:1] == ("~",) else path

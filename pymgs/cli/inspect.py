@@ -1,5 +1,6 @@
 """`pymgs inspect`: what a series file was understood to hold."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,19 +11,31 @@ from pymgs.errors import CaseError
 
 _SHOWN_GAPS = 5
 _SHOWN_COLUMNS = 60
+_BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.-=+*#"
+_PRICE = re.compile(r"^per |/|price|preis|prix|precio|lb?mp", re.IGNORECASE)
+_RENEWABLE = re.compile(r"solar|\bpv|\bwind\b", re.IGNORECASE)
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A CSV, gzip, Excel or Parquet file.")],
+    file: Annotated[
+        list[Path],
+        typer.Argument(help="A file of prices or meter readings. Several, or a pattern, are joined."),
+    ],
     column: Annotated[
-        str | None, typer.Option(help="The column, or a unique part of its name. Absent: each with numbers.")
+        list[str] | None,
+        typer.Option(
+            help="The column, or a unique part of its name. Repeat it to sum. Absent: each with numbers."
+        ),
     ] = None,
     zone: Annotated[
         str | None, typer.Option(help="The zone of the file's times, such as Europe/Berlin.")
     ] = None,
     where: Annotated[
         list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="Picks rows of a long table. May be repeated."),
+        typer.Option(
+            metavar="COLUMN=VALUE",
+            help="Picks rows of a long table. Repeat it for more columns, or to join values.",
+        ),
     ] = None,
     labels: Annotated[
         str | None, typer.Option(metavar="start|end", help="Which edge of its step each time marks.")
@@ -37,41 +50,45 @@ def inspect(
     sheet: Annotated[
         str | None, typer.Option(help="A workbook's sheet: its name, or its number from 1.")
     ] = None,
+    cumulative: Annotated[
+        bool, typer.Option("--cumulative", help="Take the differences of a meter's running total.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")] = False,
 ) -> None:
-    """Show how a series file is read: its columns, span, step, zone, range and gaps."""
+    """Show how a series file is read: its span, step, zone, unit and gaps, and the lines for a case."""
     from pymgs.series.inspecting import inspect_file
-    from pymgs.series.options import Options
 
-    options = Options(
-        zone=zone,
-        where=_pairs(where or []),
-        labels=labels,
-        fill=_fill(fill),
-        time_column=[name for name in time_column if name] if time_column else None,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
-    found = inspect_file(file, column, options)
+    keys = {
+        "zone": zone,
+        "where": _pairs(where or []),
+        "labels": labels,
+        "fill": _fill(fill),
+        "time_column": [name for name in time_column if name] if time_column else None,
+        "date_order": date_order,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+        "cumulative": cumulative or None,
+    }
+    found = inspect_file(file, column[0] if column and len(column) == 1 else column or None, keys)
     if as_json:
         print_json(found)
     else:
-        for line in _lines(found):
+        bars = _PLAIN_BARS if console().options.ascii_only else _BARS
+        for line in [*_lines(found, bars), *_case_lines(found)]:
             console().print(plain(line), soft_wrap=True)
     if all(series["problem"] for series in found["series"]):
         raise typer.Exit(CaseError.exit_code)
 
 
 def _pairs(conditions: list[str]) -> dict[str, object]:
-    pairs: dict[str, object] = {}
+    pairs: dict[str, list[str]] = {}
     for condition in conditions:
         name, equals, value = (part.strip() for part in condition.partition("="))
-        if not equals or name in pairs:
-            raise CaseError(f"--where {condition!r} must be COLUMN=VALUE, with each column named once.")
-        pairs[name] = value
-    return pairs
+        if not equals:
+            raise CaseError(f"--where {condition!r} must be COLUMN=VALUE.")
+        pairs.setdefault(name, []).append(value)
+    return {name: values if len(values) > 1 else values[0] for name, values in pairs.items()}
 
 
 def _fill(text: str | None) -> Any:
@@ -81,12 +98,12 @@ def _fill(text: str | None) -> Any:
         return text
 
 
-def _lines(found: dict[str, Any]) -> list[str]:
+def _lines(found: dict[str, Any], bars: str) -> list[str]:
     """The file's facts, then each column's. What all columns share is said once."""
     names = found["columns"]
     more = f" and {len(names) - _SHOWN_COLUMNS:,} more" if len(names) > _SHOWN_COLUMNS else ""
     top = [
-        ("File", found["file"]),
+        ("File", found["file"] if isinstance(found["file"], str) else " | ".join(found["file"])),
         ("Columns", " | ".join(names[:_SHOWN_COLUMNS]) + more),
         ("Times", " | ".join(found["time_columns"]) or "none"),
     ]
@@ -96,7 +113,9 @@ def _lines(found: dict[str, Any]) -> list[str]:
     blocks = [top + shared]
     for series, timing in zip(found["series"], timings, strict=True):
         own = [fact for fact in timing if fact not in shared]
-        blocks.append([("", ""), ("Column", series["column"]), *own, *_values(series)])
+        blocks.append(
+            [("", ""), ("Column", series["column"]), *own, *_values(series), *_picture(series, bars)]
+        )
     return [f"{label:<9}{text}".rstrip() for block in blocks for label, text in block]
 
 
@@ -132,4 +151,44 @@ def _values(series: dict[str, Any]) -> list[tuple[str, str]]:
         more = ", and more" if len(series["gaps"]) > _SHOWN_GAPS else ""
         gaps = f"{series['missing']:,} of {series['count']:,} values: {runs}{more}"
     spread = f"{series['min']:.10g} to {series['max']:.10g}, mean {series['mean']:.6g}"
-    return [("Range", spread), ("Gaps", gaps), *problem]
+    unit = [("Unit", series["unit"])] if series["unit"] else []
+    return [*unit, ("Range", spread), ("Gaps", gaps), *problem]
+
+
+def _picture(series: dict[str, Any], bars: str) -> list[tuple[str, str]]:
+    """An average day, in which solar at midnight stands out."""
+    means = series.get("average_day") or []
+    known = [mean for mean in means if mean is not None]
+    if len(known) < len(means) / 2 or not known:
+        return []
+    low, high = min(known), max(known)
+    levels = [None if mean is None else (mean / 2 - low / 2) / (high / 2 - low / 2 or 1) for mean in means]
+    drawn = "".join(2 * (" " if level is None else bars[round(level * (len(bars) - 1))]) for level in levels)
+    hours = "".join(f"{hour:02}:00".ljust(12) for hour in range(0, 24, 6))
+    return [
+        ("Mean day", f"{drawn}  {low:.4g} to {high:.4g}"),
+        ("", hours + "  " + (series["zone"] or "")),
+    ]
+
+
+def _case_lines(found: dict[str, Any]) -> list[str]:
+    """The first usable column as YAML, under the key that its unit or name suggests."""
+    import yaml
+
+    usable = [series for series in found["series"] if series.get("case_keys")]
+    if not usable:
+        return []
+    series, keys = usable[0], usable[0]["case_keys"]
+    written = yaml.safe_dump(
+        keys, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6
+    ).strip()
+    lines = ["loads:", "  - name: site", f"    demand: {written}"]
+    if _PRICE.search(series["unit"] or series["column"]):
+        lines = ["grid:", f"  price: {written}"]
+    elif _RENEWABLE.search(" ".join([series["column"], *series["notes"]])):
+        lines = ["renewables:", "  - name: plant", f"    available: {written}"]
+    comments = ["# To paste into a case, with the file's path as seen from the case's folder."]
+    comments += ["# For another column, run this again with --column."] * (len(found["series"]) > 1)
+    if "unit" not in keys:
+        comments.append("# The file states no unit. Add one, such as unit: kW, kWh or EUR/MWh.")
+    return ["", *comments, *lines]

@@ -1,6 +1,7 @@
 """What a file was understood to hold, for people to check."""
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,42 +9,50 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.aligning.gaps import FILL_NOTES
-from pymgs.series.layout.reader import Column, Layout
-from pymgs.series.options import Options
-from pymgs.series.reading import File, naming, open_layout
-from pymgs.series.time.ticks import MINUTE, is_typical, show_time, to_ticks
+from pymgs.series.aligning.running_totals import RUNNING_TOTAL_NOTE, surely_cumulative
+from pymgs.series.cells.units import parse_unit
+from pymgs.series.files_reader import Column, FilesReader
+from pymgs.series.paths import File
+from pymgs.series.time.ticks import HOUR, MINUTE, is_typical, show_time, to_ticks
 
 _MOST_COLUMNS = 50
 _MOST_GAPS = 1000
 
 
-def inspect_file(file: File, column: str | None, options: Options) -> dict[str, Any]:
+def inspect_file(
+    files: Sequence[File], column: str | list[str] | None, keys: Mapping[str, Any]
+) -> dict[str, Any]:
     """Describe one column, or without `column` each that holds numbers. One with gaps is described too."""
-    with naming(file):
-        layout = open_layout(file, column, options, None, {})
-        several = column is None and len(layout.value_columns) > 1
-        chosen = layout.value_columns[:_MOST_COLUMNS] if several else [layout.choose(column)]
-        described = [_describe(layout, at) for at in chosen]
-        if not any("count" in one for one in described):
-            raise CaseError(described[0]["problem"])
+    reader = FilesReader(files, column, keys, None, {})
+    layout, paths = reader.first, [os.fspath(file) for file in files]
+    file = paths[0] if len(paths) == 1 else paths
+    chosen = [column]
+    if column is None and len(layout.value_columns) > 1:
+        chosen = [layout.table.names[at] for at in layout.value_columns[:_MOST_COLUMNS]]
+    given = {key: value for key, value in keys.items() if value is not None and value != {}}
+    described = [
+        _describe(reader, one, {"file": file} | ({"column": one} if one else {}) | given) for one in chosen
+    ]
+    if not any("count" in one for one in described):
+        raise CaseError(described[0]["problem"])
     return {
-        "file": os.fspath(file),
+        "file": file,
         "columns": layout.names,
         "time_columns": [layout.table.names[at] for at in layout.time_columns],
         "series": described,
     }
 
 
-def _describe(layout: Layout, at: int) -> dict[str, Any]:
-    name, problem = layout.table.names[at], None
+def _describe(reader: FilesReader, column: str | list[str] | None, keys: dict[str, Any]) -> dict[str, Any]:
+    problem = None
     try:
-        read = layout.read(at, layout.options.fill)
+        read = reader.read(column)
     except CaseError as error:
         problem = str(error)
         try:
-            read = layout.read(at, "previous")
+            read = reader.read(column, filling="previous")
         except CaseError as deeper:
-            return {"column": name, "problem": str(deeper)}
+            return {"column": column, "problem": str(deeper)}
     values = read.series.to_numpy().copy()
     for start, length in read.gaps:
         values[start : start + length] = np.nan
@@ -51,7 +60,7 @@ def _describe(layout: Layout, at: int) -> dict[str, Any]:
     # That fill only served to find the gaps.
     notes = [note for note in read.series.attrs["notes"] if not (problem and note.startswith(FILL_NOTES))]
     return {
-        "column": name,
+        "column": read.series.name,
         "count": values.size,
         **_span(read),
         "min": float(known.min()),
@@ -61,9 +70,32 @@ def _describe(layout: Layout, at: int) -> dict[str, Any]:
         "gaps": [
             {"start": _position(read, start), "steps": length} for start, length in read.gaps[:_MOST_GAPS]
         ],
+        "unit": read.series.attrs.get("unit"),
+        "average_day": _average_day(read, values),
+        "case_keys": None if problem else keys | _unit_keys(read.series),
         "notes": notes,
         "problem": problem,
     }
+
+
+def _unit_keys(series: pd.Series) -> dict[str, Any]:
+    """The keys that make the series right in a case of any `power_unit`."""
+    unit = parse_unit(series.attrs.get("unit", ""))
+    if unit is None or unit.kind == "reactive":
+        return {}
+    total = RUNNING_TOTAL_NOTE in series.attrs["notes"] and surely_cumulative(series.to_numpy())
+    return {"unit": unit.name} | ({"cumulative": True} if total else {})
+
+
+def _average_day(read: Column, values: np.ndarray) -> list[float | None] | None:
+    """The mean in each hour of the series' own clock."""
+    index = read.series.index
+    if not isinstance(index, pd.DatetimeIndex) or not read.step or read.step > 12 * HOUR:
+        return None
+    hours = max(read.step // HOUR, 1)
+    of_day = (np.asarray(index.hour)[:, np.newaxis] + np.arange(hours)).ravel() % 24
+    means = pd.Series(np.repeat(values, hours)).groupby(of_day).mean().reindex(range(24))
+    return [float(mean) if np.isfinite(mean) else None for mean in means]
 
 
 def _span(read: Column) -> dict[str, Any]:

@@ -25,6 +25,10 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    cumulative: bool | None = None
+    energy: bool | None = (
+        None  # whether a case takes the values as energy per interval. None: as the file says
+    )
 
     def __post_init__(self) -> None:
         check_fill(self.fill)
@@ -35,5 +39,7 @@ class Options:
             raise CaseError(
                 f"where is {quote(self.where)}, but must map columns to values: {{'node': 'WEST'}}."
             )
+        if not isinstance(self.cumulative, bool | None):
+            raise CaseError(f"cumulative is {quote(self.cumulative)}, but must be true or false.")
         if not isinstance(self.encoding, str | None):
             raise CaseError(f"encoding is {quote(self.encoding)}, but must be a name such as cp1252.")

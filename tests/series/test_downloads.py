@@ -7,13 +7,21 @@ from support import public_file
 from pymgs.errors import CaseError
 from pymgs.series import read_series
 
+ADVISED = {
+    "running_total_homewizard.csv": {"cumulative": True},
+    "stacked_blocks_green_button_2025-06.csv": {"where": {"block": 1}},
+}
 
-def test_every_download_gives_its_expected_row():
-    folder = public_file("data/downloads")
-    expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-    assert set(expected) == {path.name for path in folder.iterdir()} - {"expected.json"}
+
+@pytest.mark.parametrize("kind", ["downloads", "layouts"])
+def test_every_file_gives_its_expected_row(kind):
+    folder = public_file(f"data/{kind}")
+    expected = {}
+    for listed in folder.glob("expected*.json"):
+        expected |= json.loads(listed.read_text(encoding="utf-8"))
+    assert set(expected) == {path.name for path in folder.iterdir() if not path.name.startswith("expected")}
     for name, row in expected.items():
-        series = read_series(folder / name, **row["arguments"])
+        series = read_series(folder / name, **row["arguments"], **ADVISED.get(name, {}))
         assert len(series) == row["count"], name
         assert series.sum() == pytest.approx(row["sum"], abs=0.01), name
         if "first" in row:
@@ -26,7 +34,6 @@ def test_every_download_gives_its_expected_row():
 @pytest.mark.parametrize(
     ("name", "keys", "wanted"),
     [
-        ("aemo_price_and_demand_202101_SA1.csv", {"column": "RRP"}, "Set labels to end"),
         ("caiso_oasis_dam_lmp.csv", {"column": "MW"}, "LMP_TYPE.*Set where"),
         ("ercot_rtm_spp_2024aug.csv", {"fill": "linear"}, "Settlement Point Name.*Set where"),
         ("ercot_native_load_2023.csv", {}, "clock change: set zone"),

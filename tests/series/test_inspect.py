@@ -2,8 +2,10 @@ import json
 
 import pytest
 import typer
+import yaml
 from typer.testing import CliRunner
 
+from pymgs import Case
 from pymgs.cli.inspect import inspect
 from pymgs.errors import CaseError
 
@@ -42,6 +44,9 @@ def test_json_gives_span_step_zone_range_and_gaps(run):
         "max": 3.5,
         "missing": 1,
         "gaps": [{"start": "2024-01-02 02:00+01:00", "steps": 1}],
+        "unit": None,
+        "average_day": [1.5, -2, None, 3.5, *[None] * 20],
+        "case_keys": None,
         "notes": [],
     }
 
@@ -58,7 +63,7 @@ def test_every_column_is_shown_with_its_name_as_plain_text(run):
         "1 from 2024-01-02 02:00",
     ):
         assert text in result.stdout
-    assert result.stdout.count("Europe/Berlin") == 1
+    assert result.stdout.count("Zone ") == 1
 
 
 def test_columns_without_dates(run):
@@ -70,3 +75,13 @@ def test_columns_without_dates(run):
 def test_a_file_that_cannot_be_read_raises(run, flags, message):
     with pytest.raises(CaseError, match=message):
         run(LONG, *flags)
+
+
+def test_the_lines_to_paste_give_the_right_load_and_the_picture_shows_its_day(run):
+    totals = [5000 + hour + 3 * max(min(hour, 18) - 6, 0) for hour in range(24)]
+    rows = [f"2024-01-02 {hour:02}:00,{total}" for hour, total in enumerate(totals)]
+    text = "\n".join(["time,Import: total (kWh)", *rows, "2024-01-03 00:00,5060"])
+    shown = run(text, "--zone", "Europe/Paris").stdout
+    case = Case(**yaml.safe_load(shown[shown.index("# To paste") :]), grid={"price": 1, "import_limit": 1})
+    assert case.loads[0].demand == (0.001,) * 6 + (0.004,) * 12 + (0.001,) * 6
+    assert "▁" * 12 + "█" * 24 + "▁" * 12 + "  1 to 4" in run(text, "--cumulative").stdout

@@ -16,19 +16,42 @@ from pymgs.case.schema.fields import Entries, Number, Text, to_number, to_text
 from pymgs.case.schema.layout import SeriesMarker, given
 from pymgs.case.schema.messages import translate
 from pymgs.case.schema.section import Section
+from pymgs.case.schema.units import UnitName
 from pymgs.case.schema.values import Values, as_array, to_array, when
+from pymgs.series.aligning.typical_years import YEAR_LENGTHS
+from pymgs.series.time.vocabulary import DAY_NAMES, day_number
 
 UNREAD = object()
 """Stands in for a series whose fault is reported already, so that the rest of its section is checked."""
 
 ADJUSTING_KEYS = ("scale", "add", "floor", "outages")
 _CALENDAR_KEYS = ("periods", "otherwise")
-_FOR_VALUES_TOO = ("fill", "energy")
+_FOR_VALUES_TOO = ("fill", "energy", "unit", "cumulative", "first_day")
+_NAMES = {"type": ["string", "integer", "array"], "items": {"type": ["string", "integer"]}}
+_FILE_ENDINGS = (".csv", ".gz", ".xlsx", ".xls", ".parquet", ".txt", ".json", ".xml", ".zip")
 _NUMBERS = {"type": "array", "items": {"type": ["number", "null"]}, "minItems": 1}
 
 
 def _to_path(value: Any) -> Any:
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
+    several = isinstance(value, list | tuple)
+    paths = [
+        os.fspath(one) if isinstance(one, os.PathLike) else one for one in (value if several else [value])
+    ]
+    if not paths or not all(isinstance(path, str) for path in paths):
+        raise ValueError(
+            f"must be a path, a pattern such as meter/*.csv or a list of them, but is {show(value)}."
+        )
+    return paths if several else paths[0]
+
+
+def _to_wanted(value: Any) -> Any:
+    return list(map(_to_scalar, value)) if isinstance(value, list | tuple) and value else _to_scalar(value)
+
+
+def _to_weekday(value: Any) -> str:
+    if (number := day_number(value) if isinstance(value, str) else None) is None:
+        raise ValueError(f"must be a day of the week, from mon to sun, but is {show(value)}.")
+    return DAY_NAMES[number]
 
 
 def _to_scalar(value: Any) -> Any:
@@ -53,7 +76,8 @@ def _to_columns(value: Any) -> Any:
 
 Scalar = Annotated[str | int | float | bool, BeforeValidator(_to_scalar)]
 Fill = Annotated[Literal["linear", "previous"] | float, BeforeValidator(_to_fill)]
-TimeColumns = Annotated[str | list[str], BeforeValidator(_to_columns)]
+Wanted = Annotated[str | int | float | bool | list[str | int | float | bool], BeforeValidator(_to_wanted)]
+Columns = Annotated[str | list[str], BeforeValidator(_to_columns)]
 
 
 @dataclass(frozen=True)
@@ -112,8 +136,9 @@ SwitchSeries = Annotated[float | tuple[float, ...], SeriesRule("switch")]
 class SeriesSource(Section):
     """A series that comes from a file or a calendar, or one that is changed on its way in."""
 
-    file: Annotated[str, BeforeValidator(_to_path)] | None = Field(
-        default=None, description="A CSV, gzip, Excel or Parquet file. Its path is relative to the case file."
+    file: Annotated[str | list[str], BeforeValidator(_to_path)] | None = Field(
+        default=None,
+        description="A file, a pattern such as `meter/*.csv`, or a list of them, relative to the case file.",
     )
     values: Annotated[Any, WithJsonSchema(_NUMBERS)] = Field(
         default=None, description="In place of `file`: a list, or in Python an array or a `pandas.Series`."
@@ -127,8 +152,13 @@ class SeriesSource(Section):
         default=(),
         description="Times, each `{start, end}`, that make every step they touch 0. Alone, the rest is 1.",
     )
-    column: Text | None = Field(
-        default=None, description="The column's name, or a unique part of it. Not needed where only one fits."
+    column: Annotated[Columns, WithJsonSchema(_NAMES)] | None = Field(
+        default=None,
+        description="The column's name, or a unique part of it, if several fit. A list is summed.",
+    )
+    unit: UnitName | None = Field(
+        default=None,
+        description="What the values are in, such as `kWh`, `W` or `ct/kWh`. Converts them to the case's.",
     )
     scale: Number = Field(default=1.0, description="Multiplies every value, as 0.001 does from kW to MW.")
     add: Series = Field(default=0.0, description="Is added after `scale`, as a network fee to a spot price.")
@@ -136,9 +166,17 @@ class SeriesSource(Section):
         default=None, description="Raises lower values to this, after `add`, as 0 does for solar at night."
     )
     energy: bool = Field(default=False, description="The values are energy per interval, to be made power.")
+    cumulative: bool | None = Field(
+        default=None, description="The values are a meter's running total. Its differences are made power."
+    )
+    first_day: Annotated[str, BeforeValidator(_to_weekday)] | None = Field(
+        default=None,
+        description="The weekday of a typical year's 1 January, such as `sun`. It lines the weeks up.",
+    )
     zone: Text | None = Field(default=None, description="The zone of the file's times. Absent: `time.zone`.")
-    where: dict[Text, Scalar] | None = Field(
-        default=None, description="Picks the rows of a long table, as `{column: value}`."
+    where: dict[Text, Wanted] | None = Field(
+        default=None,
+        description="Picks the rows of a long table, as `{column: value}`. A list of values joins rows.",
     )
     labels: Literal["start", "end"] | None = Field(
         default=None, description="Whether the file's times mark the start or the end of each interval."
@@ -146,7 +184,7 @@ class SeriesSource(Section):
     fill: Fill | None = Field(
         default=None, description="Fills gaps: `linear`, `previous` or a number. Absent: a gap is an error."
     )
-    time_column: TimeColumns | None = Field(
+    time_column: Columns | None = Field(
         default=None, description="The column that holds the times, or a list such as `[date, hour]`."
     )
     date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
@@ -154,12 +192,14 @@ class SeriesSource(Section):
     )
     decimal: Literal[".", ","] | None = Field(default=None, description="Settles numbers such as 1.234.")
     encoding: Text | None = Field(default=None, description="The file's encoding, such as `cp1252`.")
-    sheet: Scalar | None = Field(default=None, description="The sheet of a workbook.")
+    sheet: Scalar | None = Field(
+        default=None, description="The sheet of a workbook, or the name of a list in JSON."
+    )
 
     @property
     def reading_options(self) -> dict[str, Any]:
         """The keys that say how to read the file."""
-        own = ("file", "values", "column", "energy", *_CALENDAR_KEYS, *ADJUSTING_KEYS)
+        own = ("file", "values", "column", "unit", "energy", "first_day", *_CALENDAR_KEYS, *ADJUSTING_KEYS)
         return {key: value for key, value in self if key not in own and value is not None}
 
     @property
@@ -177,7 +217,8 @@ class SeriesSource(Section):
             example = "as in {file: prices.csv, column: price}"
             yield Problem((), f"needs either 'file' or 'values', {example}, or else 'periods' or 'outages'.")
         elif self.file is None:
-            for key in [*self.reading_options, *(key for key in ("column", "energy") if getattr(self, key))]:
+            named = [key for key in ("column", "unit", "energy", "first_day") if getattr(self, key)]
+            for key in [*self.reading_options, *named]:
                 if self.values is None or key not in _FOR_VALUES_TOO:
                     yield Problem((key,), "applies only to a file. Leave it out.")
         if self.periods is None and self.otherwise:
@@ -189,6 +230,11 @@ def has_times(values: Any) -> bool:
     return isinstance(values, pd.Series) and not pd.api.types.is_numeric_dtype(values.index.dtype)
 
 
+def is_bare_year(values: Any) -> bool:
+    """Whether this is a pandas.Series without times that is as long as a typical year."""
+    return isinstance(values, pd.Series) and not has_times(values) and len(values) in YEAR_LENGTHS
+
+
 def is_listed(values: Any) -> bool:
     """Whether this holds many values."""
     return isinstance(values, list | tuple | range) or (hasattr(values, "__array__") and np.ndim(values) > 0)
@@ -198,7 +244,9 @@ def parse_series(value: Any) -> float | Values | SeriesSource:
     """A series in one of its three forms. Only a whole case can turn a source into values."""
     if isinstance(value, Values | SeriesSource):
         return value
-    if has_times(value):
+    if is_bare_year(value):
+        to_array(value)  # names a faulty entry at once, as for any list
+    if has_times(value) or is_bare_year(value):
         value = {"values": value.copy()}
     if isinstance(value, Mapping):
         try:
@@ -207,7 +255,7 @@ def parse_series(value: Any) -> float | Values | SeriesSource:
             refuse(error.problems)
     if is_listed(value):
         return Values(to_array(value))
-    if isinstance(value, str) and value.lower().endswith((".csv", ".gz", ".xlsx", ".parquet", ".txt")):
+    if isinstance(value, str) and value.lower().endswith(_FILE_ENDINGS):
         raise ValueError(f"is text. To read a file, write {{file: {show(value)}, column: ...}}.")
     return to_number(value.item() if isinstance(value, np.ndarray) else value)
 

@@ -21,7 +21,7 @@ from pymgs.series.time.ticks import (
     show_time,
     to_index,
 )
-from pymgs.series.time.zones import first_instants, fixed_zone, possible_instants, standard_offset
+from pymgs.series.time.zones import first_instants, fixed_zone, is_fixed, possible_instants, standard_offset
 
 Fill = Literal["linear", "previous"] | float | None
 FILL_NOTES = ("Filled ", "Took the mean")  # how the notes that a fill leaves begin
@@ -36,6 +36,9 @@ class Readings:
     rows: np.ndarray
     describe: Callable[[int], str]  # says what is wrong with the NaN at a position
     notes: list[str] = field(default_factory=list)
+
+    def take(self, kept: np.ndarray) -> "Readings":
+        return Readings(self.values[kept], self.rows[kept], lambda at: self.describe(kept[at]), self.notes)
 
 
 @dataclass(frozen=True)
@@ -69,31 +72,25 @@ def usual_step(ticks: np.ndarray) -> int | None:
     return int(sizes[counts.argmax()]) if sizes.size else None
 
 
-def longer_step(ticks: np.ndarray, step: int) -> int | None:
-    """A longer step that the times keep for a stretch, as before a market moves to quarter-hours."""
-    distances = np.diff(np.unique(ticks))
-    bounds = np.flatnonzero(np.diff(distances, prepend=0, append=0))
-    sizes = distances[bounds[:-1][np.diff(bounds) >= 12]]
-    return int(sizes.max()) if sizes.size and step < sizes.max() < DAY - HOUR else None
+def rival_times(ticks: np.ndarray, values: np.ndarray) -> int:
+    """How many times have differing values, if too many do to be slips or the hours that clocks repeat."""
+    known = (ticks != NO_TIME) & ~np.isnan(values)
+    differing = pd.Series(values[known]).groupby(ticks[known]).nunique() > 1
+    count = int(differing.sum())
+    return count if count >= max(24, differing.size / 1000) or (count > 2 and differing.mean() > 0.5) else 0
 
 
 def place_in_zone(
     clock: np.ndarray, zone: tzinfo, readings: Readings, repeated: np.ndarray | None = None
 ) -> np.ndarray:
-    """The instants of clock readings, with NO_TIME for an empty row in the hour that the clocks skip.
+    """The instants of clock readings, with NO_TIME for a row that only pads the hour that the clocks skip.
 
     `repeated` is true for rows that are flagged as the second pass through an hour.
     """
     first, last = possible_instants(clock, zone)
     skipped = np.flatnonzero((first == NO_TIME) & ~np.isnan(readings.values))
-    if skipped.size:
-        time = clock[skipped[0]]
-        standard = fixed_zone(standard_offset(zone, to_index(np.array([time]))[0].year))
-        raise CaseError(
-            f"row {readings.rows[skipped[0]]} has a value for {show_time(time)}, which the clocks skip in "
-            f"{zone}. If the times ignore summer time, set zone to {standard}. If they mark the ends of "
-            "steps, set labels to end."
-        )
+    for day in np.unique(clock[skipped] // DAY):
+        _check_padding(clock, skipped[clock[skipped] // DAY == day], first != last, zone, readings)
     twice = np.flatnonzero(first != last)
     if repeated is not None and repeated[twice].any():
         return np.where(repeated, last, first)
@@ -102,6 +99,31 @@ def place_in_zone(
         second = rows[_second_pass(clock, rows, readings)]
         first[second] = last[second]
     return first
+
+
+def _check_padding(
+    clock: np.ndarray, skipped: np.ndarray, twice: np.ndarray, zone: tzinfo, readings: Readings
+) -> None:
+    """Refuse values in the hour that the clocks skip, unless they are zeros that only keep the day whole."""
+    values, start, end = readings.values, clock[skipped].min(), clock[skipped].max()
+    around = values[(clock >= start - HOUR) & (clock <= end + HOUR) & ((clock < start) | (clock > end))]
+    zeros = not values[skipped].any()
+    # Solar is zero all night, and then only a repeated hour in autumn shows that the times follow the clock.
+    if zeros and ((around.size and around.all()) or pd.Index(clock[twice]).has_duplicates):
+        readings.notes.append(
+            f"Left out the zeros that pad the hour which the clocks skip on {show_time(start)[:10]}."
+        )
+        return
+    standard = fixed_zone(standard_offset(zone, to_index(np.array([start]))[0].year))
+    if skipped.size == 1 and start % HOUR == 0 and start + HOUR not in clock and (clock > start).any():
+        fix = "If the times mark the ends of steps, set labels to end."
+    else:
+        fix = f"If the times ignore summer time, set zone to {standard}, or to UTC if they are in that."
+        fix += " If the rows only pad that hour, empty their cells." if np.ptp(values[skipped]) == 0 else ""
+    raise CaseError(
+        f"row {readings.rows[skipped[0]]} has a value for {show_time(clock[skipped[0]])}, which the clocks "
+        f"skip in {zone}. {fix}"
+    )
 
 
 def _second_pass(clock: np.ndarray, rows: np.ndarray, readings: Readings) -> np.ndarray:
@@ -164,12 +186,19 @@ def _merge_duplicates(
     if not same.size:
         return order, values
     time = show_time(times[same[0]], zone)
-    if fill is None:
-        one, other = readings.rows[order[same[0] : same[0] + 2]]
+    # An overlap of downloads that were pasted together. Fewer rows may be the hours that the clocks repeat.
+    if same.size >= 24 and np.array_equal(values[same], values[same + 1]):
+        readings.notes.append(f"Merged {same.size:,} rows that repeat others exactly, the first at {time}.")
+        return np.delete(order, same + 1), np.delete(values, same + 1)
+    one, other = readings.rows[order[same[0] : same[0] + 2]]
+    found = f"rows {one} and {other} are both for {time}{_others(same.size)}."
+    if rivals := rival_times(times, values):
         raise CaseError(
-            f"rows {one} and {other} are both for {time}{_others(same.size)}.{_zone_hint(times[same], zone)} "
-            f"Remove one, or {_FILL_HINT}, which takes their mean."
+            f"{found} The values differ at {rivals:,} times, as those of two series do. Keep one of them."
         )
+    if fill is None:
+        fix = f" Remove one, or {_FILL_HINT}, which takes their mean."
+        raise CaseError(found + _advice(times[same], zone, fix))
     readings.notes.append(f"Took the mean of rows that share a time: {time}{_others(same.size)}.")
     return np.delete(order, same + 1), pd.Series(values).groupby(times).mean().to_numpy()
 
@@ -183,7 +212,7 @@ def _find_edges(
         return np.append(times, times[-1] + step), step
     if step >= DAY - HOUR and (edges := _calendar_edges(times, zone, step)) is not None:
         return edges, None
-    # A file may move to a shorter step part of the way through. The longer steps then count as gaps.
+    # Where most rows are missing, the commonest distance is longer than the step.
     if (
         distances.size
         and (distances == distances.min()).sum() >= 3
@@ -235,27 +264,27 @@ def _refuse_gaps(edges: np.ndarray, slots: np.ndarray, rows: np.ndarray, zone: t
     if (jumps := np.flatnonzero(np.diff(slots) > 1)).size:
         at = jumps[0]
         starts = edges[slots[jumps] + 1]
-        if (longer := longer_step(edges[slots], int(edges[1] - edges[0]))) is not None:
-            raise CaseError(
-                f"some rows are {show_step(longer)} apart and others {show_step(int(edges[1] - edges[0]))}, "
-                f"as at row {rows[at]} ({show_time(edges[slots[at]], zone)}). If they are prices or powers, "
-                "set fill to previous, which holds each until the next."
-            )
         raise CaseError(
             f"there is a gap from {show_time(starts[0], zone)} to {show_time(edges[slots[at + 1]], zone)}, "
-            f"between rows {rows[at]} and {rows[at + 1]}{_others(jumps.size)}.{_zone_hint(starts, zone)} "
-            f"Add the missing rows, or {_FILL_HINT}."
+            f"between rows {rows[at]} and {rows[at + 1]}{_others(jumps.size)}."
+            + _advice(
+                starts, zone, f" Add the missing rows, or {_FILL_HINT}.", edges[slots[at + 1]] - starts[0]
+            )
         )
 
 
-def _zone_hint(times: np.ndarray, zone: tzinfo | None) -> str:
+def _advice(times: np.ndarray, zone: tzinfo | None, fix: str, length: int = HOUR) -> str:
     """Clocks change in the small hours of a Sunday, nearly everywhere. Numbered hours show it at its end."""
     first = to_index(times[:1], zone)[0]
-    if first.weekday() != 6 or 3 < first.hour < 23 or first.month not in (3, 4, 9, 10, 11):
-        return ""
-    if zone is None:
-        return " That looks like a clock change: set zone to the place's zone, such as Europe/Berlin."
-    return f" If that is a clock change, check that zone ({zone}) and labels are right."
+    odd_hour = length == HOUR and first.weekday() == 6 and not 3 < first.hour < 23
+    if not odd_hour or first.month not in (3, 4, 9, 10, 11):
+        return fix
+    if zone is None or is_fixed(zone):
+        hint = " That looks like a clock change: set zone to the place's zone, such as Europe/Berlin."
+        return f"{hint} If it is none, {fix[1].lower()}{fix[2:]}"
+    hint = f" If that is a clock change, check that zone ({zone}) and labels are right"
+    standard = fixed_zone(standard_offset(zone, first.year))
+    return f"{hint}: times that ignore summer time are in {standard}.{fix}"
 
 
 def _others(count: int) -> str:

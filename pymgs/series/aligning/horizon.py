@@ -11,9 +11,10 @@ import pandas as pd
 from pymgs import limits
 from pymgs.errors import CaseError
 from pymgs.series.aligning.gaps import Unbroken
-from pymgs.series.aligning.resampling import lay_over_years, resample
+from pymgs.series.aligning.resampling import resample
 from pymgs.series.aligning.sources import Source, Track, open_source
-from pymgs.series.time.ticks import HOUR, NO_TIME, show_step, show_time, to_index, to_tick
+from pymgs.series.aligning.typical_years import lay_over_years
+from pymgs.series.time.ticks import HOUR, NO_TIME, clock_readings, show_step, show_time, to_index, to_tick
 from pymgs.series.time.zones import find_zone, is_fixed, is_utc, possible_instants
 
 _DEFAULT_START = pd.Timestamp(2025, 1, 1)
@@ -187,6 +188,9 @@ def _shared_span(
 
 def _default_end(completed: _Completed, zone: tzinfo, start: int, step: int) -> int:
     lengths = [len(series) for _, series in completed if isinstance(series, np.ndarray)]
+    if not _is_new_year(start, zone):
+        bare = [series for track, series in completed if track.bare and isinstance(series, Unbroken)]
+        lengths += [series.values.size for series in bare if series.step == step]
     if lengths:
         # The commonest length wins, so that the error points at the odd one out.
         return start + step * max(dict.fromkeys(lengths), key=lengths.count)
@@ -199,8 +203,28 @@ def _default_end(completed: _Completed, zone: tzinfo, start: int, step: int) -> 
     return end - (end - start) % step
 
 
+def _is_new_year(instant: int, zone: tzinfo) -> bool:
+    time = to_index(clock_readings(np.array([instant]), zone))[0]
+    return bool(time.dayofyear == 1 and time == time.normalize())
+
+
+def _take_in_order(track: Track, year: Unbroken, edges: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """A bare Series with a value for each step may have been cut from the case's own table."""
+    if _is_new_year(edges[0], zone):
+        track.readings.notes += lay_over_years(year, None, zone, edges, None)[1][1:]
+    else:
+        track.readings.notes.append(
+            f"Took its values in order from {show_time(edges[0], zone)}, as it has one for each step. If "
+            "they are a typical year from 1 January, set first_day."
+        )
+    return year.values
+
+
 def _fit(track: Track, series: Unbroken | np.ndarray, edges: np.ndarray, zone: tzinfo) -> np.ndarray:
     notes, step = track.readings.notes, int(edges[1] - edges[0])
+    typical = track.typical
+    if track.bare and isinstance(series, Unbroken) and series.values.size == edges.size - 1:
+        series, typical = _take_in_order(track, series, edges, zone), False
     if isinstance(series, np.ndarray):
         if series.size != edges.size - 1:
             raise CaseError(
@@ -209,12 +233,12 @@ def _fit(track: Track, series: Unbroken | np.ndarray, edges: np.ndarray, zone: t
             )
         series = Unbroken(edges, series, step, [])
     own_step = show_step(series.step) if series.step else "calendar days or months"
-    if track.source.energy:
+    if track.source.energy or track.source.cumulative:
         series = replace(series, values=series.values / (np.diff(series.edges) / HOUR))
         notes.append(f"Turned energy per interval ({own_step}) into power.")
-    if track.typical:
-        series, note = lay_over_years(series, track.zone, zone, edges)
-        notes.append(note)
+    if typical:
+        series, laid = lay_over_years(series, track.zone, zone, edges, track.source.first_day)
+        notes += laid
     elif track.zone is not None and str(track.zone) != str(zone):
         notes.append(f"Converted its times from {track.zone} to {zone}.")
     if series.edges[0] > edges[0] or series.edges[-1] < edges[-1]:

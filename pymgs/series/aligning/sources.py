@@ -1,7 +1,7 @@
 """Series as a case gives them, checked by the same rules as a file's."""
 
 from dataclasses import dataclass
-from datetime import date, tzinfo
+from datetime import date, datetime, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -13,21 +13,29 @@ from pymgs.series.aligning.gaps import (
     Unbroken,
     check_fill,
     complete_list,
-    make_unbroken,
     place_in_zone,
 )
+from pymgs.series.aligning.running_totals import complete, differences, without_resets
+from pymgs.series.aligning.steps import Timed
+from pymgs.series.aligning.typical_years import typical_times
 from pymgs.series.cells.table import to_float
-from pymgs.series.time.ticks import NO_TIME, is_typical, to_tick, to_ticks
+from pymgs.series.time.ticks import NO_TIME, is_typical, to_index, to_tick, to_ticks
+from pymgs.series.time.zones import fixed_zone, infer_zone
 
 
 @dataclass(frozen=True)
 class Source:
-    """One series of a case. An array, or a Series without times, has one value a step."""
+    """One series of a case. An array has one value a step.
+
+    So has a Series without times, unless it is as long as a typical year and the case is not.
+    """
 
     place: str
     values: np.ndarray | pd.Series
     energy: bool = False  # the values are energy per interval, to be turned into power
     fill: Fill = None
+    cumulative: bool = False  # the values are a running total of energy
+    first_day: int | None = None  # the weekday of a typical year's 1 January, from 0 for Monday
     shapes_horizon: bool = True  # it has a say in the case's zone, step and span
 
 
@@ -38,6 +46,7 @@ class Track:
     source: Source
     index: pd.DatetimeIndex | None
     readings: Readings
+    bare: bool = False  # only its length makes it a typical year
 
     @property
     def zone(self) -> tzinfo | None:
@@ -53,8 +62,14 @@ class Track:
 
     def complete(self, zone: tzinfo, lone_step: int) -> Unbroken | np.ndarray:
         """The values without gaps. A single value with no step of its own lasts `lone_step`."""
+        source = self.source
+        if self.index is None and source.cumulative:
+            totals = complete_list(without_resets(self.readings), None if source.fill is None else "linear")[
+                0
+            ]
+            return differences(totals, self.readings.notes)
         if self.index is None:
-            return complete_list(self.readings, self.source.fill)[0]
+            return complete_list(self.readings, source.fill)[0]
         ticks = to_ticks(self.index)
         if self.dated and self.zone is None:
             ticks = place_in_zone(ticks, zone, self.readings)
@@ -66,8 +81,9 @@ class Track:
                 if frequency is None
                 else to_tick(self.index[0] + frequency) - to_tick(self.index[0])
             )
-        return make_unbroken(
-            ticks, self.zone or (zone if self.dated else None), self.readings, self.source.fill, step
+        rows = Timed(ticks, self.zone or (zone if self.dated else None), self.readings, step)
+        return complete(
+            rows, "total" if source.cumulative else "energy" if source.energy else "level", source.fill
         )
 
 
@@ -89,10 +105,23 @@ def open_source(source: Source) -> Track:
         lambda at: f"holds {str(series.iloc[at])[:40]!r}, which is not a number",
         list(series.attrs.get("notes", ())),
     )
-    return Track(source, _times_of(series.index), readings)
+    track = Track(source, _times_of(series.index), readings)
+    may_be_year = (
+        isinstance(source.values, pd.Series) or source.first_day is not None
+    ) and not source.cumulative
+    if track.index is None and may_be_year and (starts := typical_times(values.size)) is not None:
+        track.index, track.bare = to_index(starts), source.first_day is None
+    if source.first_day is not None and not track.typical:
+        raise CaseError(
+            "first_day is set, but this is no typical year, which has no dates and 365 or 366 days of "
+            "values. Leave it out. To lay a dated file over another year, set time_column to []."
+        )
+    return track
 
 
 def _times_of(index: pd.Index) -> pd.DatetimeIndex | None:
+    if index.dtype.kind not in "iufM" and all(isinstance(label, str) for label in index):
+        return _parse_times(index)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.dtype == object and all(isinstance(label, date) for label in index):
@@ -106,7 +135,27 @@ def _times_of(index: pd.Index) -> pd.DatetimeIndex | None:
         return index
     if index.dtype.kind in "iuf":
         return None
-    raise CaseError(
-        f"the index holds {str(index[0])[:40]!r}, which is not a timestamp. Convert it with "
-        "pandas.to_datetime, or pass .to_numpy() for one value a step."
+    raise _no_timestamp(index[0])
+
+
+def _parse_times(index: pd.Index) -> pd.DatetimeIndex:
+    """Text in ISO 8601, which is what pandas leaves of a column whose offsets change with the seasons."""
+    times = []
+    for label in index:
+        try:
+            times.append(datetime.fromisoformat(label.strip()))
+        except ValueError:
+            raise _no_timestamp(label) from None
+    parsed = _times_of(pd.Index(times, dtype=object))
+    assert parsed is not None
+    if parsed.tz is None:
+        return parsed
+    clock = to_ticks(pd.DatetimeIndex([time.replace(tzinfo=None) for time in times]))
+    return parsed.tz_convert(infer_zone(to_ticks(parsed), clock - to_ticks(parsed)) or fixed_zone(0))
+
+
+def _no_timestamp(label: object) -> CaseError:
+    return CaseError(
+        f"the index holds {str(label)[:40]!r}, which is not a timestamp such as 2024-01-31T13:00+01:00. Read "
+        "its file with pymgs.read_series, or pass .to_numpy() for one value a step."
     )

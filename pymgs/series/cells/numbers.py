@@ -58,7 +58,8 @@ def holds_numbers(table: Table, column: int) -> bool:
 def read_numbers(table: Table, cells: np.ndarray, decimal: str | None, notes: list[str]) -> np.ndarray:
     """The values of some of the table's cells, with NaN for each that is not a number."""
     joined, codes, shapes = shapes_of(cells)
-    decimal = decimal or _shown_mark(joined, codes, shapes) or _implied_mark(table, cells, shapes, notes)
+    decimal = decimal or _shown_mark(joined, codes, shapes) or table.known.decimal
+    decimal = decimal or _implied_mark(table, cells, shapes, notes)
     plain = np.array(
         [_PLAIN[decimal].fullmatch(shape[:100]) is not None and len(shape) < 100 for shape in shapes]
     )

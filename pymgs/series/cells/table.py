@@ -1,6 +1,7 @@
 """A file's cells as text, and finding columns and rows in them by name."""
 
 import difflib
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,6 +16,19 @@ from pymgs import limits
 from pymgs.errors import CaseError
 
 
+@dataclass(frozen=True)
+class Known:
+    """What holds for a table by its format or its publisher, though no cell says so."""
+
+    publisher: str = ""
+    zone: str | None = None
+    edge: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    values: str | None = None  # the heading of the only column of values
+    units: Mapping[str, str] = field(default_factory=dict)  # by heading, or by its start up to a dot
+
+
 @dataclass
 class Table:
     """The rows below the header. Each column is an array of `str`."""
@@ -26,6 +40,7 @@ class Table:
     separator: str = ""
     zone: tzinfo | None = None  # where the format itself records one
     notes: list[str] = field(default_factory=list)
+    known: Known = field(default_factory=Known)
 
     def __post_init__(self) -> None:
         names = [" ".join(name.split()) for name in self.names]
@@ -62,22 +77,34 @@ class Table:
         hint = f" Did you mean {quote(self.names[names.index(near[0])])}?" if near else ""
         raise CaseError(f"{key} {quote(name)} is not among the columns: {listing(self.names)}.{hint}")
 
+    def said_of(self, heading: str) -> str | None:
+        """The zone or unit that a title gives this column, as `time in UTC` does."""
+        if not heading or not self.titles:
+            return None
+        pattern = rf"(?:^|[:,;#|] ?){re.escape(heading)} (?:is )?in ([^\s,;|]+)"
+        found = re.search(pattern, "|".join(self.titles)[:20_000], re.IGNORECASE)
+        return found[1] if found else None
+
     def select(self, where: Mapping[str, object]) -> "Table":
         """The rows whose cells have these values."""
-        kept = np.arange(self.rows.size)
+        kept, notes = np.arange(self.rows.size), list(self.notes)
         for name, wanted in where.items():
             column = self.find(name, "where")
             codes, cells = pd.factorize(self.columns[column][kept])
-            fits = [cell.strip() == str(wanted) for cell in cells]
-            if not any(fits):
-                fits = [_same(cell, wanted) for cell in cells]
-            if not any(fits):
-                raise CaseError(
-                    f"where finds no row with {quote(wanted)} in {quote(self.names[column])}, "
-                    f"which holds {listing(cells)}."
-                )
-            kept = kept[np.array(fits)[codes]]
-        return self.take(kept)
+            for one in wanted if isinstance(wanted, list | tuple) and wanted else [wanted]:
+                if not (fits := matches(cells, one)).any():
+                    raise CaseError(
+                        f"where finds no row with {quote(one)} in {quote(self.names[column])}, "
+                        f"which holds {listing(cells)}."
+                    )
+                if not _same(cells[fits][0], one) and cells[fits][0].strip() != str(one):
+                    notes.append(f"Took the rows of {listing(cells[fits], 8)} for {quote(one)}.")
+            kept = kept[matches(cells, wanted)[codes]]
+        return replace(self, names=self.headings, notes=notes).take(kept)
+
+    def with_column(self, heading: str, cells: np.ndarray, *notes: str) -> "Table":
+        columns = [*self.columns, cells]
+        return replace(self, names=[*self.headings, heading], columns=columns, notes=[*self.notes, *notes])
 
     def take(self, kept: np.ndarray) -> "Table":
         columns = [cells[kept] for cells in self.columns]
@@ -85,6 +112,20 @@ class Table:
 
     def row(self, at: int) -> list[str]:
         return [cells[at].strip() for cells in self.columns]
+
+
+def matches(cells: Iterable[str], wanted: object) -> np.ndarray:
+    """Which cells are `wanted`: as written, or else in any letter case, or else as whole words of them."""
+    cells = list(cells)
+    if isinstance(wanted, list | tuple):
+        return np.any([np.zeros(len(cells), dtype=bool), *(matches(cells, one) for one in wanted)], axis=0)
+    fits = [cell.strip() == str(wanted) for cell in cells]
+    if not any(fits):
+        fits = [_same(cell, wanted) for cell in cells]
+    if not any(fits) and isinstance(wanted, str) and re.search(r"[^\W\d]", wanted):
+        part = re.compile(rf"(?<!\w){re.escape(fold(wanted))}(?!\w)")
+        fits = [part.search(fold(cell)) is not None for cell in cells]
+    return np.array(fits, dtype=bool)
 
 
 def _same(cell: str, wanted: object) -> bool:

@@ -3,8 +3,11 @@
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -12,8 +15,14 @@ from pymgs import limits
 from pymgs.errors import CaseError
 from pymgs.series.cells.table import Table, check_size
 from pymgs.series.formats.delimited import read_delimited
-from pymgs.series.formats.excel import read_excel
+from pymgs.series.formats.excel import read_excel, read_old_excel
+from pymgs.series.formats.html_tables import read_html
+from pymgs.series.formats.json_files import read_json
+from pymgs.series.formats.nem12 import nem12_separator, read_nem12
 from pymgs.series.formats.parquet import read_parquet
+from pymgs.series.formats.publishers import recognise
+from pymgs.series.formats.xml_files import read_xml
+from pymgs.series.time.dates import DateOrderError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,41 +32,93 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"%PDF": "a PDF",
     b"BZh9": "a bzip2 archive",
     b"\xfd7zX": "an xz archive",
     b"7z\xbc\xaf": "a 7z archive",
 }
+_ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*,))')
+_MARKUP = re.compile(r"\s*<([?!]|[\w:]+(\s+[\w:]+=|>\s*<))")
+_WEB_PAGE = re.compile(r"<(!doctype html|html|table|body|(ss:)?workbook)\b", re.IGNORECASE)
 _BROKEN_ARCHIVE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
 
-def open_table(path: Path, encoding: str | None, sheet: str | int | None) -> Table:
+def open_tables(path: Path, encoding: str | None, sheet: str | int | None) -> dict[str, Table]:
+    """The file's table under no name, or those of a zip archive's several files under theirs."""
     data = _read_bytes(path)
     try:
         if data.startswith(b"\x1f\x8b"):
             data = _unpack(gzip.GzipFile(fileobj=io.BytesIO(data)))
-        if data.startswith(b"PK\x03\x04"):
+        members = {"": data}
+        if data.startswith(_ZIP) and not _is_workbook(data):
             archive = zipfile.ZipFile(io.BytesIO(data))
-            _check_unpacked(sum(member.file_size for member in archive.infolist()))
-            if "[Content_Types].xml" in archive.namelist():
-                return read_excel(data, sheet)
-            data = _unpack(archive.open(_only_member(archive)))
+            members = {name: _unpack(archive.open(name)) for name in _members(archive)}
+        packed = [member for member in members.values() if member.startswith(_ZIP)]
+        _check_unpacked(sum(map(_unpacked_size, packed)))
     except _BROKEN_ARCHIVE as error:
+        if isinstance(error, CaseError):
+            raise
         raise CaseError(f"it cannot be unpacked ({error}). Download or save it again.") from None
-    if sheet is not None:
-        raise CaseError("sheet is set, but this is not an Excel workbook. Remove sheet.")
-    if data.startswith(b"PAR1"):
-        return read_parquet(data)
+    check_size(sum(member.count(b"\n") for member in members.values() if not _is_binary(member)), 1)
+    tables = {}
+    for name, member in members.items() if len(members) > 1 else [("", *members.values())]:
+        with about(name):
+            tables[name] = recognise(_read(member, encoding, sheet))
+    return tables
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Put a file's name, if there is one, before any error."""
+    try:
+        yield
+    except CaseError as error:
+        if not name:
+            raise
+        kind = DateOrderError if isinstance(error, DateOrderError) else CaseError
+        raise kind(f"{name}: {error}") from None
+
+
+def _is_binary(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL, _PARQUET))
+
+
+def _unpacked_size(data: bytes) -> int:
+    return sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+
+
+def _is_workbook(data: bytes) -> bool:
+    _check_unpacked(_unpacked_size(data))
+    return "[Content_Types].xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+
+
+def _read(data: bytes, encoding: str | None, sheet: str | int | None) -> Table:
+    if data.startswith(_ZIP) and _is_workbook(data):
+        return read_excel(data, sheet)
+    if data.startswith(_OLD_EXCEL):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise CaseError("it is a password-protected workbook. Save it without the password.")
+        return read_old_excel(data, sheet)
     if kind := _OTHER_FORMATS.get(data[:4]):
         raise CaseError(f"it is {kind}. Save it as CSV, .xlsx or Parquet.")
-    check_size(data.count(b"\n"), 1)
-    text, notes = _decode(data, encoding)
-    if text[:1000].lstrip()[:2].lower() in ("<?", "<!", "<h", "<t", '{"', "[{", "{\n", "{\r"):
-        raise CaseError("it holds HTML, XML or JSON, not a table. Download or save it as CSV.")
-    table = read_delimited(text)
+    text, notes = ("", []) if data.startswith(_PARQUET) else _decode(data, encoding)
+    if _JSON.match(text):
+        table = read_json(text, sheet)
+    elif sheet is not None:
+        raise CaseError("sheet is set, but this is not an Excel workbook or JSON. Remove sheet.")
+    else:
+        table = read_parquet(data) if data.startswith(_PARQUET) else _read_text(text)
     table.notes += notes
     return table
+
+
+def _read_text(text: str) -> Table:
+    if _MARKUP.match(text):
+        return read_html(text) if _WEB_PAGE.search(text[:3000]) else read_xml(text)
+    if separator := nem12_separator(text):
+        return read_nem12(text, separator)
+    return read_delimited(text)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -93,13 +154,13 @@ def _check_unpacked(size: int) -> None:
         )
 
 
-def _only_member(archive: zipfile.ZipFile) -> str:
-    names = [
-        name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")
-    ]
-    if len(names) != 1:
-        raise CaseError(f"it is a zip archive of {len(names)} files. Name one CSV, .xlsx or Parquet file.")
-    return names[0]
+def _members(archive: zipfile.ZipFile) -> list[str]:
+    names = sorted(name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", name))
+    if not 0 < len(names) <= limits.COMPONENTS:
+        raise CaseError(
+            f"it is a zip archive of {len(names):,} files, but must have 1 to {limits.COMPONENTS:,}."
+        )
+    return names
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:

@@ -4,10 +4,14 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
 
 from pymgs.errors import CaseError
 from pymgs.series.cells.digit_patterns import shape_of
 from pymgs.series.cells.numbers import is_missing, is_number
+from pymgs.series.cells.table import Table
 from pymgs.series.time.timestamps import is_stamp
 from pymgs.series.time.vocabulary import step_columns
 
@@ -79,6 +83,15 @@ def find_head(rows: list[list[str]]) -> Head:
     return Head([""] * width, _titles(rows[:start]), start, width)
 
 
+def from_rows(rows: list[list[str]]) -> Table:
+    """The table in a sheet's rows."""
+    width = max(map(len, rows), default=0)
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    head = find_head(rows[:HEAD_ROWS])
+    cells = np.array(rows[head.start :], dtype=object)
+    return Table(head.names, list(cells.T), head.start + 1 + np.arange(len(cells)), head.titles)
+
+
 def _names_steps(row: list[str], kinds: str) -> bool:
     steps = step_columns(row)
     return bool(steps) and "t" not in kinds[: steps[0]]
@@ -136,4 +149,13 @@ def _join_header_rows(rows: list[list[str]], kinds: list[str], at: int, usual: s
 
 
 def _titles(rows: list[list[str]]) -> list[str]:
-    return [cell.strip() for row in rows for cell in row if cell.strip()]
+    titles = [cell.strip() for row in rows for cell in row if cell.strip()]
+    # Some files head their table with a small one, of a row of names above a row of facts.
+    for names, facts in pairwise(rows):
+        for name, fact in zip(names, facts, strict=False) if len(names) > 3 else ():
+            if name.strip() == "Time Zone" and re.fullmatch(r"[-+]?\d\d?(\.\d+)?", fact.strip()):
+                hours, minutes = divmod(round(abs(float(fact)) * 60), 60)
+                titles.append(f"Time zone: UTC{'-' if float(fact) < 0 else '+'}{hours:02}:{minutes:02}")
+            elif name.strip().lower() in ("unit", "unite", "unité"):
+                titles.append(f"Unit: {fact.strip()}")
+    return titles

@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 
+import numpy as np
 import pandas as pd
 
 from pymgs.errors import CaseError, PymgsError
-from pymgs.series.cells.table import quote
+from pymgs.series.cells.table import Known, Table, check_size, quote
 
 
 @contextmanager
@@ -36,3 +37,15 @@ def spell(value: object) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return value.isoformat() if isinstance(value, datetime | time) else str(value).replace("\0", " ")
+
+
+def spell_instant(unix_time: float) -> str:
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=unix_time)).isoformat()
+
+
+def from_records(records: list[dict[str, str]], known: Known) -> Table:
+    """A table with a row for each record, and a column for each key that any of them has."""
+    names = list(dict.fromkeys(key for record in records for key in record))
+    check_size(len(records), len(names))
+    columns = [np.array([record.get(name, "") for record in records], dtype=object) for name in names]
+    return Table(names, columns, 1 + np.arange(len(records)), separator=",", known=known)

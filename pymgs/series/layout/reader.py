@@ -1,67 +1,95 @@
 """A table whose times are understood, from which any column can be read as a series."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import tzinfo
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.aligning.gaps import Fill, Readings, complete_list, make_unbroken, usual_step
+from pymgs.series.aligning.gaps import Readings
+from pymgs.series.aligning.steps import Timed
 from pymgs.series.cells.numbers import holds_numbers, is_missing, read_numbers
-from pymgs.series.cells.table import Table, listing, quote
-from pymgs.series.layout.reshaping import date_blocks, lengthen
-from pymgs.series.layout.stray_rows import check_untimed, refuse_other_series
-from pymgs.series.layout.undated import refuse_unread_times, rows_in_order, typical_times
+from pymgs.series.cells.table import Table, fold, listing, quote
+from pymgs.series.cells.units import Unit
+from pymgs.series.layout.channels import (
+    BLOCK,
+    join_registers,
+    number_blocks,
+    other_register_columns,
+    other_register_rows,
+    refuse_other_series,
+)
+from pymgs.series.layout.reshaping import VALUES, date_blocks, date_from_title, lengthen, time_from_products
+from pymgs.series.layout.stated_units import stated_unit
+from pymgs.series.layout.stray_rows import check_untimed
+from pymgs.series.layout.undated import refuse_unread_times, rows_in_order
 from pymgs.series.options import Options
 from pymgs.series.row_times.reader import RowTimes
+from pymgs.series.row_times.reading_times import settle_reading_times
 from pymgs.series.row_times.step_starts import Zones, find_starts
-from pymgs.series.row_times.time_columns import find_time_columns, is_counter
-from pymgs.series.time.ticks import NO_TIME, show_step, to_index, to_ticks
+from pymgs.series.row_times.time_columns import TimeColumns, find_time_columns, is_counter
+from pymgs.series.row_times.wall_clock import Moments
+from pymgs.series.time.ticks import DAY, NO_TIME, clock_readings
 from pymgs.series.time.vocabulary import step_columns
-from pymgs.series.time.zones import find_zone, standard_zone
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column as a series, with the position and length of each run of values that was filled."""
-
-    series: pd.Series
-    gaps: list[tuple[int, int]]
-    step: int | None = None
-    end: int | None = None
+from pymgs.series.time.zones import find_zone
 
 
 class Layout:
     def __init__(self, table: Table, options: Options, default_zone: tzinfo | None, *, by_step: bool) -> None:
-        """With `by_step`, a table that has a column for each step of the day is read as one series."""
-        table = table.select(options.where) if options.where else table
-        if not table.rows.size:
-            raise CaseError("there are no values.")
-        long = lengthen(table) if by_step else None
-        self.table, self.options, self.notes = long or table, options, list(table.notes)
-        self.names, self.wide = table.names, long is not None
-        named = options.time_column
-        if self.wide and named:
-            named = [*([named] if isinstance(named, str) else named), self.table.names[-2]]
-        self.found = find_time_columns(self.table, named)
-        clocks = [at for at, role in self.found.roles.items() if role == "time"]
-        if clocks and not self.found.timings and (dated := date_blocks(self.table, clocks[0])):
-            self.table, self.found = dated, find_time_columns(dated, None)
-        self.times = None
-        self.zones = Zones(
-            None if options.zone is None else find_zone(options.zone), default_zone, None, table.zone
-        )
+        """With `by_step`, a table that has a column for each step or each day is read as one series."""
+        self.options, self.names, self._whole, self._by_step = options, table.names, table, by_step
+        self.where = dict(options.where or {})
+        block = None if BLOCK in map(fold, table.names) else self.where.pop(BLOCK, None)
+        self.table, self.found, self.wide = self._shape(self.where)
+        self.notes = list(self.table.notes)
+        given = None if options.zone is None else find_zone(options.zone)
+        self.zones, self.times = Zones(given, default_zone, None, table.zone), None
         if self.found.timings:
+            if block is not None:
+                self.table = self._take_block(block)
             self.times = RowTimes(self.table, self.found, options, self.zones, self.notes)
-        elif self.wide and len(self.table.columns) > 2 and 1 < table.rows.size < 365:
+        elif block is not None:
+            raise CaseError(
+                f"where picks a {BLOCK}, but the table has no times to tell blocks by. Leave it out."
+            )
+        elif self.wide and len(self.table.columns) > 2 and len(set(self.table.rows)) not in (1, 365, 366):
             raise CaseError(
                 "it has a column for each step of the day, but no dates. Add a column of dates, or set where "
                 "to pick one row."
             )
-        elif named is None:
+        elif options.time_column is None:
             refuse_unread_times(self.table, self.found.roles)
+
+    def _shape(self, where: Mapping[str, object]) -> tuple[Table, TimeColumns, bool]:
+        """The rows that `where` picks with a row for each step, their times, and whether they were wide."""
+        table = self._whole.select(where) if where else self._whole
+        if not table.rows.size:
+            raise CaseError("there are no values.")
+        long = lengthen(table) if self._by_step else None
+        table, named = long or table, self.options.time_column
+        if long is not None and named:
+            named = [*([named] if isinstance(named, str) else named), table.names[-2]]
+        found, dated = find_time_columns(table, named), None
+        if not found.timings:
+            clocks = [at for at, role in found.roles.items() if role == "time"]
+            dated = date_blocks(table, clocks[0]) if clocks else None
+            dated = dated or date_from_title(table, found.roles, wide=long is not None)
+        elif named is None and list(found.timings[0].columns) == ["date"]:
+            dated = time_from_products(table)
+        if dated is not None:
+            table, found = dated, find_time_columns(dated, None)
+        return table, found, long is not None
+
+    def _take_block(self, block: object) -> Table:
+        times = RowTimes(self.table, self.found, self.options, self.zones, [])
+        blocks = number_blocks(times.moments.clock, times.timed)
+        if str(block) not in map(str, range(1, blocks.max() + 1)):
+            raise CaseError(
+                f"where picks {BLOCK} {quote(block)}, but they are numbered from 1 to {blocks.max()}."
+            )
+        return self.table.take(np.union1d(times.timed[blocks == int(str(block))], times.untimed))
 
     @property
     def time_columns(self) -> list[int]:
@@ -71,8 +99,8 @@ class Layout:
     def value_columns(self) -> list[int]:
         """The columns that a user may mean."""
         table = self.table
-        if self.wide:
-            return [len(table.columns) - 1]
+        if only := VALUES if self.wide else table.known.values:
+            return [len(table.headings) - 1 - table.headings[::-1].index(only)]
         taken = self.time_columns + (self.times.marks if self.times else [])
         numeric = [at for at in range(len(table.columns)) if at not in taken and holds_numbers(table, at)]
         counters = [
@@ -80,7 +108,15 @@ class Layout:
         ]
         return [at for at in numeric if at not in self.found.roles and at not in counters] or numeric
 
-    def choose(self, column: object) -> int:
+    def choose(self, column: object) -> list[int]:
+        """The column that is meant, or those of a list, which are summed."""
+        names = column if isinstance(column, list | tuple) else [column]
+        chosen = [self._choose_one(name) for name in names]
+        if not chosen or len(set(chosen)) < len(chosen):
+            raise CaseError("column is a list, so it must name one or more columns, and each only once.")
+        return chosen
+
+    def _choose_one(self, column: object) -> int:
         table = self.table
         if column is not None and not self.wide:
             try:
@@ -103,25 +139,80 @@ class Layout:
         held = f" {quote(table.names[rest[-1]])} holds {quote(table.sample(rest[-1])[0])}." if rest else ""
         raise CaseError(f"none of its columns holds numbers beside the times: {listing(table.names)}.{held}")
 
-    def read(self, column: int, fill: Fill) -> Column:
-        notes = list(self.notes)
-        if (times := self.times) is None:
-            return self._read_untimed(column, fill, notes)
-        check_untimed(self.table, times.untimed, self.time_columns, column, notes)
-        readings = self._readings(column, times.timed, notes)
-        starts, zone = find_starts(times.moments, readings, times.zones, self.options.labels)
-        taken = {column, *self.time_columns, *times.marks}
+    def unit(self, columns: list[int]) -> Unit | None:
+        alone = self.value_columns == columns
+        units = {stated_unit(self.table, at, alone=alone) for at in columns} - {None}
+        if len(units) > 1:
+            names = listing(self.table.names[at] for at in columns)
+            raise CaseError(f"{names} are in different units, so they cannot be summed. Name one in column.")
+        return units.pop() if units else None
+
+    def timed_rows(self, columns: list[int]) -> Timed:
+        """The values with the start of each one's step, or for a running total with when it was read."""
+        times, options, notes = self.times, self.options, list(self.notes)
+        if times is None:
+            raise CaseError("it has no dates, so it cannot be joined to other files. Add a column of dates.")
+        check_untimed(self.table, times.untimed, self.time_columns, columns[0], notes)
+        readings, moments, labels = self._sum(columns, times.timed, notes), times.moments, options.labels
+        if options.cumulative:
+            labels = labels or moments.edge or "start"
+        elif labels is None:
+            beside = [
+                self.table.columns[at][times.timed[:200]]
+                for at in self.value_columns[:12]
+                if at not in columns
+            ]
+            moments = settle_reading_times(moments, readings.values, beside, times.timing.heading, notes)
+        timed = find_starts(moments, readings, times.zones, labels)
+        rows, timed = join_registers(self.table, times.timed, timed, self.where)
+        taken = {*columns, *self.time_columns, *times.marks}
         others = [at for at in range(len(self.table.columns)) if at not in taken]
-        refuse_other_series(self.table, times.timed, starts, others)
-        step = times.moments.step
-        if step and (usual_step(starts[starts != NO_TIME]) or step) % step:
-            step = None
-        unbroken = make_unbroken(starts, zone, readings, fill, step)
-        index = to_index(unbroken.edges[:-1], zone)
-        if index.size == 1 and step:  # nothing else would say how long the one step is
-            index = pd.date_range(index[0], periods=1, freq=pd.Timedelta(microseconds=step))
-        series = self._series(column, unbroken.values, index, notes)
-        return Column(series, unbroken.gaps, unbroken.step, int(unbroken.edges[-1]))
+        clock = (
+            moments.clock[np.searchsorted(times.timed, rows)] if rows is not times.timed else moments.clock
+        )
+        refuse_other_series(self.table, rows, timed, clock, others, options.where or {})
+        return self._when_read(timed, moments) if options.cumulative else _without_opening(timed)
+
+    def _when_read(self, rows: Timed, moments: Moments) -> Timed:
+        """A total that stands beside a span of time is that at its end."""
+        spans = moments.settled and self.options.labels != "start" and not self.table.known.values
+        later = rows.shift or ((rows.step or 0) if spans else 0)
+        return replace(rows, ticks=np.where(rows.ticks == NO_TIME, NO_TIME, rows.ticks + later), shift=0)
+
+    def other_registers(self, columns: list[int]) -> str | None:
+        """Advice, if what the series lacks is in rows or columns that were not taken."""
+        if self.times is None:
+            return None
+        for key in self.where:
+            wider = self._shape({name: value for name, value in self.where.items() if name != key})[0]
+            if wider.names == self.table.names and (
+                advice := other_register_rows(wider, self.time_columns, columns[0], key, self.where)
+            ):
+                return advice
+        others = [at for at in self.value_columns if at not in columns]
+        return (
+            other_register_columns(self.table, self.times.timed, columns[0], others)
+            if len(columns) == 1
+            else None
+        )
+
+    def undated_rows(self, columns: list[int]) -> Readings:
+        notes = list(self.notes)
+        roles = {at: role for at, role in self.found.roles.items() if at not in columns and not self.wide}
+        return self._sum(columns, rows_in_order(self.table, roles, columns[0], notes), notes)
+
+    def _sum(self, columns: list[int], rows: np.ndarray, notes: list[str]) -> Readings:
+        """Registers take turns, so an empty cell counts as 0 where another column has a value."""
+        parts = [self._readings(at, rows, notes) for at in columns]
+        if len(parts) == 1:
+            return parts[0]
+        values = np.array([part.values for part in parts])
+        if not self.options.cumulative:
+            empty = np.array([[not cell.strip() for cell in self.table.columns[at][rows]] for at in columns])
+            values[empty & ~empty.all(axis=0)] = 0
+        notes.append(f"Summed the columns {listing(self.table.names[at] for at in columns)}.")
+        faulty = np.isnan(values).argmax(axis=0)
+        return Readings(values.sum(axis=0), parts[0].rows, lambda at: parts[faulty[at]].describe(at), notes)
 
     def _readings(self, column: int, rows: np.ndarray, notes: list[str]) -> Readings:
         cells, name = self.table.columns[column], quote(self.table.names[column])
@@ -141,25 +232,15 @@ class Layout:
             notes,
         )
 
-    def _read_untimed(self, column: int, fill: Fill, notes: list[str]) -> Column:
-        roles = {at: role for at, role in self.found.roles.items() if at != column and not self.wide}
-        rows = rows_in_order(self.table, roles, column, notes)
-        values, gaps = complete_list(self._readings(column, rows, notes), fill)
-        starts = typical_times(values.size)
-        if starts is None:
-            notes.append(f"It has no dates, so its {values.size:,} values are taken in order, one a step.")
-            return Column(self._series(column, values, pd.RangeIndex(values.size), notes), gaps)
-        step = int(starts[1] - starts[0])
-        notes.append(
-            f"Took its {values.size:,} values as a typical year from 1 January, in steps of "
-            f"{show_step(step)}."
-        )
-        index = to_index(starts)
-        if self.zones.given is not None:
-            index = index.tz_localize(standard_zone(self.zones.given))
-        return Column(self._series(column, values, index, notes), gaps, step, int(to_ticks(index)[-1]) + step)
 
-    def _series(self, column: int, values: np.ndarray, index: pd.Index, notes: list[str]) -> pd.Series:
-        series = pd.Series(values, index=index, name=self.table.names[column])
-        series.attrs["notes"] = notes
-        return series
+def _without_opening(rows: Timed) -> Timed:
+    """A file of ends may open with the reading from which its first step is counted, which has no use."""
+    known = np.flatnonzero(rows.ticks != NO_TIME)
+    if not rows.shift or known.size < 2:
+        return rows
+    first = known[rows.ticks[known].argmin()]
+    at_midnight = clock_readings(rows.ticks[[first]] + rows.shift, rows.zone)[0] % DAY == 0
+    if not np.isnan(rows.readings.values[first]) or not at_midnight:
+        return rows
+    rows.readings.notes.append(f"Left out row {rows.readings.rows[first]}, an opening reading with no value.")
+    return rows.take(known[known != first])

@@ -1,23 +1,33 @@
 """Tables of other shapes, rewritten with a row for each step."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.cells.table import Table, check_size
+from pymgs.series.cells.numbers import holds_numbers
+from pymgs.series.cells.table import Table, check_size, fold, quote
+from pymgs.series.row_times.time_columns import find_time_columns
 from pymgs.series.time.timestamps import is_stamp, read_stamps
-from pymgs.series.time.vocabulary import named_edge, step_columns, step_heading, time_unit
+from pymgs.series.time.vocabulary import BOOKKEEPING, named_edge, step_columns, step_heading, time_unit
 
 VALUES = "values"
+_PRODUCT = re.compile(r"[^\W\d]\D{0,30}[_ ](\d\d)[_-](\d\d)")
+_DATE_IN_TEXT = re.compile(
+    r"(?<![\d./-])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?\.?[ -][^\W\d]{3,10}[ -]\d{4}"
+    r"|[^\W\d]{3,10} \d\d?, \d{4})(?!\d)"
+)
 
 
 def lengthen(table: Table) -> Table | None:
-    """The table with a row for each step, ending in the step and its value. None if it is not wide."""
+    """The table with a row for each step, ending in its value. None if it is not wide."""
     steps = step_columns(table.headings)
     if not steps:
-        return None
+        return _stack_days(table)
     filled = np.any([cells != "" for cells in table.columns], axis=0)
     table = table.take(filled)
     parts = [step_heading(table.headings[at]) or ("", "") for at in steps]
@@ -36,7 +46,82 @@ def lengthen(table: Table) -> Table | None:
     columns.append(np.tile(np.array(times, dtype=object), table.rows.size))
     columns.append(np.column_stack([table.columns[at] for at in steps]).ravel())
     names = [*(table.headings[at] for at in others), heading, VALUES]
-    return replace(table, names=names, columns=columns, rows=np.repeat(table.rows, len(steps)))
+    unit = re.search(r"[kM]?Wh?\b", table.headings[steps[0]], re.IGNORECASE)
+    titles = [*table.titles, f"Unit: {unit[0]}"] if unit else table.titles
+    return replace(table, names=names, columns=columns, rows=np.repeat(table.rows, len(steps)), titles=titles)
+
+
+def _stack_days(table: Table) -> Table | None:
+    """A table with a column for each day."""
+    stamps = read_stamps(np.array(table.headings, dtype=object))
+    dated = stamps.has_date & (stamps.time <= 0)
+    days = [
+        at
+        for at in np.flatnonzero(dated)
+        if re.search(r"\d{8}|\d\W+\w+\W+\d|\d/\d|\d\W*[^\W\d]{3}", table.headings[at])
+    ]
+    others = [at for at in range(len(table.columns)) if at not in days]
+    if not days or len(others) > len(days) + 2 or find_time_columns(table, None).timings:
+        return None
+    table = table.take(np.any([cells != "" for cells in table.columns], axis=0))
+    check_size(table.rows.size * len(days), len(others) + 2)
+    names = [table.headings[at] for at in others]
+    if others and not time_unit(names[0]) and table.sample(others[0])[:1].tolist() in (["0"], ["1"]):
+        names[0] = "hour"
+    columns = [np.tile(table.columns[at], len(days)) for at in others]
+    columns.append(np.repeat(np.array([table.headings[at] for at in days], dtype=object), table.rows.size))
+    columns.append(np.concatenate([table.columns[at] for at in days]))
+    long = replace(
+        table, names=[*names, "date", VALUES], columns=columns, rows=np.tile(table.rows, len(days))
+    )
+    timings = find_time_columns(long, None).timings
+    return long if timings and len(timings[0].columns) > 1 else None
+
+
+def date_from_title(table: Table, roles: Mapping[int, str], *, wide: bool) -> Table | None:
+    """The table with a column of dates added, if it holds the steps of one day, which a title names."""
+    clocks = [at for at, role in roles.items() if role in ("time", "hour", "interval")]
+    if not clocks or len(clocks) + list(roles.values()).count("minute") < len(roles):
+        return None
+    times = pd.MultiIndex.from_arrays([table.columns[at] for at in roles])
+    labelled = any(
+        at not in roles and table.sample(at).size and not holds_numbers(table, at)
+        for at in range(len(table.columns))
+    )
+    if times.nunique() > (301 if wide or roles[clocks[0]] != "hour" or len(roles) > 1 else 26):
+        return None
+    if (times.duplicated().mean() > 0.4 and not labelled) or (date := _title_date(table.titles)) is None:
+        return None
+    cells = np.full(table.rows.size, date, dtype=object)
+    return table.with_column("date", cells, f"Took its date from the title: {quote(date)}.")
+
+
+def _title_date(titles: list[str]) -> str | None:
+    """The one date that the titles name, other than that of the download."""
+    dates = set()
+    for before, title in pairwise(["", *titles[:50]]):
+        label = before if is_stamp(title) and not re.search(r"\d", before) else ""
+        if not BOOKKEEPING.search(fold(f"{label} {title}")):
+            dates |= {date for date in _DATE_IN_TEXT.findall(title[:300]) if is_stamp(date)}
+    return dates.pop() if len(dates) == 1 else None
+
+
+def time_from_products(table: Table) -> Table | None:
+    """The table with a column of times added, if a column names blocks of hours, as `POS_04_08` does."""
+    for at in range(len(table.columns)):
+        sample = [cell for cell in table.sample(at) if cell != table.headings[at]]
+        if sample and 10 * sum(map(bool, map(_hours_of, sample))) >= 9 * len(sample):
+            codes, names = pd.factorize(table.columns[at])
+            cells = np.array([_hours_of(name.strip()) for name in names], dtype=object)[codes]
+            return table.with_column(
+                "time from", cells, f"Took the hours of each row from {quote(table.names[at])}."
+            )
+    return None
+
+
+def _hours_of(product: str) -> str:
+    found = _PRODUCT.fullmatch(product)
+    return f"{found[1]}:00 - {found[2]}:00" if found and found[1] < found[2] <= "24" else ""
 
 
 def date_blocks(table: Table, column: int) -> Table | None:

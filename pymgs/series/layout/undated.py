@@ -5,27 +5,14 @@ import re
 import numpy as np
 
 from pymgs.errors import CaseError
+from pymgs.series.aligning.typical_years import YEAR_LENGTHS
 from pymgs.series.cells.numbers import holds_numbers, is_missing, is_number
 from pymgs.series.cells.table import Table, quote
 from pymgs.series.layout.stray_rows import is_aside
 from pymgs.series.time.numbered_steps import NO_NUMBER, read_whole
-from pymgs.series.time.ticks import DAY, HOUR, TYPICAL_LEAP_YEAR, TYPICAL_YEAR, new_year
+from pymgs.series.time.ticks import DAY
 from pymgs.series.time.timestamps import read_stamps
 from pymgs.series.time.vocabulary import time_unit
-
-_YEARS = {
-    days * 24 * rate: (year, HOUR // rate)
-    for days, year in ((365, TYPICAL_YEAR), (366, TYPICAL_LEAP_YEAR))
-    for rate in (1, 2, 4, 6, 12, 60)
-}
-
-
-def typical_times(count: int) -> np.ndarray | None:
-    """The starts of the steps of a typical year of this many values."""
-    if count not in _YEARS:
-        return None
-    year, step = _YEARS[count]
-    return new_year(year) + step * np.arange(count)
 
 
 def refuse_unread_times(table: Table, roles: dict[int, str]) -> None:
@@ -60,7 +47,7 @@ def rows_in_order(table: Table, roles: dict[int, str], column: int, notes: list[
     if not rows.size:
         raise CaseError("there are no values.")
     # In a lone column, an empty row is a missing value, unless the year is whole without it.
-    if len(table.columns) == 1 and rows.size not in _YEARS and (np.diff(rows) == 1).any():
+    if len(table.columns) == 1 and rows.size not in YEAR_LENGTHS and (np.diff(rows) == 1).any():
         rows = np.flatnonzero((kept | empty)[: rows[-1] + 1])
     return _sort(table, roles, rows, notes)
 

@@ -19,9 +19,10 @@ from pymgs.series.row_times.stated_zones import (
 )
 from pymgs.series.row_times.step_starts import Zones
 from pymgs.series.row_times.time_columns import TimeColumns, Timing
-from pymgs.series.row_times.wall_clock import Moments, read_moments, stated_step
+from pymgs.series.row_times.wall_clock import Moments, read_moments, with_lengths
 from pymgs.series.time.ticks import HOUR, MINUTE, NO_TIME, show_step
-from pymgs.series.time.zones import infer_zone, is_utc
+from pymgs.series.time.vocabulary import zone_labels
+from pymgs.series.time.zones import find_zone, infer_zone, is_utc
 
 
 class RowTimes:
@@ -31,7 +32,10 @@ class RowTimes:
         self, table: Table, found: TimeColumns, options: Options, zones: Zones, notes: list[str]
     ) -> None:
         self.table, self.found, self.options, self.zones, self.notes = table, found, options, zones, notes
+        self.options = options = replace(options, date_order=options.date_order or table.known.date_order)
         timing = found.timings[0]
+        if table.known.edge == "end" and timing.edge is None:
+            timing = replace(timing, heading=f"{timing.heading} ending")
         moments = read_moments(self.table, timing, options.date_order, options.labels, notes)
         if not moments.known.any():
             cells = " ".join(self.table.sample(at)[0] for at in timing.columns.values())
@@ -44,9 +48,16 @@ class RowTimes:
         self.timed, self.untimed = np.flatnonzero(moments.known), np.flatnonzero(~moments.known)
         moments = moments.take(self.timed)
         stated = find_stated_zone(moments, timing.heading, [] if zones.given else table.titles)
+        # A heading that names a zone may be of a column that the user has converted.
+        published = table.known.zone is not None and not zone_labels(timing.heading)
+        if published and table.known.zone is not None:
+            stated = StatedZone(find_zone(table.known.zone), table.known.publisher)
         self.moments, self.zones = apply_labels(moments, stated), replace(zones, stated=stated)
         if (self.moments.offset == NO_TIME).all():
-            self._weigh_zone(stated)
+            if published and stated is not None:
+                notes.append(f"Read its times in {stated.zone}, which is the clock of {stated.label}.")
+            else:
+                self._weigh_zone(stated)
         in_utc = not moments.offset.any() or (stated is not None and is_utc(stated.zone))
         for other in found.timings[1:4]:
             with suppress(CaseError):  # the other columns only add detail
@@ -101,9 +112,10 @@ class RowTimes:
         both = clock != NO_TIME
         lags = (clock - own)[both]
         if ends:
-            step = stated_step(lags)
-            if step and (usual_step(own) or step) % step == 0:
-                self.moments = replace(self.moments, edge="start", settled=True, step=step)
+            ranged = with_lengths(self.moments, np.where(both, clock - own, 0))
+            touching = np.isin(clock, own).mean() > 0.8 and ranged.step
+            if touching or (ranged.step and (usual_step(own) or ranged.step) % ranged.step == 0):
+                self.moments = replace(ranged, edge="start", settled=True)
             return
         alike = (other.edge == "end") == (timing.edge == "end") and "moment" in other.columns
         if alike and lags.any() and not (lags % (15 * MINUTE)).any() and np.abs(lags).max() <= 14 * HOUR:

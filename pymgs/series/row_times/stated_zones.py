@@ -10,14 +10,15 @@ import pandas as pd
 
 from pymgs.errors import CaseError
 from pymgs.series.cells.table import Table, listing
-from pymgs.series.row_times.wall_clock import Moments
-from pymgs.series.time.ticks import HOUR, MINUTE, NO_TIME, to_index
+from pymgs.series.row_times.wall_clock import Moments, with_lengths
+from pymgs.series.time.ticks import HOUR, MINUTE, NO_TIME, SECOND, to_index
 from pymgs.series.time.vocabulary import REPEAT_FLAG, ZONE_LABELS, words, zone_labels
 from pymgs.series.time.zones import find_zone, is_fixed, is_utc, standard_offset, standard_zone
 
 _YES = ("y", "yes", "true", "t", "1", "x", "ja", "wahr")
 _NO = ("n", "no", "false", "f", "0", "", "nein", "falsch")
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(0?[0-9]|1[0-4])(?::?(00|30|45))?")
+_DURATION = re.compile(r"PT(\d{1,8})([HMS])")
 _ABOUT_TIMES = re.compile(
     r"\b(?:time ?zone|zeitzone|times?|timestamps?|hours)\b(\D{0,50}(?:[-+]\d[\d:]*)?)", re.I
 )
@@ -32,7 +33,7 @@ class StatedZone:
 
 
 def read_marks(table: Table, moments: Moments) -> tuple[Moments, list[int]]:
-    """The moments with what columns of zones and of flags for the repeated hour add, and those columns."""
+    """The moments with what columns of zones, lengths and repeated hours add, and those columns."""
     used = []
     for at, heading in enumerate(table.headings):
         named = " ".join(words(heading))
@@ -44,6 +45,9 @@ def read_marks(table: Table, moments: Moments) -> tuple[Moments, list[int]]:
             moments = replace(
                 moments, label=_map(table.columns[at], lambda cell: "/".join(zone_labels(cell)))
             )
+        elif (sample := table.sample(at)).size and all(map(_DURATION.fullmatch, sample)):
+            moments = with_lengths(moments, _map(table.columns[at], _duration).astype(np.int64))
+            continue  # rows of two lengths at one time are two series, so this column may be a key
         elif REPEAT_FLAG.search(named) and all(cell.lower() in _YES + _NO for cell in table.sample(at)):
             moments = replace(
                 moments, again=_map(table.columns[at], lambda cell: cell.lower() in _YES).astype(bool)
@@ -58,6 +62,11 @@ def _offset(cell: str) -> int:
     if not (parts := _OFFSET.fullmatch(cell)):
         return NO_TIME
     return int(parts[1] + "1") * (int(parts[2]) * HOUR + int(parts[3] or 0) * MINUTE)
+
+
+def _duration(cell: str) -> int:
+    parts = _DURATION.fullmatch(cell)
+    return int(parts[1]) * {"H": HOUR, "M": MINUTE, "S": SECOND}[parts[2]] if parts else 0
 
 
 def _map(cells: np.ndarray, convert: Callable[[str], object]) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pymgs.errors import CaseError
-from pymgs.series.aligning.gaps import Readings, longer_step, place_in_zone, usual_step
+from pymgs.series.aligning.gaps import Readings, place_in_zone, usual_step
+from pymgs.series.aligning.steps import Timed, shortest_step
 from pymgs.series.row_times.stated_zones import StatedZone
 from pymgs.series.row_times.wall_clock import Moments
 from pymgs.series.time.ticks import (
@@ -44,11 +45,19 @@ class Zones:
     local: tzinfo | None  # the clock to show, where the times are in UTC
 
 
-def find_starts(
-    moments: Moments, readings: Readings, zones: Zones, labels: str | None
-) -> tuple[np.ndarray, tzinfo | None]:
-    """The start of each row's step, and the zone to show it in. A row that stands for no time has NO_TIME."""
+def find_starts(moments: Moments, readings: Readings, zones: Zones, labels: str | None) -> Timed:
+    """The start of each row's step, and the zone to show it in."""
     moments, shift = _settle_edge(moments, readings, labels)
+    starts, zone = _starts(moments, readings, zones, shift)
+    step = moments.step
+    if step and (usual_step(starts[starts != NO_TIME]) or step) % step:
+        step = None
+    return Timed(starts, zone, readings, step, moments.lengths, shift)
+
+
+def _starts(
+    moments: Moments, readings: Readings, zones: Zones, shift: int
+) -> tuple[np.ndarray, tzinfo | None]:
     offset, stated = moments.offset, zones.stated
     if is_typical(int(moments.clock.min())):
         return _typical(moments, readings, zones, shift)
@@ -95,9 +104,9 @@ def _settle_edge(moments: Moments, readings: Readings, labels: str | None) -> tu
         return moments, 0
     if step is None:
         raise CaseError("its one time marks the end of a step of unknown length. Give the start instead.")
-    shortest = int(np.diff(np.unique(ticks)).min(initial=step))
-    if step > DAY + HOUR or longer_step(ticks, shortest):
-        raise CaseError("its times mark the ends of steps of various lengths. Give the starts instead.")
+    if step > DAY + HOUR:
+        raise CaseError("its times mark the ends of steps of more than a day. Give the starts instead.")
+    step = min(step, shortest_step(ticks)) if ticks.size > 1 and step < DAY - HOUR else step
     if labels is None:
         readings.notes.append(
             f"Read its times as the ends of steps of {show_step(step)}. Set labels to choose."
@@ -147,6 +156,8 @@ def _standard_or_local(
     if np.array_equal(first, moments.clock - shift - offset) and np.array_equal(first, last):
         return stated.zone
     faults = [_attempt(moments, readings, zone, shift)[0] for zone in (stated.zone, standard)]
+    if faults[0] == faults[1] < np.inf and (first == NO_TIME).any():
+        return stated.zone  # only a file on the local clock pads the hour that is skipped
     if faults[0] == faults[1]:
         raise CaseError(
             f"its times are marked {stated.label}, which may or may not follow summer time. "
@@ -169,7 +180,8 @@ def _attempt(
 
 def _breaks(starts: np.ndarray) -> int:
     times = np.sort(starts[starts != NO_TIME])
-    return int(np.count_nonzero(np.diff(times) != usual_step(times)))
+    distances = np.diff(times)
+    return int(np.count_nonzero(distances != usual_step(times)) + np.count_nonzero(distances == 0))
 
 
 def _place(moments: Moments, readings: Readings, zone: tzinfo | None, shift: int) -> np.ndarray:
@@ -221,6 +233,9 @@ def _place_counted(moments: Moments, readings: Readings, zone: tzinfo | None) ->
         extra = rows[(time[rows] >= DAY) & filled[rows]]
         if length < DAY:
             shift, skipped = DAY - length, rows[(first == NO_TIME) & filled[rows]]
+            spare = rows[filled[rows] & (time[rows] >= length)]
+            if spare.size and np.array_equal(rows[readings.values[rows] == 0], spare):
+                filled[spare] = False  # zeros that only fill the row of a short day
             counts_on = bool(skipped.size) and not (filled[rows] & (time[rows] >= length)).any()
             before = rows[np.isin(time[rows] + shift, time[skipped])]
             if not counts_on and not filled[before].any():

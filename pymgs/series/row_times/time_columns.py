@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def find_time_columns(table: Table, named: str | Sequence[str] | None) -> TimeCo
     else:
         names = named if isinstance(named, list | tuple) else [named]
         roles = _named_roles(table, [table.find(name, "time_column") for name in names])
-    timings = _timings(table, roles)
+    timings = [_with_title(table, timing) for timing in _timings(table, roles)]
     if len(timings) < 2:
         return TimeColumns(roles, timings)
     timings = [one for one in timings if not BOOKKEEPING.search(" ".join(words(one.heading)))] or timings
@@ -72,6 +72,12 @@ def find_time_columns(table: Table, named: str | Sequence[str] | None) -> TimeCo
     timings = [one for one, count in zip(timings, counts, strict=True) if 2 * count > max(counts)]
     ranked = sorted(((_rank(table, one), one) for one in timings), key=lambda pair: pair[0], reverse=True)
     return TimeColumns(roles, [one for _, one in ranked], len(ranked) > 1 and ranked[0][0] == ranked[1][0])
+
+
+def _with_title(table: Table, timing: Timing) -> Timing:
+    """A title that gives a column's zone counts as a part of its heading."""
+    said = table.said_of(timing.heading.strip())
+    return replace(timing, heading=f"{timing.heading} ({said})") if said and zone_labels(said) else timing
 
 
 def _role(table: Table, at: int, *, named: bool) -> str | None:

@@ -31,6 +31,7 @@ class Moments:
     settled: bool = False  # the times are starts, whatever `labels` is
     counted: bool = False  # steps are numbered, so a day with a clock change may count on through it
     step: int | None = None
+    lengths: np.ndarray | None = None  # of each row, where the file states them, with 0 for unknown
 
     @cached_property
     def known(self) -> np.ndarray:
@@ -96,16 +97,19 @@ def _from_stamps(day: np.ndarray, stamps: Stamps | None, edge: str | None) -> Mo
     ranged = (stamps.until >= 0) & (time >= 0)
     if not ranged.any():
         return moments
-    return replace(moments, edge="start", settled=True, step=stated_step((stamps.until - time)[ranged] % DAY))
+    return with_lengths(replace(moments, edge="start", settled=True), ranged * ((stamps.until - time) % DAY))
 
 
-def stated_step(lengths: np.ndarray) -> int | None:
-    """The commonest length of rows that give their start and their end. One may end at 00:59."""
+def with_lengths(moments: Moments, lengths: np.ndarray) -> Moments:
+    """The moments with each row's length, and the commonest as their step. A row may end at 00:59."""
+    lengths = np.maximum(np.where(lengths < 4 * MINUTE, lengths, lengths + -lengths % (5 * MINUTE)), 0)
     sizes, counts = np.unique(lengths[lengths > 0], return_counts=True)
-    if not sizes.size:
-        return None
-    step = int(sizes[counts.argmax()])
-    return step if step < 4 * MINUTE else step + -step % (5 * MINUTE)
+    return replace(moments, step=int(sizes[counts.argmax()]), lengths=lengths) if sizes.size else moments
+
+
+def _numbered(day: np.ndarray, time: np.ndarray, lengths: np.ndarray) -> Moments:
+    moments = replace(_plain(day, time), edge="start", settled=True, counted=True, step=int(lengths.min()))
+    return replace(moments, lengths=lengths) if np.ptp(lengths) else moments
 
 
 def _read_clock(
@@ -133,9 +137,11 @@ def _read_clock(
         if not whole.any():
             return moments
     if role == "interval" or np.unique(numbers[whole]).size > 26:
-        time, step = numbered_steps.starts_within_day(numbers, day, name)
-        notes.append(f"Read {name!r} as the number of the step in its day, with {DAY // step} to a day.")
-        return replace(_plain(day, time), again=again, edge="start", settled=True, counted=True, step=step)
+        time, lengths = numbered_steps.starts_within_day(numbers, day, name)
+        notes.append(
+            f"Read {name!r} as the number of the step in its day, with {DAY // lengths.min()} to a day."
+        )
+        return replace(_numbered(day, time, lengths), again=again)
     return replace(_read_hours(table, timing, day, numbers, name, labels, notes), again=again)
 
 
@@ -165,8 +171,7 @@ def _read_hours(
             step = int(np.diff(np.unique(parts[parts != NO_NUMBER])).min()) * MINUTE
             within = np.where(parts == NO_NUMBER, NO_TIME, parts * MINUTE - step * (parts.max() == 60))
         elif parts.max() > 12 and parts.max() not in (59, 60):
-            time, step = numbered_steps.starts_within_day(parts, day, part_name)
-            return replace(_plain(day, time), edge="start", settled=True, counted=True, step=step)
+            return _numbered(day, *numbered_steps.starts_within_day(parts, day, part_name))
         else:
             within, step = numbered_steps.starts_within_hour(parts, part_name)
     starts = numbered_steps.hour_starts(hours, name, timing.edge, labels)

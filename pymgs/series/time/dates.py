@@ -10,6 +10,10 @@ from pymgs.series.time.timestamps import ABSENT, Stamps
 DATE_ORDERS = ("day_first", "month_first", "year_first")
 
 
+class DateOrderError(CaseError):
+    """The dates fit several orders."""
+
+
 def midnights(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """The start of each date, or NO_TIME if there is none. Dates without years are in a typical one."""
     dated = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
@@ -63,7 +67,7 @@ def read_dates(
         return readings[fitting[0]]
     dates = [to_index(days[differ[:1]])[0] for days in readings.values() if days[differ[0]] != NO_TIME]
     meanings = " or ".join(dict.fromkeys(f"{date.day} {date:%B %Y}" for date in dates))
-    raise CaseError(
+    raise DateOrderError(
         f"{quote(cells[differ[0]])} may be {meanings}. Set date_order to {' or '.join(readings)}."
     )
 

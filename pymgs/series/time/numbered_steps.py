@@ -9,6 +9,7 @@ from pymgs.series.time.ticks import DAY, HOUR, MINUTE, NO_TIME
 
 NO_NUMBER = -1
 _PER_HOUR = (1, 2, 4, 6, 12, 60)
+_RATES = {hours * rate: rate for rate in _PER_HOUR for hours in (23, 24, 25)}
 
 
 def read_whole(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -52,24 +53,29 @@ def starts_within_hour(intervals: np.ndarray, name: str) -> tuple[np.ndarray, in
     return np.where(intervals == NO_NUMBER, NO_TIME, (intervals - first) * (HOUR // count)), HOUR // count
 
 
-def starts_within_day(intervals: np.ndarray, days: np.ndarray, name: str) -> tuple[np.ndarray, int]:
-    """The time of day at which each numbered interval starts, and the step."""
+def starts_within_day(intervals: np.ndarray, days: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The time of day at which each numbered interval starts, and its length."""
     known = (intervals != NO_NUMBER) & (days != NO_TIME)
     first = min(int(intervals[known].min()), 1)
-    counts = pd.Series(intervals[known] - first + 1).groupby(days[known]).max().to_numpy()
-    rates = [rate for rate in _PER_HOUR if counts.max() in (23 * rate, 24 * rate, 25 * rate)]
-    if not rates:
+    by_day = pd.Series(intervals[known] - first + 1).groupby(days[known]).max()
+    counts = by_day.to_numpy()
+    rates = np.array([_RATES.get(count, 0) for count in counts])
+    if not (finest := rates[counts.argmax()]):
         raise CaseError(
             f"{quote(name)} counts up to {counts.max()} intervals in a day, which does not say how long one "
             "is. Give a whole day, or name the columns of times with time_column."
         )
-    if (coarse := np.isin(counts[:-1], [24 * rate for rate in _PER_HOUR if rate < rates[0]])).any():
+    # Markets move to shorter steps, and never back. A short day after the move is one that is cut off.
+    moved = int(np.argmax(counts > 25 * rates[rates < finest].max(initial=0)))
+    coarse = (counts == 24 * rates) & (rates < finest)
+    if coarse[moved:-1].any():
         raise CaseError(
             f"{quote(name)} counts {counts[coarse.argmax()]} intervals on some days and {counts.max()} on "
-            "others. Split the file where its step changes."
+            "others. Save the days of each step as a file, and give file as a list of them."
         )
-    step = HOUR // rates[0]
-    return np.where(intervals == NO_NUMBER, NO_TIME, (intervals - first) * step), step
+    before = rates[:moved].max() if coarse[:moved].any() else finest
+    lengths = HOUR // np.where(days < by_day.index[moved], before, finest)
+    return np.where(intervals == NO_NUMBER, NO_TIME, (intervals - first) * lengths), lengths
 
 
 def packed_times(numbers: np.ndarray) -> np.ndarray | None:

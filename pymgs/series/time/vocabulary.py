@@ -21,8 +21,8 @@ _MONTH_NAMES = (
 MONTHS = {
     name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in [names[:3], *names.split()]
 }
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-DAY_NAMES = tuple(day[:3] for day in _DAYS)
+FULL_DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+DAY_NAMES = tuple(day[:3].lower() for day in FULL_DAY_NAMES)
 WEEKDAYS = (
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
     r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mer|jeu|ven|sam|dim)[a-z]*"
@@ -66,7 +66,8 @@ _UNITS = {
 }
 _FILLER = (
     f"{_START}|{_END}|{'|'.join(ZONE_LABELS).lower()}|delivery|settlement|trading|trade"
-    r"|operating|opr|oper|market|local|of|the|in|number|num|no|nr|id|index|lst|mkt|reading|read|s|ms|[0-9]+"
+    r"|operating|opr|oper|market|local|of|the|in|number|num|no|nr|id|index|lst|mkt|reading|read|s|ms"
+    r"|seconds|millis|[0-9]+"
 )
 TOTALS = re.compile(
     r"\W*(grand |sub|annual |daily |monthly )?(total\w*|sum|summ[ea]|gesamt\w*|somme|suma|totaal"
@@ -74,15 +75,18 @@ TOTALS = re.compile(
     re.IGNORECASE,
 )
 BOOKKEEPING = re.compile(
-    r"publish|creat|updat|issue|modif|revis|export|download|\b(run|as of|last ?changed)\b"
+    r"publish|creat|updat|issue|modif|revis|export|download|emisi|erstell|generated|printed"
+    r"|\b(run|as of|last ?changed)\b"
 )
+READING_TIME = re.compile(r"ablese|messzeit|\bread(ing)?\b|releve|lectura|lettura|aflees|avlas")
 REPEAT_FLAG = re.compile(r"repeat|duplicate hour|\bdst|\bfold\b|daylight|summer ?time|sommerzeit")
 
 
 def day_number(name: str) -> int | None:
     """The day of the week, from 0 for Monday, that a name such as `Tue` or `tuesday` stands for."""
     name = name.strip().lower()
-    return next((number for number, day in enumerate(_DAYS) if len(name) > 2 and day.startswith(name)), None)
+    fitting = (number for number, day in enumerate(FULL_DAY_NAMES) if day.lower().startswith(name))
+    return next(fitting, None) if len(name) > 2 else None
 
 
 def words(heading: str) -> list[str]:
@@ -132,6 +136,8 @@ _STEP_HEADING = re.compile(
 
 def step_heading(heading: str) -> tuple[str, str] | None:
     """The words and the time of a heading such as `HE 1`, `H01` or `00:30`."""
+    if quarter := re.fullmatch(r"H(\d\d?)Q([1-4])", heading.strip()):
+        return "", str(4 * int(quarter[1]) + int(quarter[2]) - 4)
     match = _STEP_HEADING.fullmatch(heading.strip())
     if not match or not re.fullmatch(
         r"[\d:.\s–*-]*(?i:[abx]|[ap]m|dst|h)?[\d:.\s–*-]*(?i:[ap]m)?", match["time"]

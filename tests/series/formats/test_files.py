@@ -49,8 +49,8 @@ def test_encodings_and_archives(write, content):
     ("content", "message"),
     [
         (gzip.compress(TIDY.encode(), mtime=0)[:-9], "cannot be unpacked"),
-        (zipped(TIDY, TIDY), "archive of 2 files"),
-        (b"\xd0\xcf\x11\xe0" + bytes(20), r"old \.xls"),
+        (zipped(TIDY, "Read me"), "1.csv: no times or numbers"),
+        (b"\xd0\xcf\x11\xe0" + bytes(20), r"not a readable \.xls"),
         (bytes(range(256)), "not text"),
     ],
     ids=range(4),
@@ -152,3 +152,49 @@ def test_a_damaged_typed_file_raises_only_case_errors(tmp_path, write, kind):
         except CaseError:
             refused += 1
     assert refused
+
+
+def test_an_old_workbook(tmp_path):
+    xlwt = pytest.importorskip("xlwt")
+    book = xlwt.Workbook()
+    book.add_sheet("About").write(0, 0, "Nothing here")
+    sheet = book.add_sheet("Data")
+    for column, name in enumerate(["Date", "Time", "kW"]):
+        sheet.write(0, column, name)
+    for hour in range(1, 25):
+        sheet.write(hour, 0, date(2024, 1, 2), xlwt.easyxf(num_format_str="DD.MM.YYYY"))
+        sheet.write(hour, 1, hour / 24, xlwt.easyxf(num_format_str="[h]:mm"))
+        sheet.write(hour, 2, 1.234)
+    book.save(tmp_path / "old.xls")
+    expected = dict.fromkeys(pd.date_range("2024-01-02", periods=24, freq="h"), 1.234)
+    assert read_series(tmp_path / "old.xls").to_dict() == expected
+
+
+NEM12 = "100,NEM12\n200,4000000000,E1,1,E1,N1,METER,kWh,30,\n300,20240102," + "1," * 48
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('<!DOCTYPE feed [<!ENTITY one "1">]><feed><value>&one;</value></feed>', "XML entities"),
+        ("<feed><entry>", "not well-formed"),
+        ("<feed><entry/></feed>", "no readings of Green Button"),
+        ("<feed><IntervalReading><value>1</value></IntervalReading></feed>", "must be numbers"),
+        ('{"error": "no such area"}', "no list of values.*no such area"),
+        ('{"data": [1, 2', "not valid JSON"),
+        ('{"a":' * 40 + "1" + "}" * 40, "limit of 32"),
+        (NEM12 + "V\n400,1,40,A\n400,41,48,N", r"row 3 \(2024-01-02 20:00\+10:00\) has no value"),
+        (NEM12 + "1,A", "row 3 has 49 values"),
+        ("100,NEM13,2024", "Ask for interval data"),
+    ],
+    ids=range(10),
+)
+def test_a_faulty_file_of_a_publishers_format(write, content, message):
+    with pytest.raises(CaseError, match=message):
+        read_series(write(content))
+
+
+def test_xml_elements_count_against_the_limit_of_rows(write, monkeypatch):
+    monkeypatch.setattr(limits, "SERIES_ROWS", 3)
+    with pytest.raises(CaseError, match="limit of 3 XML elements"):
+        read_series(write("<feed><a/><a/><a/></feed>"))

@@ -248,18 +248,6 @@ def test_a_calendar_without_a_header(read):
     assert (starts(series)[0], series.iloc[0], len(series)) == ("2024-01-02T00:00", 1.5, 24)
 
 
-def test_a_change_of_step_is_named_and_can_be_filled(read):
-    times = [
-        *pd.date_range("2025-09-30", periods=24, freq="h"),
-        *pd.date_range("2025-10-01", periods=8, freq="15min"),
-    ]
-    with pytest.raises(CaseError, match=r"1 h apart and others 15 min.*fill to previous"):
-        read(table("t", times))
-    assert read(table("t", times), fill="previous").tolist()[91:98] == [23, 24, 24, 24, 24, 25, 26]
-    with pytest.raises(CaseError, match="various lengths"):
-        read(table("t", times), fill="previous", labels="end")
-
-
 def test_ranges_that_are_shorter_than_their_spacing_leave_gaps(read):
     with pytest.raises(CaseError, match="gap from 2024-01-02 00:15 to 2024-01-02 01:00"):
         read(table("date;t", ["2024-01-02;00:00 - 00:15", "2024-01-02;01:00 - 01:15"]))

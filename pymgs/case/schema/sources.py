@@ -1,0 +1,123 @@
+"""Opening one series of a case: its files or its values, in the case's unit."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymgs.case.schema.series import SeriesSource, has_times, is_bare_year, is_listed
+from pymgs.case.schema.times import named_zone
+from pymgs.case.schema.units import Use
+from pymgs.case.schema.values import to_array
+from pymgs.errors import CaseError
+from pymgs.series import Source, load_series
+from pymgs.series.aligning.running_totals import RUNNING_TOTAL_NOTE, looks_cumulative, surely_cumulative
+from pymgs.series.cells.units import Unit, parse_unit
+from pymgs.series.paths import find_files
+from pymgs.series.time.vocabulary import day_number
+
+_HOUR = pd.Timedelta(hours=1)
+
+
+@dataclass
+class Opener:
+    """Opens the series of one case, and each of its files once. Without a `folder` it reads no file."""
+
+    folder: Path | None
+    files_read: set[Path] = field(default_factory=set)
+    _cache: dict[Any, Any] = field(default_factory=dict)
+
+    def open(self, label: str, series: SeriesSource, use: Use, zone: str | None) -> Source:
+        unit = None if series.unit is None else parse_unit(series.unit)
+        factor = 1.0 if unit is None else use.factor(unit)
+        energy = series.energy or bool(series.cumulative) or (unit is not None and use.is_energy(unit))
+        if energy and unit is not None and not use.is_energy(unit):
+            key = "energy" if series.energy else "cumulative"
+            raise CaseError(f"{key} is set, but unit is {series.unit}, which is no energy. Leave one out.")
+        source = Source(label, np.empty(0), energy, first_day=day_number(series.first_day or ""))
+        if series.file is None:
+            values = _given_values(series.values)
+            source = replace(source, fill=series.fill, cumulative=bool(series.cumulative))
+        else:
+            values = self._read(series, zone, energy if energy or unit is not None else None)
+        return replace(source, values=values if factor == 1 else _scaled(values, factor))
+
+    def _read(self, series: SeriesSource, zone: str | None, energy: bool | None) -> pd.Series:
+        if self.folder is None:
+            raise CaseError("files are not read here. Give the values as a list.")
+        names = [series.file] if isinstance(series.file, str) else series.file or []
+        files = find_files([_portable(name) for name in names], self.folder)
+        self.files_read.update(map(Path, files))
+        options = series.reading_options
+        return load_series(
+            files, series.column, default_zone=zone, cache=self._cache, energy=energy, **options
+        )
+
+
+def _given_values(values: Any) -> np.ndarray | pd.Series:
+    if not is_listed(values):
+        raise ValueError("must be a list, an array or a pandas.Series.")
+    if has_times(values):
+        zone = getattr(values.index, "tz", None)
+        return values if zone is None else values.tz_convert(named_zone(zone))
+    array = to_array(values, allow_gaps=True)
+    return pd.Series(array) if is_bare_year(values) else array
+
+
+def _scaled(values: np.ndarray | pd.Series, factor: float) -> np.ndarray | pd.Series:
+    if isinstance(values, pd.Series) and values.dtype.kind not in "biuf":
+        raise CaseError(f"unit needs numbers, but the values are of type {values.dtype}. Convert them.")
+    # Dividing by a whole number keeps 250 kW as exactly 0.25 MW.
+    return values * factor if factor > 1 else values / round(1 / factor)
+
+
+def _portable(file: str) -> Path:
+    """A path that works here even if the case was written on Windows."""
+    path = Path(file.replace("\\", "/"))
+    return Path.home().joinpath(*path.parts[1:]) if path.parts[:1] == ("~",) else path
+
+
+def check_reading(series: SeriesSource, source: Source, use: Use, step: pd.Timedelta) -> list[str]:
+    """Refuse a file that the case takes for what it is not. What is only doubtful is returned as notes."""
+    values = source.values
+    attrs = values.attrs if isinstance(values, pd.Series) else {}
+    stated = parse_unit(str(attrs.get("unit", "")))
+    notes = []
+    if series.cumulative is None and np.asarray(values).dtype.kind in "fiu":
+        array = np.asarray(values, dtype=float)
+        metered = source.energy or (stated is not None and use.is_energy(stated))
+        if metered and series.file is not None and surely_cumulative(array):
+            raise CaseError(RUNNING_TOTAL_NOTE[0].lower() + RUNNING_TOTAL_NOTE[1:])
+        if metered and RUNNING_TOTAL_NOTE not in attrs.get("notes", ()) and looks_cumulative(array):
+            notes.append(RUNNING_TOTAL_NOTE)
+    if stated is None or use.quantity is None:
+        return notes
+    assert isinstance(values, pd.Series)
+    dated = isinstance(values.index, pd.DatetimeIndex) and len(values) > 1
+    hourly = (values.index[1] - values.index[0] if dated else step) == _HOUR
+    if stated.is_per_power and use.is_hourly_price and not hourly:
+        notes.append(
+            f"The file gives prices {stated.name}, and they are taken for each hour. If each is for a whole "
+            "block, set scale to 1 divided by its hours."
+        )
+    return notes + _check_unit(series, source, stated, use, hourly)
+
+
+def _check_unit(series: SeriesSource, source: Source, stated: Unit, use: Use, hourly: bool) -> list[str]:
+    if series.unit is not None:
+        unit = parse_unit(series.unit)
+        differs = unit is not None and (unit.kind, unit.size) != (stated.kind, stated.size)
+        return [f"Took it in {series.unit}, as unit says, though the file says {stated.name}."] * differs
+    # A Series keeps its file's unit through any arithmetic, so its size is the user's own.
+    scaled = "scale" in series.model_fields_set or series.file is None
+    if series.file is None and not use.is_energy(stated):
+        return []
+    if (fault := use.disagreement(stated, energy=source.energy, scaled=scaled, hourly=hourly)) is None:
+        return []
+    # Markets head a column of prices MW, after what is traded, so that alone is no proof of a slip.
+    unsure = not use.takes(stated) and stated.kind != "price"
+    if scaled or unsure or "energy" in series.model_fields_set:
+        return [fault[0].upper() + fault[1:]]
+    raise CaseError(fault)
