@@ -1,7 +1,8 @@
 """Time series: reading them from users' files, and bringing them on to one set of steps.
 
-A file passes through `formats`, `layout` (which asks `row_times`) and `aligning`; `cells` and `time` serve
-them all. `reading` and `inspecting` are the doors. May import only `errors`, `extras` and `limits`.
+`paths` finds the files, and `files_reader` takes each through `formats` and `layout` (which asks
+`row_times`), and then all through `joining` and `aligning`. `cells` and `time` serve them all. `reading`
+and `inspecting` are the doors. May import only `errors`, `extras` and `limits`.
 """
 
 from pymgs.series.aligning.horizon import Aligned, SeriesError, Source, align

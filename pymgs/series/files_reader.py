@@ -116,7 +116,7 @@ class FilesReader:
                 with about(name):
                     chosen[name] = layout.choose(column)
             if len(chosen) == 1 and self.first.times is None:
-                unit, read = self._unit(chosen), self._read_undated(*chosen.values(), fill)
+                unit, read = self._unit(chosen), self._read_undated(next(iter(chosen.values())), fill)
             else:
                 rows = self._timed_rows(chosen)
                 unit = self._unit(chosen)

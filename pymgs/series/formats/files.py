@@ -62,7 +62,8 @@ def open_tables(path: Path, encoding: str | None, sheet: str | int | None) -> di
         raise CaseError(f"it cannot be unpacked ({error}). Download or save it again.") from None
     check_size(sum(member.count(b"\n") for member in members.values() if not _is_binary(member)), 1)
     tables = {}
-    for name, member in members.items() if len(members) > 1 else [("", *members.values())]:
+    members = members if len(members) > 1 else {"": members.popitem()[1]}
+    for name, member in members.items():
         with about(name):
             tables[name] = recognise(_read(member, encoding, sheet))
     return tables

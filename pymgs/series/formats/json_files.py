@@ -173,7 +173,7 @@ def _rows_of(rows: list[Any], fields: Any, index: Any = None) -> list[Record]:
 
 
 def _flatten(record: Record, prefix: str = "", depth: int = 0) -> Record:
-    flat = {}
+    flat: Record = {}
     for key, value in record.items():
         if isinstance(value, dict) and depth < limits.NESTING:
             flat |= _flatten(value, f"{prefix}{key}.", depth + 1)

@@ -1,4 +1,4 @@
-"""From a table to a series: its shape (long, wide or without dates), its values and its stray rows.
+"""From a table to a series: its shape, its channels, its values and their unit, and its stray rows.
 
 May import every other package of `series`.
 """

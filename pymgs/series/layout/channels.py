@@ -219,6 +219,6 @@ def other_register_columns(table: Table, rows: np.ndarray, column: int, others: 
     if not joined:
         return None
     return (
-        f"{quote(table.names[column])} is empty where {listing(table.names[at] for at in joined)} has values. "
-        f"To join them, set column to {[table.names[at] for at in sorted([column, *joined])]}."
+        f"{quote(table.names[column])} is empty where {listing(table.names[at] for at in joined)} has "
+        f"values. To join them, set column to {[table.names[at] for at in sorted([column, *joined])]}."
     )

@@ -19,9 +19,9 @@ _RATING = re.compile(r"capacity|size|rated|nominal|contract|peak|max|total|sum")
 def stated_unit(table: Table, column: int, *, alone: bool) -> Unit | None:
     """`alone` says that no other column holds values, so what is said of the table is said of this one."""
     heading = table.headings[column]
-    for name, unit in table.known.units.items():
+    for name, known in table.known.units.items():
         if heading == name or (name.endswith(".") and heading.startswith(name)):
-            return parse_unit(unit)
+            return parse_unit(known)
     unit = parse_unit(heading) or find_unit(heading) or _in_cells(table, column) or _in_title(table, heading)
     if unit or not (alone or _PLAIN_VALUE.search(fold(heading))):
         return unit
