@@ -25,6 +25,19 @@ jobs:
           cache: pip
       - run: bash .ci/run
 
+  oldest-highs:
+    name: The oldest supported highspy
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: pip install -e . pytest "highspy==1.12.0"
+      - run: pytest tests/engines/test_options.py tests/engines/test_contract.py tests/engines/test_basis.py -k portable
+
   julia:
     name: Julia engine, Julia ${{ matrix.julia }}
     runs-on: ubuntu-latest
@@ -32,7 +45,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # A Python on OpenSSL older than 3.5 can host no later Julia than 1.11.
+        # A Python on OpenSSL older than 3.5 is allowed no later Julia than 1.11.
         julia: ["1.10", "1.11"]
     env:
       # With this, a Julia that does not start fails the tests, where it would otherwise skip them.

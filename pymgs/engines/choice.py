@@ -1,28 +1,65 @@
 """Which engine runs a study."""
 
 import functools
+import itertools
 import logging
 import os
 import sys
 import threading
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from pymgs.engines.contract import Engine
 from pymgs.errors import CaseError, EngineError, NoSolutionError
 
+if TYPE_CHECKING:
+    from pymgs.case import Case
+    from pymgs.engines.contract import Engine
+
+SMALL_JOB_STEPS = 4000
+"""Up to this many steps, over all forecasts and models, Julia cannot win back the seconds of its start."""
 _NAMES = ("auto", "julia", "portable")
+_SOLVING_COMMANDS = ("value", "curve", "schedule", "sweep", "out-of-sample")
 _logger = logging.getLogger("pymgs")
 
 
-def choose_engine(name: str | None, workers: int, stop: threading.Event, announce: bool) -> Engine:
+def start_engine_early(arguments: Sequence[str]) -> None:
+    """Let Julia start while Python imports and reads, if a command with these arguments may need it.
+
+    The arguments are only glanced at, since a wrong guess costs time and nothing else.
+    """
+    if not arguments or arguments[0] not in _SOLVING_COMMANDS or {"-h", "--help"} & set(arguments):
+        return
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    following = dict(itertools.pairwise(words))
+    name, workers = following.get("--engine") or _default_name(), following.get("--workers", "")
+    if name in ("auto", "julia"):
+        from pymgs.engines.julia import installation, launching
+
+        if name == "julia" or not installation.remembered_failure():
+            launching.launch_early(int(workers) if workers.isdecimal() else 1)
+
+
+def job_steps(case: "Case", models: int = 1) -> int:
+    """The size of a job that solves so many models of a case."""
+    forecasts = 1 if case.uncertainty is None else len(case.uncertainty.scenarios) or case.uncertainty.keep
+    return case.steps * forecasts * models
+
+
+def choose_engine(
+    name: str | None, workers: int, stop: threading.Event, announce: bool, steps: int | None = None
+) -> "Engine":
     """The engine of that name, ready for so many calls at once.
 
-    What the user should know goes to the log, and with `announce` to standard error if nothing shows the log.
+    `steps` is the size from `job_steps`, where that is known. What the user should know goes to the log, and
+    with `announce` to standard error if nothing shows the log.
     """
     place = "engine"
     if name is None:
-        place, name = "PYMGS_ENGINE", os.environ.get("PYMGS_ENGINE") or "auto"
+        place, name = "PYMGS_ENGINE", _default_name()
     if name not in _NAMES:
         raise CaseError(f"{place}: must be auto, julia or portable, but is {name!r}.")
+    if name == "auto" and steps is not None and steps <= SMALL_JOB_STEPS:
+        name = _engine_for_small_job()
     try:
         julia = None if name == "portable" else _julia(workers, stop, announce, required=name == "julia")
     except InterruptedError:
@@ -34,8 +71,23 @@ def choose_engine(name: str | None, workers: int, stop: threading.Event, announc
     return PortableEngine()
 
 
-def _julia(workers: int, stop: threading.Event, announce: bool, required: bool) -> Engine | None:
-    from pymgs.engines.julia import JuliaEngine, installation, starting
+def _default_name() -> str:
+    return os.environ.get("PYMGS_ENGINE") or "auto"
+
+
+def _engine_for_small_job() -> str:
+    from pymgs.engines.julia import launching, starting
+
+    if starting.is_ready():
+        return "auto"
+    _logger.info("This job is too small to be worth the wait for Julia.")
+    launching.discard_early()
+    return "portable"
+
+
+def _julia(workers: int, stop: threading.Event, announce: bool, required: bool) -> "Engine | None":
+    from pymgs.engines.julia import installation, starting
+    from pymgs.engines.julia.engine import JuliaEngine
 
     tell = functools.partial(_tell, announce=announce)
     with starting.one_at_a_time(stop):

@@ -11,12 +11,14 @@ import threading
 import psutil
 import pytest
 from process_checks import assert_ends
-from support import CASES, ROOT
+from support import ROOT
 
-from pymgs.engines.choice import choose_engine
+from pymgs import example_case
+from pymgs.engines.choice import SMALL_JOB_STEPS, choose_engine, job_steps, start_engine_early
+from pymgs.engines.julia import installation, launching, starting
 from pymgs.errors import CaseError
 
-CASE = CASES / "small" / "unit-min-up.yaml"
+CASE = ROOT / "tests" / "engines" / "too-long-to-be-small.yaml"
 # Runs in every Python below. It gives juliapkg the stand-in's address, and lets no other be contacted.
 ONLY_THE_STAND_IN = """
 import os, sys
@@ -26,7 +28,7 @@ def refuse_others(event, arguments):
         os._exit(99)
 
 sys.addaudithook(refuse_others)
-if sys.orig_argv[3].endswith("fetcher.py"):
+if any(argument.endswith("fetcher.py") for argument in sys.orig_argv):
     import juliapkg.install_julia
     juliapkg.install_julia._julia_versions_url = os.environ["STAND_IN"] + "/versions.json"
 """
@@ -180,10 +182,11 @@ def test_a_download_ends_with_its_caller_and_is_no_failure(bare, stand_in, tmp_p
         command, env=bare | {"TMPDIR": str(tmp_path)}, stderr=subprocess.PIPE, text=True
     ) as run:
         assert stand_in.stalling.wait(120)
-        (fetcher,) = run.children(recursive=True)
+        fetcher, watchdog = run.children(recursive=True)
         run.send_signal(ending)
         assert "Traceback" not in run.communicate(timeout=60)[1]
     assert_ends(fetcher)
+    assert_ends(watchdog)
     assert not (tmp_path / "project" / "pymgs.json").exists()
 
 
@@ -206,6 +209,7 @@ def test_doctor_fetches_nothing(bare, stand_in):
             {"PYTHON_JULIACALL_EXE": "no-julia", "PYTHON_JULIACALL_PROJECT": "."},
             "no-julia, which is not a program",
         ),
+        ({"PYTHON_JULIACALL_BINDIR": ".", "PYTHON_JULIACALL_PROJECT": "."}, "holds no program called julia"),
         ({"PYTHON_JULIACALL_EXE": sys.executable, "PYTHON_JULIACALL_PROJECT": "."}, "Julia's process ended"),
     ],
 )
@@ -232,3 +236,50 @@ from pymgs.engines.julia.installation import project_folder
 assert str(project_folder()) == STATE["project"]
 """
     assert python(bare, "-c", script).returncode == 0
+
+
+def test_a_jobs_size_counts_its_steps_forecasts_and_models():
+    day = example_case(days=1)
+    assert job_steps(day) == 24
+    errors = {day.loads[0].name: {"sigma": 0.1}}
+    uncertain = day.replace({"uncertainty": {"samples": 50, "keep": 5, "errors": errors}})
+    assert job_steps(uncertain, 2) == 24 * 5 * 2
+
+
+def test_a_small_job_does_not_try_julia(bare):
+    script = f"""
+import threading
+from pymgs.engines.choice import choose_engine
+print(choose_engine(None, 1, threading.Event(), True, {SMALL_JOB_STEPS}).name)
+"""
+    run = python(bare, "-c", script)
+    assert (run.stdout, run.stderr) == ("portable\n", "")
+    run = python(bare, "-c", script.replace(str(SMALL_JOB_STEPS), str(SMALL_JOB_STEPS + 1)))
+    assert "no Julia is installed" in run.stderr
+
+
+@pytest.mark.usefixtures("julia")
+def test_a_small_job_takes_a_julia_that_is_running():
+    starting.running_bridge(1, threading.Event(), print)
+    assert choose_engine("auto", 1, threading.Event(), False, 24).name == "julia"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "variable", "launches"),
+    [
+        ("value case.yaml", "", [1]),
+        ("curve case.yaml --workers 12 --engine=julia", "portable", [12]),
+        ("value case.yaml --engine portable", "julia", []),
+        ("value case.yaml", "portable", []),
+        ("value --help", "julia", []),
+        ("check case.yaml", "julia", []),
+        ("", "julia", []),
+    ],
+)
+def test_only_a_command_that_may_need_julia_starts_it_early(monkeypatch, arguments, variable, launches):
+    asked = []
+    monkeypatch.setenv("PYMGS_ENGINE", variable)
+    monkeypatch.setattr(launching, "launch_early", asked.append)
+    monkeypatch.setattr(installation, "remembered_failure", str)
+    start_engine_early(arguments.split())
+    assert asked == launches

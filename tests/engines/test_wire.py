@@ -17,10 +17,15 @@ def there_and_back(value):
 
 
 def test_the_bytes_are_as_documented():
-    matrix = b"mi" + count(2) + count(2) + struct.pack("=4i", 1, 2, 3, 4)
-    expected = b"r" + count(1) + count(2) + "é".encode() + b"l" + count(3) + b"n" + b"?\1" + matrix
+    header = '{"é":[null,true,{"$array":["int32",2,2]},{"$array":["float64"]}]}'.encode()
+    expected = count(len(header)) + header + struct.pack("=4id", 1, 2, 3, 4, -np.inf)
     by_column = np.asfortranarray([[1, 2], [3, 4]], np.int32)
-    assert b"".join(encode({"é": (None, True, by_column)})) == expected
+    assert b"".join(encode({"é": (None, True, by_column, -np.inf)})) == expected
+
+
+def test_numbers_keep_their_type_and_every_digit():
+    numbers = [1, 1.0, 0.1 + 0.2, 5e-324, 1e300, np.inf, True]
+    assert list(map(repr, there_and_back(numbers))) == list(map(repr, numbers))
 
 
 @pytest.mark.parametrize(

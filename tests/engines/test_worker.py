@@ -1,6 +1,8 @@
 """The life of the process that holds Julia."""
 
+import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -19,7 +21,7 @@ from support import ROOT
 
 import pymgs
 from pymgs.engines.contract import Task
-from pymgs.engines.julia import bridge, installation, starting, timings
+from pymgs.engines.julia import installation, launching, starting, timings
 from pymgs.errors import EngineError
 from pymgs.problem import make_problem
 
@@ -156,12 +158,73 @@ engine.solve(Task(endless()), stop)
     assert_ends(forks)
 
 
+EARLY = """
+import sys, threading
+from pymgs.engines.choice import choose_engine, start_engine_early
+start_engine_early(["value", "--engine=auto"])
+print(sorted({"numpy", "pydantic"} & set(sys.modules)))
+print(choose_engine("auto", 1, threading.Event(), False, int(input())).name)
+input()
+"""
+
+
+@pytest.fixture
+def early(julia):
+    """A process that has launched its worker, and waits to be told the size of its job."""
+    command = [sys.executable, "-u", "-c", EARLY]
+    with psutil.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as run:
+        assert run.stdout.readline() == "[]\n"
+        yield run
+        run.stdin.write("\n" * (run.poll() is None))
+
+
+@pytest.mark.parametrize(("steps", "engine", "kept"), [(8760, "julia", True), (24, "portable", False)])
+def test_an_early_worker_serves_a_large_job_and_is_ended_for_a_small_one(early, steps, engine, kept):
+    (worker,) = workers(early)
+    early.stdin.write(f"{steps}\n")
+    assert early.stdout.readline() == f"{engine}\n"
+    assert workers(early) == [worker] * kept
+
+
+def test_a_worker_that_is_still_starting_ends_with_a_killed_parent(early):
+    (worker,) = workers(early)
+    while not any("libjulia" in part.path for part in worker.memory_maps()):
+        time.sleep(0.01)
+    # Suspended, it is like one that compiles for minutes: it never comes to read its pipe.
+    worker.suspend()
+    try:
+        early.kill()
+        early.wait()
+        assert_ends(worker, seconds=20)
+    finally:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            worker.kill()
+
+
+@pytest.mark.usefixtures("julia")
+def test_doctor_takes_a_julia_that_is_named_by_its_folder():
+    found = starting.facts()
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHON_JULIACALL_EXE"}
+    environment["PYTHON_JULIACALL_BINDIR"] = str(Path(shutil.which(found["executable"])).resolve().parent)
+    environment["PYTHON_JULIACALL_PROJECT"] = found["project"]
+    printed = subprocess.check_output([sys.executable, "-m", "pymgs", "doctor"], env=environment, text=True)
+    assert "Julia engine: ready" in printed
+
+
+@pytest.mark.usefixtures("julia")
+def test_the_depot_in_the_docs_keeps_julias_own_compiled_packages(tmp_path):
+    depots = set(re.findall(r"JULIA_DEPOT_PATH=(\S+)", (ROOT / "docs" / "engines.md").read_text()))
+    (depot,) = (entry.replace("/srv/pymgs", str(tmp_path)) for entry in depots)
+    check = 'print(abspath(Sys.BINDIR, "..", "share", "julia") in DEPOT_PATH)'
+    command = [starting.facts()["executable"], "--startup-file=no", "-e", check]
+    assert subprocess.check_output(command, env=os.environ | {"JULIA_DEPOT_PATH": depot}) == b"true"
+
+
 @pytest.mark.usefixtures("julia")
 def test_juliapkg_sets_up_a_julia_at_hand_once(tmp_path):
     found = starting.facts()
-    for name in ("Project.toml", "Manifest.toml"):
-        text = (Path(found["project"]) / name).read_text()
-        (tmp_path / name).write_text(text)
+    for file in Path(found["project"]).glob("*.toml"):
+        shutil.copy(file, tmp_path)
     environment = {name: value for name, value in os.environ.items() if "PYTHON_JULIACALL" not in name}
     environment |= {"PYTHON_JULIAPKG_EXE": found["executable"], "PYTHON_JULIAPKG_PROJECT": str(tmp_path)}
 
@@ -188,7 +251,7 @@ def test_a_project_with_another_version_of_the_core_is_refused(tmp_path):
 @pytest.mark.usefixtures("julia")
 def test_the_core_stays_compiled_beside_juliacall():
     found = starting.facts()
-    environment = os.environ | bridge._variables(
+    environment = os.environ | launching.variables(
         installation.Location(found["executable"], found["project"]), 1
     )
     first_build = '@allocated @eval MGCore._round_trip("build", MGCore._example_problem())'
@@ -198,8 +261,9 @@ def test_the_core_stays_compiled_beside_juliacall():
 
 
 @pytest.mark.usefixtures("julia")
-def test_the_cores_own_tests_pass():
+@pytest.mark.parametrize("file", ["runtests.jl", "rows.jl"])
+def test_the_cores_own_tests_pass(file):
     found = starting.facts()
     command = [found["executable"], f"--project={found['project']}", "--startup-file=no"]
-    run = subprocess.run([*command, f"{found['core']}/test/runtests.jl"], capture_output=True, text=True)
+    run = subprocess.run([*command, f"{found['core']}/test/{file}"], capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr

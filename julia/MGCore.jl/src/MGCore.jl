@@ -8,8 +8,9 @@ of the dataclasses in `pymgs.problem`, and the constraints mirror `pymgs.engines
 module MGCore
 
 import HiGHS
+import JSON
 import JuMP
-using JuMP: @constraint, @objective, @variable, AffExpr, MOI, VariableRef, add_to_expression!
+using JuMP: @objective, @variable, AffExpr, MOI, VariableRef, add_to_expression!
 using OrderedCollections: OrderedDict
 using PrecompileTools: @compile_workload, @setup_workload
 
@@ -18,6 +19,7 @@ include("modelling/series.jl")
 include("bridge/contract.jl")
 include("modelling/matrix.jl")
 include("modelling/linear.jl")
+include("modelling/rows.jl")
 include("modelling/builder.jl")
 include("modelling/periods.jl")
 

@@ -4,9 +4,9 @@
 function _round_trip(action::String, subject)
     return mktemp() do _, input
         mktemp() do _, output
-            write_value(input, _Record("number" => 1, "action" => action, "subject" => subject))
-            _answer_requests(_Server(; input = seekstart(input), output))
-            return read_value(seekstart(output))
+            write_message(input, _Record("number" => 1, "action" => action, "subject" => subject))
+            _answer_on_every_thread(_Server(; input = seekstart(input), output), false)
+            return read_message(seekstart(output))
         end
     end
 end
@@ -14,7 +14,7 @@ end
 @setup_workload begin
     problem = _example_problem()
     networked = _example_problem(_example_network(["load", "offer", "unit", "storage0", "pump"]))
-    options = _Record("mip_rel_gap" => 1e-4, "mip_max_nodes" => 1, "presolve" => "on", "output_flag" => false)
+    options = _Record("mip_rel_gap" => 1e-4, "mip_max_nodes" => 1, "presolve" => "on", "unknown" => false)
     @compile_workload begin
         _round_trip("describe", nothing)
         _round_trip("build", networked)
@@ -22,10 +22,12 @@ end
         _round_trip("solve", SolverTask(; program, options, start = program.lower))
         _round_trip("solve", SolverTask(; program, dive = Dive(; probes = 5)))
         program.integer .= false
-        _round_trip("solve", SolverTask(; program))
+        solved = _round_trip("solve", SolverTask(; program, wants_basis = true))["result"]["solution"]
+        _round_trip("solve", SolverTask(; program, basis = solved["basis"]))
         # Python sends a number for some series, and a tuple of numbers as a list.
-        Base.invokelatest(convert, Floats, 1.0)
+        restore(Floats, 1.0)
         restore(Vector{Float64}, Any[1.0])
+        precompile(HiGHS.Highs_create, ())
         precompile(serve, (Int, Int))
     end
 end

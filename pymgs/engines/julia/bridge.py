@@ -4,28 +4,20 @@ import contextlib
 import io
 import itertools
 import logging
-import os
 import sys
-import tempfile
 import threading
 import time
 from dataclasses import dataclass, field
 from typing import IO, Any, cast
 
 from pymgs.engines.julia import wire
-from pymgs.engines.julia.installation import Location, settings
-from pymgs.engines.julia.processes import complaint, end_script, start_script
+from pymgs.engines.julia.launching import Worker
+from pymgs.engines.julia.processes import complaint
 from pymgs.errors import EngineError
 
 POLL_SECONDS = 0.05
 _PIPE_BYTES = 1 << 20
 _logger = logging.getLogger("pymgs")
-_DEFAULTS = {
-    "PYTHON_JULIACALL_STARTUP_FILE": "no",
-    # Helper threads would spin, and take the cores from HiGHS.
-    "JULIA_NUM_GC_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-}
 
 
 class WorkerDiedError(EngineError):
@@ -50,18 +42,14 @@ class _Waiting:
 class Bridge:
     """Any thread may call. Requests beyond the number of Julia's threads wait their turn here."""
 
-    def __init__(self, location: Location, threads: int) -> None:
-        # The file lives as long as the process.
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        self._process = start_script("worker.py", [], _variables(location, threads), self._log, answers=True)
-        self._requests, self._answers = (
-            cast(IO[bytes], self._process.stdin),
-            cast(IO[bytes], self._process.stdout),
-        )
+    def __init__(self, worker: Worker) -> None:
+        self._worker = worker
+        self._requests = cast(IO[bytes], worker.process.stdin)
+        self._answers = cast(IO[bytes], worker.process.stdout)
         _widen(self._requests, self._answers)
         self._numbers = itertools.count()
         self._waiting: dict[int, _Waiting] = {}
-        self._turns = threading.Semaphore(threads)
+        self._turns = threading.Semaphore(worker.threads)
         self._sending, self._ending = threading.Lock(), threading.Lock()
         self._printed = ""
         self._likely_end = "it was killed, perhaps for want of memory"
@@ -104,12 +92,6 @@ class Bridge:
         self._end()
         self._reader.join()
 
-    def disown(self) -> None:
-        """In a forked child, let go of the parent's pipes, so that the worker still ends with the parent."""
-        self.alive, self._process.returncode = False, 0
-        for pipe in (self._requests, self._answers):
-            pipe.close()
-
     def _send(self, request: dict[str, Any]) -> None:
         chunks = wire.encode(request)
         # A pipe that is broken or closed means that the process has ended, which the reader reports.
@@ -147,10 +129,7 @@ class Bridge:
     def _end(self) -> None:
         with self._ending:
             if self.alive:
-                end_script(self._process)
-                with self._log:
-                    self._log.seek(0)
-                    self._printed = self._log.read().decode(errors="replace")
+                self._printed = self._worker.end()
                 self.alive = False
 
 
@@ -162,16 +141,3 @@ def _widen(*pipes: IO[bytes]) -> None:
         for pipe in pipes:
             with contextlib.suppress(OSError):
                 fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-
-
-def _variables(location: Location, threads: int) -> dict[str, str]:
-    chosen = os.environ | settings()
-    return {name: value for name, value in _DEFAULTS.items() if name not in chosen} | {
-        # With both named, juliacall never turns to juliapkg, and so never downloads.
-        "PYTHON_JULIACALL_EXE": location.executable,
-        "PYTHON_JULIACALL_PROJECT": location.project,
-        # One more thread is free to read, so that a stop gets through while all the others solve.
-        "PYTHON_JULIACALL_THREADS": str(threads + 1),
-        # Julia's threads crash without its own signal handlers.
-        "PYTHON_JULIACALL_HANDLE_SIGNALS": "yes",
-    }

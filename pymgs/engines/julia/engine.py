@@ -5,8 +5,9 @@ from typing import Any
 
 from pymgs.engines.contract import Model, Program, Solution, Task
 from pymgs.engines.julia.bridge import Bridge, WorkerDiedError
-from pymgs.engines.julia.starting import Tell, running_bridge
+from pymgs.engines.julia.starting import Tell, facts, running_bridge
 from pymgs.engines.julia.timing import spend
+from pymgs.engines.options import log_rejected
 from pymgs.errors import EngineError
 from pymgs.problem import Problem
 
@@ -27,9 +28,12 @@ class JuliaEngine:
     def solve(self, task: Task, stop: threading.Event) -> Solution:
         """Run HiGHS until it ends or `stop` is set."""
         try:
-            return Solution(**self._ask("solve", task, stop))
+            answer = self._ask("solve", task, stop)
         except InterruptedError:
             return Solution("stopped")
+        for option in answer["rejected_options"]:
+            log_rejected(option, task.options[option], facts()["HiGHS"])
+        return Solution(**answer["solution"])
 
     def _ask(self, action: str, subject: Problem | Task, stop: threading.Event) -> dict[str, Any]:
         # A request changes nothing, so one that a dying worker took with it can be made again.

@@ -4,17 +4,13 @@ Its arguments are this installation's `juliapkg.json`, the file for the answer, 
 """
 
 import json
-import os
-import signal
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 
 def main(requirements: str, answer: str, mode: str) -> None:
     """Write the executable and the project to the answer, or the reason why there are none."""
-    threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
         outcome = _resolve(requirements, mode == "force")
     except subprocess.CalledProcessError:
@@ -52,13 +48,6 @@ def _precompile(executable: str, project: str) -> dict[str, str]:
 
 def _names_core(file: str) -> bool:
     return "MGCore" in json.loads(Path(file).read_text(encoding="utf-8")).get("packages", {})
-
-
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    if hasattr(os, "killpg"):
-        os.killpg(os.getpid(), signal.SIGKILL)
-    os._exit(1)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from pymgs.errors import EngineError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _EXECUTABLE, _PROJECT = "PYTHON_JULIACALL_EXE", "PYTHON_JULIACALL_PROJECT"
+_FOLDER = "PYTHON_JULIACALL_BINDIR"
 _unwritten: dict[Path, str] = {}
 """The records of a read-only installation, which last as long as the process."""
 
@@ -65,6 +66,8 @@ def settings() -> dict[str, str]:
     for option, value in sys._xoptions.items():
         if option.startswith(("juliacall-", "juliapkg-")):
             found["PYTHON_" + option.upper().replace("-", "_")] = "yes" if value is True else str(value)
+    if "juliacall-home" in sys._xoptions:
+        found[_FOLDER] = found.pop("PYTHON_JULIACALL_HOME")
     if (juliapkg := sys.modules.get("juliapkg")) and juliapkg.offline(None):
         found["PYTHON_JULIAPKG_OFFLINE"] = "yes"
     return found
@@ -96,9 +99,13 @@ def julia_at_hand() -> bool:
 
 def chosen_location() -> Location | None:
     """The Julia and project that the user has named, which are used as they are."""
-    executable, project = (settings().get(name) for name in (_EXECUTABLE, _PROJECT))
+    executable, project, folder = (settings().get(name) for name in (_EXECUTABLE, _PROJECT, _FOLDER))
     if not executable and not project:
         return None
+    if folder and not executable:
+        executable = str(Path(folder, "julia.exe" if sys.platform == "win32" else "julia"))
+        if not shutil.which(executable):
+            raise EngineError(f"{_FOLDER} is {folder}, which holds no program called julia")
     if not executable or not project:
         raise EngineError(f"only one of {_EXECUTABLE} and {_PROJECT} is set. Set both or neither")
     if not shutil.which(executable):

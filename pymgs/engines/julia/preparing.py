@@ -5,6 +5,7 @@ import json
 import logging
 import math
 import os
+import subprocess
 import tempfile
 import threading
 import time
@@ -13,11 +14,13 @@ from pathlib import Path
 
 from pymgs.engines.julia import installation
 from pymgs.engines.julia.installation import Location
-from pymgs.engines.julia.processes import complaint, end_script, start_script
+from pymgs.engines.julia.processes import Script, complaint
 from pymgs.errors import EngineError
 
 STALL_SECONDS = 30.0
 _SILENT_WORK_SECONDS = 1200.0
+# A process that waits for the network uses far less of a core than this, and one that compiles far more.
+_BUSY_SHARE = 0.05
 _logger = logging.getLogger("pymgs")
 
 
@@ -48,12 +51,11 @@ def _fetch(scratch: Path, mode: str, stop: threading.Event) -> Location:
     variables["JULIA_PKG_PRECOMPILE_AUTO"] = os.environ.get("JULIA_PKG_PRECOMPILE_AUTO", "0")
     with log.open("wb") as output:
         arguments = [str(installation.requirements_file()), str(answer), mode]
-        process = start_script("fetcher.py", arguments, variables, output, answers=False)
-    with process:
-        try:
-            _watch(lambda: process.poll() is None, scratch, log, stop)
-        finally:
-            end_script(process)
+        fetcher = Script("fetcher.py", arguments, variables, output, pipes=False)
+    try:
+        _watch(fetcher.process, scratch, log, stop)
+    finally:
+        fetcher.end()
     outcome = json.loads(answer.read_text(encoding="utf-8")) if answer.exists() else {}
     if "executable" not in outcome:
         printed = log.read_text(encoding="utf-8", errors="replace")
@@ -63,12 +65,15 @@ def _fetch(scratch: Path, mode: str, stop: threading.Event) -> Location:
     return Location(**outcome)
 
 
-def _watch(running: Callable[[], bool], scratch: Path, log: Path, stop: threading.Event) -> None:
-    """Wait for the end, as long as the log or a download keeps growing."""
-    size, changed, patience = 0, time.monotonic(), STALL_SECONDS
+def _watch(process: subprocess.Popen[bytes], scratch: Path, log: Path, stop: threading.Event) -> None:
+    """Wait for the end, as long as the log or a download grows or the processor is kept busy.
+
+    Julia 1.11 and later may compile their own package manager for minutes without a word.
+    """
+    size, worked, changed, patience = 0, 0.0, time.monotonic(), STALL_SECONDS
     with log.open(encoding="utf-8", errors="replace") as lines:
         while True:
-            ended = not running()
+            ended = process.poll() is not None
             for line in filter(str.strip, lines.readlines()):
                 _logger.info("%s", line.rstrip())
                 patience = _patience(line, patience)
@@ -76,8 +81,10 @@ def _watch(running: Callable[[], bool], scratch: Path, log: Path, stop: threadin
                 return
             if stop.wait(0.2):
                 raise InterruptedError
-            if size != (size := _size(scratch)):
-                changed = time.monotonic()
+            seconds = _processor_seconds(process.pid)
+            # The sum can fall when a process ends, which is progress too.
+            if size != (size := _size(scratch)) or abs(seconds - worked) > _BUSY_SHARE * STALL_SECONDS:
+                worked, changed = seconds, time.monotonic()
             elif time.monotonic() - changed > patience:
                 raise EngineError(f"its download stalled for {patience:g} seconds")
 
@@ -91,6 +98,20 @@ def _patience(line: str, so_far: float) -> float:
     if line.startswith("[juliapkg] Installing Julia"):
         return _SILENT_WORK_SECONDS
     return STALL_SECONDS if line.startswith("[juliapkg]") else so_far
+
+
+def _processor_seconds(pid: int) -> float:
+    """The processor time of a process and its descendants."""
+    import psutil
+
+    seconds = 0.0
+    with contextlib.suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in (root, *root.children(recursive=True)):
+            with contextlib.suppress(psutil.Error):
+                used = process.cpu_times()
+                seconds += used.user + used.system + used.children_user + used.children_system
+    return seconds
 
 
 def _size(folder: Path) -> int:

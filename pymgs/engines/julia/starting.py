@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pymgs.engines.julia import installation
+from pymgs.engines.julia import installation, launching
 from pymgs.engines.julia.bridge import POLL_SECONDS, Bridge
 from pymgs.engines.julia.installation import Location
 from pymgs.engines.julia.preparing import prepare
@@ -20,13 +20,13 @@ from pymgs.errors import EngineError
 Tell = Callable[[str], None]
 _SLOW_START_SECONDS = 30.0
 _SLOW_START = "Julia is still starting. After an update it compiles the engine once, which takes minutes."
-# Lets a short study begin while a long one has a thread on every core.
-_SPARE_THREADS = 4
 
 
 @dataclass
 class _Shared:
     bridge: Bridge | None = None
+    started: Bridge | None = None
+    """The latest worker to have answered."""
     facts: dict[str, Any] = field(default_factory=dict)
     lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -52,6 +52,11 @@ def is_running() -> bool:
     return _shared.bridge is not None and _shared.bridge.alive
 
 
+def is_ready() -> bool:
+    """Whether this process has a worker that has finished starting."""
+    return is_running() and _shared.started is _shared.bridge
+
+
 def facts() -> dict[str, Any]:
     """The running worker's versions and paths."""
     return _shared.facts
@@ -64,7 +69,7 @@ def running_bridge(workers: int, stop: threading.Event, tell: Tell, *, may_set_u
             return _shared.bridge
         began = time.perf_counter()
         try:
-            bridge = _set_up_and_start(_thread_count(workers), stop, tell, may_set_up)
+            bridge = _set_up_and_start(launching.thread_count(workers), stop, tell, may_set_up)
         except InterruptedError:
             raise
         except OSError as error:
@@ -93,8 +98,9 @@ def _set_up_and_start(threads: int, stop: threading.Event, tell: Tell, may_set_u
 
 def _start(location: Location, threads: int, stop: threading.Event, tell: Tell) -> Bridge:
     slow = threading.Timer(_SLOW_START_SECONDS, tell, [_SLOW_START])
+    worker = launching.launch(location, threads)
     # It is shared before it answers, so that a fork or an exit in the meantime finds it.
-    bridge = _shared.bridge = Bridge(location, threads)
+    bridge = _shared.bridge = Bridge(worker)
     try:
         slow.start()
         described = bridge.call("describe", None, stop).result
@@ -110,19 +116,12 @@ def _start(location: Location, threads: int, stop: threading.Event, tell: Tell) 
     finally:
         slow.cancel()
     _shared.facts = described | {
-        "threads": threads,
+        "threads": worker.threads,
         "executable": location.executable,
         "project": location.project,
     }
+    _shared.started = bridge
     return bridge
-
-
-def _thread_count(workers: int) -> int:
-    chosen = installation.settings().get("PYTHON_JULIACALL_THREADS", "").split(",")[0]
-    if chosen.isdecimal() and int(chosen) > 0:
-        return int(chosen)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(workers, cores or 1) + _SPARE_THREADS
 
 
 @atexit.register
@@ -134,7 +133,7 @@ def shut_down() -> None:
 
 def _forget_parents_worker() -> None:
     if _shared.bridge is not None:
-        _shared.bridge.disown()
+        _shared.bridge.alive = False
     _shared.bridge, _shared.lock = None, threading.RLock()
 
 

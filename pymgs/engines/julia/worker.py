@@ -3,8 +3,20 @@
 It imports nothing of pymgs: numpy would load the system's libstdc++ first, which can crash Julia's start.
 """
 
+import ctypes
 import os
 import sys
+
+_PROGRAM = """
+try
+    GC.enable(false)
+    @eval import MGCore
+    @eval MGCore.serve({requests}, {answers})
+catch exception
+    Base.display_error(exception, catch_backtrace())
+    flush(stderr)
+end
+"""
 
 
 def main() -> None:
@@ -17,9 +29,13 @@ def main() -> None:
         import msvcrt
 
         requests, answers = msvcrt.get_osfhandle(requests), msvcrt.get_osfhandle(answers)
-    from juliacall import Main
+    import juliacall
 
-    Main.seval(f"import MGCore; MGCore.serve({requests}, {answers})")
+    # `Main.seval` would first compile PythonCall's conversions, which nothing here needs.
+    evaluate = juliacall.CONFIG["lib"].jl_eval_string
+    evaluate.argtypes = [ctypes.c_char_p]
+    evaluate(_PROGRAM.format(requests=requests, answers=answers).encode())
+    os._exit(1)
 
 
 if __name__ == "__main__":

@@ -41,15 +41,21 @@ end
 function serve(input::Int, output::Int)
     server = _Server(; input = _open_pipe(input), output = _open_pipe(output))
     ballast = Vector{UInt8}(undef, _BALLAST_BYTES)
+    GC.enable(true)  # The worker loads the packages without collections.
     GC.@preserve ballast GC.gc()  # Julia measures the heap's growth from the last full collection.
-    GC.@preserve ballast Threads.@threads :static for _ in 1:Threads.nthreads()
+    GC.@preserve ballast _answer_on_every_thread(server, true)
+    return
+end
+
+function _answer_on_every_thread(server::_Server, then_exit::Bool)
+    Threads.@threads :static for _ in 1:Threads.nthreads()
         try
             _answer_requests(server)
         catch exception
-            Base.display_error(exception, catch_backtrace())
+            Base.invokelatest(Base.display_error, exception, catch_backtrace())
         end
         # An orderly exit would wait for solves whose answers nobody wants.
-        @ccall _exit(0::Cint)::Cvoid
+        then_exit && @ccall _exit(0::Cint)::Cvoid
     end
     return
 end
@@ -89,7 +95,7 @@ end
 function _next_request(server::_Server)
     (; input, stops) = server
     while gc_safe(() -> @ccall ios_eof_blocking(input.handle::Ptr{Cvoid})::Cint) == 0
-        request = read_value(input)::_Record
+        request = read_message(input)::_Record
         number = request["number"]::Int
         stop = Stop(false)
         if request["action"] == "stop"
@@ -109,10 +115,11 @@ function _answer(server::_Server, request::_Record, stop::Stop)
         answer["result"] = _perform(request["action"]::String, pop!(request, "subject"), stop)
         answer["seconds"] = (time_ns() - began) / 1e9
     catch exception
-        answer["error"] = stop[] ? "It was stopped." : sprint(showerror, exception, catch_backtrace())
+        trace = catch_backtrace()
+        answer["error"] = stop[] ? "It was stopped." : Base.invokelatest(sprint, showerror, exception, trace)
     end
     @lock server.writing begin
-        write_value(server.output, answer)
+        write_message(server.output, answer)
         flush(server.output)
     end
     result = get(answer, "result", nothing)
@@ -127,8 +134,9 @@ function _perform(action::String, @nospecialize(subject), stop::Stop)
 end
 
 function _solve(task::SolverTask, stop::Stop)
-    (; dive) = task
-    return isnothing(dive) ? run_highs(task, stop) : run_dive(task, dive, stop)
+    (; dive), rejected = task, String[]
+    solution = isnothing(dive) ? run_highs(task, stop; rejected) : run_dive(task, dive, stop; rejected)
+    return _Record("solution" => solution, "rejected_options" => rejected)
 end
 
 function _describe()

@@ -1,93 +1,98 @@
-# The binary form of messages, as `pymgs.engines.julia.wire` describes it.
+# Messages as JSON followed by the raw data of their arrays, as `pymgs.engines.julia.wire` describes them.
 
 const _Record = Dict{String,Any}
+const _Object = JSON.Object{String,Any}
 const _Element = Union{Bool,Int32,Int64,Float64}
+const _ARRAY = "\$array"
 
-_tag(::Type{Bool}) = '?'
-_tag(::Type{Int32}) = 'i'
-_tag(::Type{Int64}) = 'q'
-_tag(::Type{Float64}) = 'd'
+_type_name(::Type{Bool}) = "bool"
+_type_name(::Type{Int32}) = "int32"
+_type_name(::Type{Int64}) = "int64"
+_type_name(::Type{Float64}) = "float64"
 
-"Write a value. A struct becomes a record of its fields."
-function write_value(io::IO, @nospecialize(value))
-    names = fieldnames(typeof(value))
-    _write_head(io, 'r', length(names) + (value isa Component))
-    if value isa Component
-        _write_text(io, "kind")
-        write_value(io, String(nameof(typeof(value))))
-    end
-    for name in names
-        _write_text(io, String(name))
-        write_value(io, getfield(value, name))
+"Write a message. A struct becomes an object of its fields."
+function write_message(io::IO, @nospecialize(value))
+    arrays = Any[]
+    header = JSON.json(_outline!(arrays, value))
+    write(io, sizeof(header))
+    write(io, header)
+    for array in arrays
+        _write_data(io, array)
     end
     return
 end
 
-write_value(io::IO, ::Nothing) = (write(io, 'n'); nothing)
-write_value(io::IO, value::_Element) = (write(io, _tag(typeof(value))); write(io, value); nothing)
-write_value(io::IO, text::String) = (write(io, 's'); _write_text(io, text))
-write_value(io::IO, array::Vector{<:_Element}) = _write_array(io, 'v', (length(array),), array)
-write_value(io::IO, series::Series) = _write_array(io, 'm', size(series), permutedims(series.values))
+_write_data(io::IO, array::Array) = GC.@preserve array unsafe_write(io, pointer(array), sizeof(array))
 
-function write_value(io::IO, @nospecialize(items::Vector))
-    _write_head(io, 'l', length(items))
-    for position in 1:length(items)
-        write_value(io, items[position])
+"A value as JSON can hold it. Its arrays are set aside in order."
+function _outline!(arrays::Vector{Any}, @nospecialize(value))
+    object = _Object()
+    value isa Component && (object["kind"] = String(nameof(typeof(value))))
+    for position in 1:nfields(value)
+        object[String(fieldname(typeof(value), position))] = _outline!(arrays, getfield(value, position))
     end
-    return
+    return object
 end
 
-function write_value(io::IO, record::AbstractDict{String})
-    _write_head(io, 'r', length(record))
+_outline!(::Vector{Any}, value::Union{Nothing,Bool,Int,String}) = value
+_outline!(arrays::Vector{Any}, number::Float64) = isfinite(number) ? number : _set_aside!(arrays, [number])
+_outline!(arrays::Vector{Any}, array::Vector{<:_Element}) = _set_aside!(arrays, array, length(array))
+
+function _outline!(arrays::Vector{Any}, series::Series)
+    return _set_aside!(arrays, _transposed(series.values), size(series)...)
+end
+
+function _outline!(arrays::Vector{Any}, @nospecialize(items::Vector))
+    return Any[_outline!(arrays, items[position]) for position in 1:length(items)]
+end
+
+function _outline!(arrays::Vector{Any}, record::AbstractDict{String})
+    object = _Object()
     for (name, value) in record
-        _write_text(io, name)
-        write_value(io, value)
+        object[name] = _outline!(arrays, value)
     end
-    return
+    return object
 end
 
-_write_head(io::IO, tag::Char, count::Int) = (write(io, tag); write(io, count); nothing)
-_write_text(io::IO, text::String) = (write(io, sizeof(text)); write(io, text); nothing)
-
-function _write_array(io::IO, tag::Char, shape::Tuple, array::Array)
-    write(io, tag)
-    write(io, _tag(eltype(array)))
-    foreach(length -> write(io, length), shape)
-    GC.@preserve array unsafe_write(io, pointer(array), sizeof(array))
-    return
+function _set_aside!(arrays::Vector{Any}, data::Array, shape::Int...)
+    push!(arrays, data)
+    object = _Object()
+    object[_ARRAY] = Any[_type_name(eltype(data)), shape...]
+    return object
 end
 
-"Read a value. Records come as dictionaries, which `restore` turns into structs."
-function read_value(io::IO)
-    tag = Char(read(io, UInt8))
-    tag == 'n' && return nothing
-    tag == '?' && return read(io, UInt8) != 0
-    tag == 'q' && return read(io, Int64)
-    tag == 'd' && return read(io, Float64)
-    tag == 's' && return _read_text(io)
-    tag == 'l' && return Any[read_value(io) for _ in 1:read(io, Int64)]
-    if tag == 'r'
-        record = _Record()
-        for _ in 1:read(io, Int64)
-            name = _read_text(io)
-            record[name] = read_value(io)
-        end
-        return record
+# Python stores a matrix by row, and Julia by column.
+_transposed(matrix::Matrix) = 1 in size(matrix) ? reshape(matrix, reverse(size(matrix))) : permutedims(matrix)
+
+"Read a message. Objects come as dictionaries, which `restore` turns into structs."
+function read_message(io::IO)
+    header = String(_read_into!(io, Vector{UInt8}(undef, read(io, Int64))))
+    return _fill_in(io, JSON.parse(header))
+end
+
+function _fill_in(io::IO, @nospecialize(outline))
+    outline isa Vector{Any} && return Any[_fill_in(io, item) for item in outline]
+    outline isa _Object || return outline
+    record = _Record()
+    for (name, item) in outline
+        name == _ARRAY && return _read_array(io, item::Vector{Any})
+        record[name] = _fill_in(io, item)
     end
-    tag in ('v', 'm') || error("A message holds the unknown tag $(repr(tag)).")
-    element = Char(read(io, UInt8))
-    element == '?' && return _read_array(io, tag, Bool)
-    element == 'i' && return _read_array(io, tag, Int32)
-    element == 'q' && return _read_array(io, tag, Int64)
-    return _read_array(io, tag, Float64)
+    return record
 end
 
-_read_text(io::IO) = String(_read_into!(io, Vector{UInt8}(undef, read(io, Int64))))
+function _read_array(io::IO, description::Vector{Any})
+    name, shape = first(description)::String, Int[length::Int for length in description[2:end]]
+    name == "bool" && return _read_array(io, Bool, shape)
+    name == "int32" && return _read_array(io, Int32, shape)
+    name == "int64" && return _read_array(io, Int64, shape)
+    return _read_array(io, Float64, shape)
+end
 
-function _read_array(io::IO, tag::Char, ::Type{T}) where {T}
-    rows = read(io, Int64)
-    tag == 'v' && return _read_into!(io, Vector{T}(undef, rows))
-    return Series(permutedims(_read_into!(io, Matrix{T}(undef, read(io, Int64), rows))))
+function _read_array(io::IO, ::Type{T}, shape::Vector{Int}) where {T}
+    isempty(shape) && return read(io, T)
+    length(shape) == 1 && return _read_into!(io, Vector{T}(undef, shape[1]))
+    return Series(_transposed(_read_into!(io, Matrix{T}(undef, shape[2], shape[1]))))
 end
 
 function _read_into!(io::IO, array::Array)
@@ -96,26 +101,40 @@ function _read_into!(io::IO, array::Array)
 end
 
 "A value that was read, as the type `T`. A struct takes the fields that it names and leaves the others."
-function restore(@nospecialize(T::Type), @nospecialize(value))
-    value isa T && return value
-    T isa Union && return restore(T.a === Nothing ? T.b : T.a, value)
-    T === Component && return restore(getfield(MGCore, Symbol(value["kind"])), value)
-    if value isa _Record
-        fields = Any[]
-        for position in 1:fieldcount(T)
-            push!(fields, restore(fieldtype(T, position), value[String(fieldname(T, position))]))
-        end
-        # The constructor would be compiled anew for each choice of optional sections.
-        return ccall(:jl_new_structv, Any, (Any, Ptr{Any}, UInt32), T, fields, length(fields))
-    elseif value isa Vector{Any}
-        items = _empty(T)
-        for item in value
-            push!(items, restore(eltype(T), item))
-        end
-        return items
-    end
-    return convert(T, value)
+restore(::Type{T}, @nospecialize(value)) where {T} = value isa T ? value : _construct(T, value::_Record)
+
+function restore(::Type{Component}, @nospecialize(value))
+    kind = getfield(MGCore, Symbol((value::_Record)["kind"]::String))
+    return Base.invokelatest(_construct, kind, value)::Component
 end
 
-# Unlike Base's constructor, this belongs to the package and so is kept when it is precompiled.
-_empty(::Type{Vector{T}}) where {T} = T[]
+# Each names the types that it converts, since PythonCall's own conversions would discard code for `Any`.
+restore(::Type{T}, @nospecialize(value)) where {T<:Union{String,_Record}} = value::T
+restore(::Type{T}, @nospecialize(value)) where {T<:Real} = convert(T, value::Union{Bool,Int,Float64})::T
+
+function restore(::Type{Series{T}}, @nospecialize(value)) where {T}
+    value isa Series{T} && return value
+    value isa Union{Bool,Int,Float64} && return Series{T}(fill(restore(T, value), 1, 1))
+    return Base.invokelatest(convert, Series{T}, value)::Series{T}
+end
+
+function restore(::Type{Union{Nothing,T}}, @nospecialize(value)) where {T}
+    return isnothing(value) ? nothing : restore(T, value)
+end
+
+function restore(::Type{Vector{T}}, @nospecialize(value)) where {T}
+    value isa Vector{Any} && return T[restore(T, item)::T for item in value]
+    return value isa Vector{T} ? value : Base.invokelatest(convert, Vector{T}, value)::Vector{T}
+end
+
+# Written out and inlined, the constructor is compiled once, and not for each choice of optional sections.
+@generated function _construct(::Type{T}, record::_Record) where {T}
+    fields = map(fieldnames(T), fieldtypes(T)) do name, type
+        return :(restore($type, record[$(String(name))])::$type)
+    end
+    values = [gensym() for _ in fields]
+    return quote
+        $((:($value = $field) for (value, field) in zip(values, fields))...)
+        return @inline T($(values...))
+    end
+end

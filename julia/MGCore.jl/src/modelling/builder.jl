@@ -3,6 +3,7 @@
     problem::Problem
     jump::JuMP.Model
     program::Program
+    "What the objective has beyond each column's own cost."
     objective::AffExpr = AffExpr()
     "The power that each component gives, by name."
     injections::OrderedDict{String,Linear} = OrderedDict{String,Linear}()
@@ -16,7 +17,7 @@ end
 function Builder(problem)
     matrix = _Matrix()
     jump = JuMP.direct_model(matrix)
-    isolated(() -> @variable(jump))  # The matrix takes the first variable for `_ABSENT`.
+    MOI.add_variable(matrix)  # The matrix takes the first variable for `_ABSENT`.
     return Builder(; problem, jump, matrix.program)
 end
 
@@ -33,7 +34,7 @@ steps(model::Builder; where = true) = last.(cells(model; where, shared = true))
 _scenarios(model::Builder, shared::Bool) = shared ? 1 : length(model.problem.probability)
 
 function _cells(model::Builder, where::Flags, shared::Bool)
-    found = Tuple{Int,Int}[]
+    found = sizehint!(Tuple{Int,Int}[], _scenarios(model, shared) * model.problem.steps)
     for s in 1:_scenarios(model, shared), t in 1:model.problem.steps
         where[s, t] && push!(found, (s, t))
     end
@@ -97,13 +98,15 @@ function add_column!(
     integer::Bool = false,
     exact_cost::Bool = false,
 )
-    variable::VariableRef = isolated() do
-        return @variable(model.jump, lower_bound = lower, upper_bound = upper, integer = integer)
-    end
-    add_to_expression!(model.objective, cost, variable)
+    matrix = JuMP.backend(model.jump)::_Matrix
+    index = MOI.add_variable(matrix)
+    MOI.add_constraint(matrix, index, MOI.GreaterThan(lower))
+    MOI.add_constraint(matrix, index, MOI.LessThan(upper))
+    integer && MOI.add_constraint(matrix, index, MOI.Integer())
+    model.program.cost[end] = cost
     push!(model.money, money)
     push!(model.exact_cost, exact_cost)
-    return variable
+    return VariableRef(model.jump, index)
 end
 
 "Count some power towards what a component gives."

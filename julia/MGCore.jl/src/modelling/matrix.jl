@@ -8,6 +8,8 @@ The first variable is `_ABSENT`. It stands for zero wherever a variable does not
 """
 @kwdef mutable struct _Matrix <: MOI.ModelLike
     const program::Program = Program()
+    "The buffer in which `@constraint` gathers a row."
+    const row::MOI.ScalarAffineFunction{Float64} = zero(MOI.ScalarAffineFunction{Float64})
     has_absent::Bool = false
 end
 
@@ -47,17 +49,32 @@ MOI.supports_constraint(::_Matrix, ::Type{_Affine}, ::Type{<:_Limits}) = true
 
 function MOI.add_constraint(matrix::_Matrix, row::_Affine, set::_Limits)
     (; program) = matrix
-    for term in sort!(row.terms; by = term -> term.variable.value, alg = QuickSort)
-        if _column(term.variable) != _ABSENT && abs(term.coefficient) > _NEGLIGIBLE
-            push!(program.entry_column, _column(term.variable))
-            push!(program.entry_value, term.coefficient)
+    terms = _sort_by_column!(row.terms)
+    coefficient = 0.0
+    for (position, term) in enumerate(terms)
+        coefficient += term.coefficient
+        position < length(terms) && terms[position+1].variable == term.variable && continue
+        if _column(term.variable) != _ABSENT
+            isfinite(coefficient) || throw(ArgumentError("A row has the coefficient $coefficient."))
+            if abs(coefficient) > _NEGLIGIBLE
+                push!(program.entry_column, _column(term.variable))
+                push!(program.entry_value, coefficient)
+            end
         end
+        coefficient = 0.0
     end
     limits = MOI.Interval(set)
+    (isnan(limits.lower) || isnan(limits.upper)) && throw(ArgumentError("A row's limit is not a number."))
     push!(program.row_lower, limits.lower)
     push!(program.row_upper, limits.upper)
     push!(program.row_start, length(program.entry_value))
     return MOI.ConstraintIndex{_Affine,typeof(set)}(length(program.row_lower))
+end
+
+# Stable, so that a column's terms add up in the order in which they are written.
+function _sort_by_column!(terms::Vector{MOI.ScalarAffineTerm{Float64}})
+    order = Base.Order.By(term -> term.variable.value)
+    return length(terms) <= 64 ? sort!(terms, InsertionSort, order) : sort!(terms, MergeSort, order)
 end
 
 MOI.supports(::_Matrix, ::MOI.ObjectiveFunction{_Affine}) = true
@@ -67,9 +84,10 @@ function MOI.set(::_Matrix, ::MOI.ObjectiveSense, sense::MOI.OptimizationSense)
     return
 end
 
+# The objective comes on top of the costs that the columns were added with.
 function MOI.set(matrix::_Matrix, ::MOI.ObjectiveFunction{_Affine}, objective::_Affine)
     for term in objective.terms
-        matrix.program.cost[_column(term.variable)+1] = term.coefficient
+        matrix.program.cost[_column(term.variable)+1] += term.coefficient
     end
     return
 end
