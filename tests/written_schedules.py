@@ -8,12 +8,17 @@ import pandas as pd
 from pymgs.case import Case
 from pymgs.results.schedule import Schedule
 
-SHARED = ("commitment", "planned_exchange")
+SHARED = ("commitment", "planned_exchange", "sold", "budget_prices")
 TABLES = (
-    *SHARED,
+    *SHARED[:2],
     *("dispatch", "shed", "stored_energy", "costs", "participation"),
     *("ramping_up", "ramping_down", "reserve_up", "reserve_down"),
 )
+SECTION_TABLES = {
+    "heat": ("heat", "stored_heat"),
+    "products": ("sold", "backing_up", "backing_down"),
+    "budgets": ("budget_prices",),
+}
 
 
 def written(case, objective=0.0, scenarios=((1.0, 0, -1),), **columns):
@@ -24,11 +29,14 @@ def written(case, objective=0.0, scenarios=((1.0, 0, -1),), **columns):
     case = Case(**case) if isinstance(case, dict) else case
     shape = (len(scenarios), case.steps)
     dispatch = {load.name: -case.array(load.demand) for load in case.loads} | columns.get("dispatch", {})
-    dispatch = {"grid": -sum(np.broadcast_to(power, shape) for power in dispatch.values())} | dispatch
+    if not case.is_island:
+        dispatch = {"grid": -sum(np.broadcast_to(power, shape) for power in dispatch.values())} | dispatch
     columns |= {"dispatch": dispatch, "costs": dict.fromkeys(dispatch, 0) | columns.get("costs", {})}
     tables = {"scenarios": pd.DataFrame(scenarios, columns=["probability", "forecast", "outage_start"])}
     tables["scenarios"].index.name = "scenario"
-    for name in TABLES:
+    columns = {"budget_prices": {budget.name: 0 for budget in case.budgets}} | columns
+    added = [name for section, names in SECTION_TABLES.items() if getattr(case, section) for name in names]
+    for name in (*TABLES, *added):
         rows = 1 if name in SHARED else len(scenarios)
         index = pd.MultiIndex.from_product([range(rows), case.index], names=["scenario", "time"])
         values = {

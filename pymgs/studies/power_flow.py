@@ -8,7 +8,7 @@ import pandas as pd
 from pymgs.case import Network
 from pymgs.errors import CaseError
 from pymgs.extras import require
-from pymgs.results.checker.network import LOADING_TOLERANCE, VOLTAGE_TOLERANCE
+from pymgs.results.checker.network.power_flow import LOADING_TOLERANCE, VOLTAGE_TOLERANCE
 from pymgs.results.checker.record import Array, Record, Violations
 from pymgs.results.derived.network import component_buses
 from pymgs.results.power_flow import PowerFlowReplay

@@ -11,10 +11,10 @@ import pandas as pd
 from pymgs import limits
 from pymgs.case import Reserves, Sufficiency
 from pymgs.errors import CaseError
-from pymgs.results.checker.loads import offer_steps
+from pymgs.results.checker.equipment.loads import offer_steps
 from pymgs.results.checker.record import Array, Record
-from pymgs.results.checker.sufficiency import Event, joint_deviation
-from pymgs.results.checker.sufficiency import events as events_of
+from pymgs.results.checker.services.sufficiency import Event, joint_deviation
+from pymgs.results.checker.services.sufficiency import events as events_of
 from pymgs.results.derived.reserves import allowance, chance_of_enough
 from pymgs.results.replay import Replay
 from pymgs.results.schedule import Schedule

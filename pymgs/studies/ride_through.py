@@ -10,7 +10,7 @@ from pymgs import limits
 from pymgs.case import Case, Generator, Storage
 from pymgs.errors import CaseError
 from pymgs.problem.components.generators import hourly_ramps
-from pymgs.results.checker.loads import offer_steps
+from pymgs.results.checker.equipment.loads import offer_steps
 from pymgs.results.checker.record import Array, Record
 from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule

@@ -1,4 +1,8 @@
-"""Tests a result against its case's own rules. It shares no code with the model that it checks."""
+"""Tests a result against its case's own rules. It shares no code with the model that it checks.
+
+`schedules` lists the rules of each section, which lie in `equipment`, `services`, `network` and `money`. They
+read a schedule through `record`. It may import `case` and the result classes.
+"""
 
 from pymgs.results.checker.schedules import schedule_violations
 from pymgs.results.checker.studies import curve_violations, portfolio_violations, valuation_violations

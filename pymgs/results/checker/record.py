@@ -8,15 +8,13 @@ from numpy.typing import NDArray
 
 from pymgs.case import Case, Load, Renewable
 from pymgs.results.checker.scenarios import due_scenarios, outage_steps
+from pymgs.results.checker.tolerances import POWER_TOLERANCE, site_size
 from pymgs.results.checker.violation import Violation
 from pymgs.results.schedule import Schedule
 
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Violations = Iterator[Violation]
-
-_RELATIVE_TOLERANCE = 1e-5
-_WATT = {"MW": 1e-6, "kW": 1e-3}
 
 
 class Record:
@@ -84,14 +82,8 @@ class Record:
 
     @cached_property
     def tolerance(self) -> float:
-        """The power that counts as a solver's rounding: a watt, and a share of the largest flow.
-
-        Limits have no say in it, since a huge one often stands for none.
-        """
-        flows = [self.power(name) for name in self.schedule.dispatch]
-        flows += [self.total(f"{use}_{way}") for use in ("ramping", "reserve") for way in ("up", "down")]
-        largest = max(float(np.abs(flow).max()) for flow in flows)
-        return _WATT[self.case.power_unit] + _RELATIVE_TOLERANCE * largest
+        """The power that counts as a solver's rounding."""
+        return POWER_TOLERANCE * site_size(self.case, map(self.power, self.schedule.dispatch))
 
     def excess(
         self,
@@ -112,6 +104,6 @@ class Record:
             yield Violation(component, rule, time, size, scenario)
 
     def states(self, name: str, allowed: tuple[int, ...]) -> Violations:
-        """A violation wherever a commitment is none of the allowed whole numbers."""
+        """A violation wherever a commitment is not one of the values that its binaries allow."""
         distance = np.abs(self.state(name)[:, None] - allowed).min(axis=1)
         return self.excess(name, "commitment", distance, tolerance=1e-6)

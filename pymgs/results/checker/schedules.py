@@ -1,18 +1,23 @@
 """All the rules of one schedule."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from pymgs.results.checker.flexible_loads import flexible_load_violations
-from pymgs.results.checker.generators import generator_violations
-from pymgs.results.checker.grid import feeder_violations, grid_violations, neighbour_violations
-from pymgs.results.checker.loads import load_violations, offer_violations, renewable_violations
-from pymgs.results.checker.objective import money_violations
-from pymgs.results.checker.providers import provider_violations
-from pymgs.results.checker.ramping import ramping_violations
+from pymgs.results.checker.equipment.budgets import budget_violations
+from pymgs.results.checker.equipment.flexible_loads import flexible_load_violations
+from pymgs.results.checker.equipment.generators import generator_violations
+from pymgs.results.checker.equipment.grid import feeder_violations, grid_violations, neighbour_violations
+from pymgs.results.checker.equipment.heat import heat_violations
+from pymgs.results.checker.equipment.loads import load_violations, offer_violations, renewable_violations
+from pymgs.results.checker.equipment.storage import storage_violations
+from pymgs.results.checker.money.objective import money_violations
 from pymgs.results.checker.record import Record, Violations
-from pymgs.results.checker.reserves import reserve_violations
-from pymgs.results.checker.storage import storage_violations
-from pymgs.results.checker.sufficiency import sufficiency_violations
+from pymgs.results.checker.services.calls import call_violations
+from pymgs.results.checker.services.products import product_violations
+from pymgs.results.checker.services.ramping import ramping_violations
+from pymgs.results.checker.services.reserves import reserve_violations
+from pymgs.results.checker.services.sufficiency import sufficiency_violations
 from pymgs.results.checker.tables import table_violations
 from pymgs.results.checker.violation import Violation
 from pymgs.results.schedule import Schedule
@@ -22,28 +27,38 @@ def _balance_violations(record: Record) -> Violations:
     if record.case.network is None:
         yield from record.excess("microgrid", "balance", np.abs(record.total("dispatch")))
     else:
-        from pymgs.results.checker.network import network_violations
+        from pymgs.results.checker.network.power_flow import network_violations
 
         yield from network_violations(record.schedule)
 
 
-_RULES = (
-    _balance_violations,
-    grid_violations,
-    feeder_violations,
-    neighbour_violations,
-    load_violations,
-    renewable_violations,
-    generator_violations,
-    storage_violations,
-    flexible_load_violations,
-    offer_violations,
-    provider_violations,
-    ramping_violations,
-    reserve_violations,
-    sufficiency_violations,
-    money_violations,
-)
+def _size_violations(record: Record) -> Violations:
+    """A schedule is that of fixed equipment, so the sizes must have been chosen."""
+    return (Violation(name, "size", None, 1.0) for name in record.case.open_sizes)
+
+
+RULES: dict[Callable[[Record], Violations], tuple[str, ...]] = {
+    _balance_violations: ("network", "uncertainty"),
+    _size_violations: (),
+    grid_violations: ("grid", "islanding", "market"),
+    feeder_violations: ("feeder",),
+    neighbour_violations: ("neighbour",),
+    load_violations: ("loads",),
+    renewable_violations: ("renewables",),
+    generator_violations: ("generators",),
+    storage_violations: ("storage",),
+    flexible_load_violations: ("flexible_loads",),
+    offer_violations: ("demand_response",),
+    heat_violations: ("heat",),
+    budget_violations: ("budgets",),
+    call_violations: ("ramping", "reserves", "products"),
+    ramping_violations: ("ramping",),
+    reserve_violations: ("reserves",),
+    sufficiency_violations: ("reserves",),
+    product_violations: ("products",),
+    money_violations: ("tariff", "risk"),
+}
+"""Each group of rules, in the order of the report, with the sections of the case that it answers for."""
 
 
 def schedule_violations(schedule: Schedule) -> list[Violation]:
@@ -51,4 +66,4 @@ def schedule_violations(schedule: Schedule) -> list[Violation]:
     if faults := list(table_violations(schedule)):
         return faults
     record = Record(schedule)
-    return [violation for rule in _RULES for violation in rule(record)]
+    return [violation for rule in RULES for violation in rule(record)]

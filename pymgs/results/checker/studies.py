@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import combinations
 
-from pymgs.results.checker.objective import MONEY_TOLERANCE, beyond
-from pymgs.results.checker.record import Violations
+from pymgs.results.checker.money.objective import beyond, objective_tolerance
+from pymgs.results.checker.record import Record, Violations
 from pymgs.results.checker.schedules import schedule_violations
+from pymgs.results.checker.tables import table_violations
+from pymgs.results.checker.tolerances import MONEY_TOLERANCE
 from pymgs.results.checker.violation import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.portfolio import Portfolio
@@ -23,8 +25,13 @@ def _undercut(looser: Schedule, tighter: Schedule) -> Violations:
     """A schedule that keeps more rules is also one that keeps fewer, so it cannot beat that one's bound."""
     # With a network, each bound is that of a linearisation of its own.
     share = 1e-3 if looser.case.network else 10 * MONEY_TOLERANCE
-    tolerance = share * max(1.0, abs(looser.objective), abs(tighter.objective))
-    return beyond("result", "lower_bound undercut", looser.lower_bound - tighter.objective, tolerance)
+    amount = looser.lower_bound - tighter.objective
+    tolerance = share * max(abs(looser.objective), abs(tighter.objective))
+    if amount > tolerance:
+        # Costs and revenues may cancel, and then the objective says nothing of the size of its rounding.
+        whole = [Record(schedule) for schedule in (looser, tighter) if not any(table_violations(schedule))]
+        tolerance += 10 * max(map(objective_tolerance, whole), default=0.0)
+    return beyond("result", "lower_bound undercut", amount, tolerance)
 
 
 def valuation_violations(valuation: Valuation) -> Violations:
@@ -34,8 +41,13 @@ def valuation_violations(valuation: Valuation) -> Violations:
     risk = valuation.base.case.risk
     # Paying for reserve is one more way to meet a cap on the CVaR, so there it may lower the objective.
     capped = risk is not None and risk.max_cvar_ratio is not None
-    if valuation.service in ("ramping", "feeder") or (valuation.service == "reserves" and not capped):
+    if valuation.service in ("ramping", "feeder", "budgets") or (
+        valuation.service == "reserves" and not capped
+    ):
         yield from _within("base", _undercut(valuation.base, valuation.with_service))
+    elif valuation.service == "products":
+        # Nothing need be sold, so here the base keeps the more rules.
+        yield from _within("with_service", _undercut(valuation.with_service, valuation.base))
 
 
 def curve_violations(curve: BidCurve) -> Violations:

@@ -23,28 +23,43 @@ class Layout:
     """Whether all scenarios have the same rows."""
 
 
-def _layouts(case: Case) -> dict[str, Layout]:
-    def names(*lists: tuple) -> list[str]:
-        return [component.name for components in lists for component in components]
+def _names(*lists: tuple) -> list[str]:
+    return [component.name for components in lists for component in components]
 
-    switched = names(case.generators, case.storage, case.flexible_loads)
-    powers = ["grid", *(["neighbour"] if case.neighbour else [])]
-    powers += switched + names(case.loads, case.renewables, case.demand_response)
-    holders = names(case.generators)
+
+def table_layouts(case: Case) -> dict[str, Layout]:
+    """The tables of a case's schedule, but for `scenarios` and the network's."""
+    committed = _names(case.generators, case.storage, case.flexible_loads)
+    powers = ["grid"] * (not case.is_island) + ["neighbour"] * bool(case.neighbour)
+    powers += committed + _names(case.loads, case.renewables, case.demand_response)
+    powers += _names(case.heat.heat_pumps) if case.heat else []
+    others = _names(case.products, case.heat.boilers if case.heat else ()) + ["tariff"] * bool(case.tariff)
     layouts = {
         "dispatch": Layout(powers),
-        "costs": Layout(powers),
-        "shed": Layout([load.name for load in case.loads if load.shed_cost is not None], names(case.loads)),
-        "commitment": Layout(switched, shared=True),
-        "stored_energy": Layout(names(case.storage)),
+        "costs": Layout(powers + others),
+        "shed": Layout([load.name for load in case.loads if load.shed_cost is not None], _names(case.loads)),
+        "commitment": Layout(committed, shared=True),
+        "stored_energy": Layout(_names(case.storage)),
         "planned_exchange": Layout(["grid"] if case.grid.commitment == "day_ahead" else [], shared=True),
-        "participation": Layout(optional=names(case.demand_response) if case.reserves else []),
+        "participation": Layout(optional=_names(case.demand_response) if case.reserves else []),
     }
-    holders += names(case.storage)
+    holders = _names(case.generators, case.storage)
     for direction in ("up", "down"):
         layouts[f"ramping_{direction}"] = Layout(optional=holders if case.ramping else [])
-        providers = ["grid", *holders, *names(case.demand_response)]
+        providers = ["grid", *holders, *_names(case.demand_response)]
         layouts[f"reserve_{direction}"] = Layout(optional=providers if case.reserves else [])
+        if case.products:
+            products = [product for product in case.products if product.direction in (direction, "both")]
+            pairs = [f"{each.name}: {name}" for each in products for name in holders if each.qualifies(name)]
+            layouts[f"backing_{direction}"] = Layout(optional=pairs)
+    if case.products:
+        layouts["sold"] = Layout(_names(case.products), shared=True)
+    if case.budgets:
+        layouts["budget_prices"] = Layout(_names(case.budgets), shared=True)
+    if heat := case.heat:
+        sources = [unit.name for unit in case.generators if unit.heat_ratio]
+        layouts["heat"] = Layout(sources + _names(heat.boilers, heat.heat_pumps, heat.tanks))
+        layouts["stored_heat"] = Layout(_names(heat.tanks))
     return layouts
 
 
@@ -52,7 +67,7 @@ def table_violations(schedule: Schedule) -> Iterator[Violation]:
     """Tables, rows, columns and numbers that are missing or out of place."""
     due = due_scenarios(schedule.case)
     yield from _scenario_violations(schedule.tables.get("scenarios"), due)
-    yield from layout_violations(schedule, _layouts(schedule.case), len(due))
+    yield from layout_violations(schedule, table_layouts(schedule.case), len(due))
 
 
 def layout_violations(schedule: Schedule, layouts: dict[str, Layout], scenarios: int) -> Iterator[Violation]:

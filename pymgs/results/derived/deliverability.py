@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from pymgs.case import Product, Ramping, Reserves
-from pymgs.results.checker.generators import generator_room, ramp
-from pymgs.results.checker.grid import line_room
+from pymgs.results.checker.equipment.generators import generator_room, ramp
+from pymgs.results.checker.equipment.grid import line_room
+from pymgs.results.checker.equipment.storage import storage_room
 from pymgs.results.checker.record import Array, Record
-from pymgs.results.checker.storage import storage_room
 from pymgs.results.derived.products import backing_columns
 from pymgs.results.schedule import Schedule
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pymgs.case import Sufficiency
 from pymgs.results.checker.record import Array, Record
-from pymgs.results.checker.sufficiency import Event, events, joint_deviation, shortfalls
+from pymgs.results.checker.services.sufficiency import Event, events, joint_deviation, shortfalls
 from pymgs.results.derived.causes import reserve_payments
 from pymgs.results.schedule import Schedule
 

@@ -88,7 +88,7 @@ def test_something_that_is_not_a_result():
 
 def test_the_checker_shares_no_code_with_the_model():
     imported = set()
-    for path in (ROOT / "pymgs" / "results" / "checker").glob("*.py"):
+    for path in (ROOT / "pymgs" / "results" / "checker").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 imported.add(node.module)

@@ -1,13 +1,13 @@
 """The power that is held for the utility."""
 
-from pymgs.case import Ramping
-from pymgs.results.checker.grid import line_room
+from pymgs.case import Product, Ramping
+from pymgs.results.checker.equipment.grid import line_room
 from pymgs.results.checker.record import Array, Record, Violations
 
 
-def directions(ramping: Ramping) -> tuple[str, ...]:
+def directions(service: Ramping | Product) -> tuple[str, ...]:
     """The directions in which the power is held."""
-    return ("up", "down") if ramping.direction == "both" else (ramping.direction,)
+    return ("up", "down") if service.direction == "both" else (service.direction,)
 
 
 def ramping_line_room(record: Record, direction: str) -> Array:

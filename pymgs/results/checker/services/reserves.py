@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pymgs.case import Reserves
-from pymgs.results.checker.loads import offer_steps
+from pymgs.results.checker.equipment.loads import offer_steps
 from pymgs.results.checker.record import Array, Record, Violations
 
 

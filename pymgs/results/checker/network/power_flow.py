@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymgs.case import Network
-from pymgs.results.checker.reactive import reactive_violations
+from pymgs.results.checker.network.reactive import reactive_violations
 from pymgs.results.checker.record import Array, Flags, Record, Violations
 from pymgs.results.checker.tables import Layout, layout_violations
 from pymgs.results.checker.violation import Violation
@@ -104,7 +104,8 @@ def _power_flow(record: Record, network: Network) -> _State:
         power[place[bus]] += (record.power(name) + 1j * record.column("reactive_power", name)).ravel()
     ohms = np.array([complex(line.r_ohm, line.x_ohm) for line in network.lines])
     # The trace of resistance settles how current divides in a loop of lines that have no impedance.
-    impedance = (ohms + 1e-9) / network.base_kv**2 / (1000 if case.power_unit == "kW" else 1)
+    trace = 1e-11 / (np.abs(power).max() or 1.0)
+    impedance = ohms / network.base_kv**2 / (1000 if case.power_unit == "kW" else 1) + trace
     starts, ends = ([place[getattr(line, end)] for line in network.lines] for end in ("from_bus", "to_bus"))
     one = sparse.identity(len(place), format="csr")
     across = (one[starts] - one[ends])[:, 1:]

@@ -1,14 +1,15 @@
-"""Storage: modes, powers and the energy that they move."""
+"""Storage: modes, powers and the state of charge."""
 
 import numpy as np
 
-from pymgs.case import Storage
+from pymgs.case import Storage, Tank
+from pymgs.results.checker.equipment.runs import minimum_time_violations
 from pymgs.results.checker.record import Array, Record, Violations
-from pymgs.results.checker.runs import short_runs
+from pymgs.results.checker.tolerances import FLOAT_TOLERANCE
 
 
 def energy_limits(record: Record, store: Storage) -> tuple[Array, Array]:
-    """The least and the most energy at the end of each step."""
+    """The minimum and the maximum state of charge, as energies, at the end of each step."""
     most = store.capacity if store.max_energy is None else store.max_energy
     return record.case.array(store.min_energy), record.case.array(most)
 
@@ -31,23 +32,37 @@ def _modes(record: Record, store: Storage) -> Violations:
         power, active = sign * record.power(name), mode == sign
         yield from record.excess(name, f"min_{verb}", least - power, active)
         yield from record.excess(name, f"max_{verb}", power - most, active)
-        yield from short_runs(record, name, f"min_{verb}_hours", active, hours)
+        yield from minimum_time_violations(record, name, f"min_{verb}_hours", active, hours)
 
 
 def _energy(record: Record, store: Storage) -> Violations:
-    name, energy = store.name, record.column("stored_energy", store.name)
-    initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
-    final = initial if store.final_energy is None else store.final_energy
-    power = record.power(name)
+    energy, power = record.column("stored_energy", store.name), record.power(store.name)
     inflow = np.where(power < 0, -power * store.charge_efficiency, -power / store.discharge_efficiency)
     least, most = energy_limits(record, store)
+    limits = {"min_energy": least - energy, "max_energy": energy - most}
+    tolerance = record.tolerance / store.discharge_efficiency
+    return state_of_charge_violations(record, store, energy, inflow, limits, tolerance)
+
+
+def state_of_charge_violations(
+    record: Record,
+    store: Storage | Tank,
+    energy: Array,
+    inflow: Array,
+    limits: dict[str, Array],
+    power_tolerance: float,
+) -> Violations:
+    """The energy balance of a store or a tank, and its floor at the end. `limits` has each rule's excess."""
+    initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
+    final = initial if store.final_energy is None else store.final_energy
+    before = np.roll(energy, 1, axis=1)
+    before[:, 0] = initial
+    due = before * (1 - store.self_discharge) ** record.hours + inflow * record.hours
+    tolerance = power_tolerance * max(1.0, record.hours) + FLOAT_TOLERANCE * np.abs(energy)
+    for rule, amount in {"energy balance": np.abs(energy - due), **limits}.items():
+        yield from record.excess(store.name, rule, amount, True, tolerance)
     last = np.arange(record.case.steps) == record.case.steps - 1
-    tolerance = record.tolerance * max(1.0, record.hours) / store.discharge_efficiency
-    change = np.diff(energy, axis=1, prepend=initial)
-    yield from record.excess(name, "energy balance", np.abs(change - inflow * record.hours), True, tolerance)
-    yield from record.excess(name, "min_energy", least - energy, True, tolerance)
-    yield from record.excess(name, "max_energy", energy - most, True, tolerance)
-    yield from record.excess(name, "final_energy", final - energy, last, tolerance)
+    yield from record.excess(store.name, "final_energy", final - energy, last, tolerance)
 
 
 def storage_room(record: Record, store: Storage, direction: str) -> tuple[Array, Array]:

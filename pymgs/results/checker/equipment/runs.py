@@ -1,16 +1,16 @@
-"""Least run times."""
+"""Minimum up and down times."""
 
 import numpy as np
 
 from pymgs.results.checker.record import Flags, Record, Violations
 
 
-def short_runs(
+def minimum_time_violations(
     record: Record,
     component: str,
     rule: str,
     active: Flags,
-    least_hours: float,
+    minimum_hours: float,
     hours_before: float | None = None,
     may_end: Flags | None = None,
 ) -> Violations:
@@ -26,5 +26,5 @@ def short_runs(
     if hours_before is not None:
         began = np.concatenate([[-hours_before], began])
     lacking = np.zeros(len(active))
-    lacking[ends] = least_hours - (ends * record.hours - began[: len(ends)])
+    lacking[ends] = minimum_hours - (ends * record.hours - began[: len(ends)])
     return record.excess(component, rule, lacking, True if may_end is None else ~may_end, tolerance=1e-7)

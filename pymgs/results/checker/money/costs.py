@@ -1,16 +1,28 @@
-"""What each column of the dispatch costs, from the case's prices alone."""
+"""What each column of `costs` must hold, from the case's prices alone."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from pymgs.case import Generator, Grid, Storage
-from pymgs.results.checker.generators import running
-from pymgs.results.checker.loads import offer_steps
+from pymgs.case import Generator, Grid, Storage, Tariff
+from pymgs.results.checker.equipment.generators import running
+from pymgs.results.checker.equipment.loads import offer_steps
+from pymgs.results.checker.money.bill import tariff_costs
 from pymgs.results.checker.record import Array, Record
+from pymgs.results.checker.tolerances import largest
 
 Charge = tuple[Array, Array | float]
 """A power by scenario and step, and its price per energy."""
+
+
+class Due(NamedTuple):
+    """One column of `costs`."""
+
+    money: Array
+    """By scenario and step."""
+    price: float
+    """The most that one more unit of power in one step could add to it."""
 
 
 def _cheapest_first(power: Array, widths: Iterable[Array | float]) -> Iterator[Array]:
@@ -63,21 +75,40 @@ def _charges(record: Record) -> Iterator[tuple[str, list[Charge]]]:
     for offer in case.demand_response:
         parts = _cheapest_first(record.power(offer.name), offer_steps(record, offer))
         yield offer.name, list(zip(parts, (case.array(step.price) for step in offer.steps), strict=True))
-    for free in (*case.renewables, *case.flexible_loads):
+    for boiler in case.heat.boilers if case.heat else ():
+        yield boiler.name, [(record.column("heat", boiler.name), case.array(boiler.energy_cost))]
+    for product in case.products:
+        yield product.name, [(record.column("sold", product.name), -case.array(product.price))]
+    for free in (*case.renewables, *case.flexible_loads, *(case.heat.heat_pumps if case.heat else ())):
         yield free.name, []
 
 
-def due_costs(record: Record) -> dict[str, tuple[Array, float]]:
-    """For each column of `costs`: the money by scenario and step, and the highest price that is in it."""
-    due = {}
-    for name, charges in _charges(record):
-        money = sum((power * price for power, price in charges), np.zeros(record.shape)) * record.hours
-        due[name] = money, max((float(np.abs(price).max()) for _, price in charges), default=0.0)
+def _priced(record: Record, charges: list[Charge]) -> Due:
+    money = sum((power * price for power, price in charges), np.zeros(record.shape))
+    return Due(money * record.hours, largest(price for _, price in charges) * record.hours)
+
+
+def _tariff(record: Record, tariff: Tariff) -> Due:
+    case, charges = record.case, list(_grid(record))
+    if case.market:
+        # The assigned energy is outside the objective, but is on the bill and counts towards its minimum.
+        charges.append(
+            (case.array(case.market.assigned_power) * record.available, case.array(case.grid.price))
+        )
+    energy = _priced(record, charges)
+    price = energy.price + largest(case.array(tier.price) for tier in tariff.energy_tiers) * record.hours
+    for charge in tariff.demand_charges:
+        price += largest(case.array(tier.price) for tier in charge.price_tiers)
+    return Due(tariff_costs(record, tariff, energy.money), price)
+
+
+def due_costs(record: Record) -> dict[str, Due]:
+    """Each column of `costs`, by name."""
+    due = {name: _priced(record, charges) for name, charges in _charges(record)}
     for unit in record.case.generators:
         on, was_on = running(record, unit)
-        money, price = due[unit.name]
-        due[unit.name] = (
-            money + on * unit.no_load_cost * record.hours + (on & ~was_on) * unit.start_cost,
-            price,
-        )
+        committed = on * unit.no_load_cost * record.hours + (on & ~was_on) * unit.start_cost
+        due[unit.name] = due[unit.name]._replace(money=due[unit.name].money + committed)
+    if record.case.tariff:
+        due["tariff"] = _tariff(record, record.case.tariff)
     return due

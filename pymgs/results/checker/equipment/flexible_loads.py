@@ -1,4 +1,4 @@
-"""Flexible loads: their windows on the local clock, their energy and their runs."""
+"""Flexible loads: their windows on the local clock, their energy and their minimum up times."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pymgs.case import Case, FlexibleLoad
+from pymgs.results.checker.equipment.runs import minimum_time_violations
 from pymgs.results.checker.record import Flags, Record, Violations
-from pymgs.results.checker.runs import short_runs
 from pymgs.results.checker.violation import Violation
 
 _DAY = pd.Timedelta(days=1)
@@ -73,7 +73,9 @@ def flexible_load_violations(record: Record) -> Violations:
         yield from record.excess(name, "max_power", drawn - load.max_power, on)
         yield from _energy(record, load, windows)
         may_end = _after_filled(windows, on)
-        yield from short_runs(record, name, "min_up_hours", on, load.min_up_hours, may_end=may_end)
+        yield from minimum_time_violations(
+            record, name, "min_up_hours", on, load.min_up_hours, may_end=may_end
+        )
 
 
 def _after_filled(windows: _Windows, on: Flags) -> Flags:

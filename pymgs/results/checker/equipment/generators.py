@@ -1,12 +1,12 @@
-"""Generators: limits, ramps, starts, stops and least runs."""
+"""Generators: limits, availability, ramps, start-up and shut-down limits, and minimum up and down times."""
 
 import math
 
 import numpy as np
 
 from pymgs.case import Generator
+from pymgs.results.checker.equipment.runs import minimum_time_violations
 from pymgs.results.checker.record import Array, Flags, Record, Violations
-from pymgs.results.checker.runs import short_runs
 
 
 def ramp(unit: Generator, direction: str) -> float:
@@ -29,11 +29,16 @@ def generator_violations(record: Record) -> Violations:
         yield from record.excess(name, "power while off", np.abs(output), ~on)
         yield from record.excess(name, "min_power", unit.min_power - output, on)
         yield from record.excess(name, "max_power", output - unit.max_power, on)
+        available, must_run = (record.case.array(flag) == 1 for flag in (unit.available, unit.must_run))
+        yield from record.excess(name, "available", on * record.hours, ~available, tolerance=0.0)
+        yield from record.excess(name, "must_run", ~on * record.hours, available & must_run, tolerance=0.0)
         yield from _ramps(record, unit)
         was_on = unit.initial is not None and unit.initial.running
         so_far = math.inf if unit.initial is None or unit.initial.hours is None else unit.initial.hours
-        yield from short_runs(record, name, "min_up_hours", on, unit.min_up_hours, so_far if was_on else None)
-        yield from short_runs(
+        yield from minimum_time_violations(
+            record, name, "min_up_hours", on, unit.min_up_hours, so_far if was_on else None
+        )
+        yield from minimum_time_violations(
             record, name, "min_down_hours", ~on, unit.min_down_hours, None if was_on else so_far
         )
 

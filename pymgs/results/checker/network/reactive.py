@@ -39,9 +39,9 @@ def _demands(record: Record) -> Iterator[tuple[str, Limit, Limit]]:
         for offer in case.demand_response:
             if offer.load == load.name:
                 yield offer.name, ratio * record.power(offer.name), ratio * record.power(offer.name)
-    for flexible in case.flexible_loads:
-        due = _per_real_power(flexible.power_factor) * record.power(flexible.name)
-        yield flexible.name, due, due
+    for drawing in (*case.flexible_loads, *(case.heat.heat_pumps if case.heat else ())):
+        due = _per_real_power(drawing.power_factor) * record.power(drawing.name)
+        yield drawing.name, due, due
 
 
 def _sources(record: Record) -> Iterator[tuple[str, Limit, Limit]]:

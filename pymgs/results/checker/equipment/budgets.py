@@ -1,0 +1,45 @@
+"""Limits on a sum over each period."""
+
+import numpy as np
+
+from pymgs.case import Budget
+from pymgs.results.checker.equipment.generators import running
+from pymgs.results.checker.equipment.heat import heat_tolerance
+from pymgs.results.checker.periods import periods_of
+from pymgs.results.checker.record import Array, Record, Violations
+
+_SUM_TOLERANCE = 1e-6
+
+
+def budget_violations(record: Record) -> Violations:
+    """The rules of `budgets`. An overrun is reported in its period's last step."""
+    for budget in record.case.budgets:
+        periods = periods_of(record.case, budget.period)
+        counted, rounding = np.zeros(record.shape), np.zeros(record.shape)
+        for name, series in budget.of.items():
+            weight, (amount, slack) = record.case.array(series), _counted(record, budget, name)
+            counted += weight * amount
+            rounding += weight * np.minimum(amount, slack)
+        used = periods.sums(counted)
+        used[:, 0] += budget.used
+        allowed = periods.sums(rounding) + _SUM_TOLERANCE * budget.at_most
+        over = periods.in_last_steps(used - budget.at_most)
+        yield from record.excess(budget.name, "at_most", over, True, periods.in_last_steps(allowed))
+        price = record.column("budget_prices", budget.name)[0]
+        slack = _SUM_TOLERANCE * float(np.abs(price).max())
+        change = np.abs(price - price[periods.first_steps][periods.of_step])
+        yield from record.excess(budget.name, "negative price", -price, True, slack)
+        yield from record.excess(budget.name, "one price a period", change, True, slack)
+
+
+def _counted(record: Record, budget: Budget, name: str) -> tuple[Array, float]:
+    """What a component spends of a budget in each step, before its weight, and how much may be rounding."""
+    case = record.case
+    if budget.measure != "energy":
+        on, was_on = running(record, next(unit for unit in case.generators if unit.name == name))
+        return (on * record.hours if budget.measure == "hours" else (on & ~was_on) * 1.0), 0.0
+    if case.heat and any(boiler.name == name for boiler in case.heat.boilers):
+        power, tolerance = record.column("heat", name), heat_tolerance(record, case.heat)
+    else:
+        power, tolerance = record.power(name), record.tolerance
+    return np.maximum(power, 0) * record.hours, tolerance * record.hours / 10

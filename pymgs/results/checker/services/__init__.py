@@ -1,0 +1,1 @@
+"""The rules of `ramping`, `reserves` and `products`. May import `equipment`, `record` and `periods`."""
