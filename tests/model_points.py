@@ -25,9 +25,11 @@ def lowest(program, cost, **options):
 def any_point(model, seed):
     """A schedule that is best at random prices, and so reaches the edges of what is allowed."""
     bounded = np.isfinite(model.program.upper - model.program.lower)
-    return lowest(
-        model.program, np.random.default_rng(seed).normal(size=len(bounded)) * bounded, mip_rel_gap=0.5
-    )
+    cost = np.random.default_rng(seed).normal(size=len(bounded)) * bounded
+    if (rough := lowest(model.program, cost, mip_rel_gap=0.5)) is None:
+        return None
+    # A MILP's point keeps its rows less closely than an LP's.
+    return lowest(programs.fixed(model.program, model.program.integer, rough), cost)
 
 
 def read(model, values, name):

@@ -17,6 +17,7 @@ FAILURES = {
     "surplus": "there was more power than could be used",
     "feeder": "the feeder's ramp limit was broken",
     "reserve": "the ramping or the reserves could not be held",
+    "budget": "a budget was overspent",
     "no_dispatch": "no dispatch existed, even with any load shed",
 }
 _QUANTILES = (0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0)

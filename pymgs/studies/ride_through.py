@@ -66,6 +66,8 @@ def ride_through(
     notes = [_ASSUMED]
     if case.network:
         notes.append("The network's losses and its limits on lines and voltages are left out.")
+    if case.budgets:
+        notes.append("The budgets do not limit what runs in an outage.")
     if case.islanding:
         notes.append("Each outage starts from a scenario that has its own outage from `islanding` as well.")
     share, delay = float(critical_share), float(start_hours)

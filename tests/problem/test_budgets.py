@@ -1,6 +1,7 @@
 """Budgets on cases that are worked by hand."""
 
 import pytest
+from network_cases import two_buses, unit
 from support import CASES
 
 import pymgs
@@ -90,3 +91,24 @@ def test_a_budget_that_only_a_minimum_up_time_breaks_is_explained():
     case = site({"of": {"gas": 100}, "at_most": 450}, [11, 5, 5], generators=[unit])
     with pytest.raises(InfeasibleError, match="At 2025-01-01 02:00 UTC, the budget cap is overspent by 150"):
         pymgs.schedule(case)
+
+
+def test_a_sweep_gives_the_cost_of_abatement_and_marks_a_cap_that_is_too_low():
+    case = site({"of": ["gas"], "at_most": 6}, demand=[11, 2, 2])
+    table = pymgs.sweep(case, "budgets.cap.at_most", [6, 3, 0.5]).table
+    assert table["status"].tolist() == ["optimal", "optimal", "infeasible"]
+    assert table["objective"].tolist()[:2] == pytest.approx([870 - 300, 870 - 30 - 140])
+
+
+def test_a_sample_that_needs_more_than_the_budget_fails_by_name():
+    schedule = pymgs.schedule(site({"of": ["gas"], "at_most": 3}, demand=11))
+    samples = pymgs.out_of_sample(schedule, 20, errors={"site": {"sigma": 0.02}}).table
+    assert set(samples["failure"]) == {"", "budget"}
+
+
+def test_the_import_that_counts_on_a_network_includes_the_losses():
+    budgets = [{"name": "cap", "of": ["grid"], "at_most": 3}]
+    schedule = pymgs.schedule(two_buses(generators=[unit()], budgets=budgets))
+    # 3 MW at 1 per unit lose 0.01 x 3 x 3 in the line.
+    assert schedule.dispatch.iloc[0][["grid", "gas"]].tolist() == pytest.approx([3, 2.09], abs=1e-3)
+    assert schedule.tables["budget_prices"]["cap"].tolist() == pytest.approx([50 * (1 - 0.06) - 10], rel=0.02)

@@ -5,6 +5,8 @@ import threading
 import numpy as np
 import pytest
 from model_points import built, read
+from network_cases import two_buses
+from random_bills import random_tariff_case
 from support import CASES
 
 import pymgs
@@ -83,3 +85,28 @@ def test_a_peak_that_a_search_left_too_high_is_taken_down():
     workers.close()
     assert read(model, least, "tariff/demand0_peak")[0] * problem.power_base == pytest.approx([4, 4])
     assert read(model, least, "grid/net")[0] * problem.power_base == pytest.approx([3, 4])
+
+
+@pytest.mark.parametrize("seed", [1, 5, 7])
+def test_a_search_that_stops_early_reports_the_bill_of_its_import(seed):
+    case = Case(**random_tariff_case(seed)).replace({"risk": None, "reserves": None})
+    schedule = pymgs.schedule(case, gap=0.2)
+    assert schedule.objective == pytest.approx(schedule.cost)
+
+
+def test_the_peak_on_a_network_includes_the_losses():
+    tariff = {"demand_charges": [{"name": "peak", "price": 100}], "energy_tiers": [{"price": 5}]}
+    # At 1 per unit, an import of g loses 0.01 g x g on its way to a load of 5.
+    imported = (1 - (1 - 4 * 0.01 * 5) ** 0.5) / 0.02
+    assert pymgs.schedule(two_buses(tariff=tariff)).objective == pytest.approx(115 * imported, rel=1e-5)
+
+
+def test_each_sample_is_billed_for_its_own_peak():
+    schedule = pymgs.schedule(site({"demand_charges": [{"name": "peak", "price": 100}]}, [5]))
+    plain = pymgs.schedule(schedule.case.replace({"tariff": None}))
+    billed, bare = (
+        pymgs.out_of_sample(one, 5, errors={"site": {"sigma": 0.1}}).table["cost"]
+        for one in (schedule, plain)
+    )
+    assert billed.tolist() == pytest.approx((11 * bare).tolist())
+    assert bare.nunique() == 5

@@ -56,13 +56,13 @@ class Job:
         values, objective, avoidable = search.values, search.upper, None
         if self.case.risk:
             values, objective, avoidable = with_least_cost_dispatch(self.problem, search, session.workers)
-        money = self.problem.money_base
-        lower, objective = min(search.lower, objective) * money, objective * money
-        avoidable = avoidable and avoidable * money
         reading = Reading(self.case, self.problem, search.model, values)
         if (least := with_least_bill(reading, values, session.workers)) is not values:
             values, objective = least, programs.objective(search.model.program, least)
             reading = Reading(self.case, self.problem, search.model, values)
+        money = self.problem.money_base
+        lower, objective = min(search.lower, objective) * money, objective * money
+        avoidable = avoidable and avoidable * money
         tables, notes = make_tables(reading), list(self.notes)
         if self.case.budgets:
             tables["budget_prices"], more_notes = budget_prices(reading, search, values)

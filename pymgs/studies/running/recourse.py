@@ -10,6 +10,7 @@ import numpy as np
 
 from pymgs.case import Case
 from pymgs.engines.contract import Model, Program, Task, Vector
+from pymgs.errors import InfeasibleError
 from pymgs.problem import Problem, make_problem
 from pymgs.problem.frame import Floats
 from pymgs.problem.protocol import Table
@@ -20,6 +21,7 @@ from pymgs.solving.searches.search import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
 from pymgs.studies.tables.reading import Reading, unit_of
 
+_GIVEN_UP = {"feeder": ("feeder",), "reserve": ("ramping", "reserves"), "budget": ("budgets",)}
 _NOISE = 1e-6
 """A power, in the problem's units, that is a solver's rounding."""
 _LAST_RESORT = 1e3
@@ -70,10 +72,10 @@ class Recourse:
         return outcome
 
     def _outcome(self, workers: Workers, case: Case) -> Outcome:
-        """Give up the feeder's limit, then what is held in reserve, and only then the balance of power."""
+        """Give up the feeder's limit, then the reserve, then the budgets, and only then the balance."""
         if reading := self._solve(workers, case):
             return _read(reading, "")
-        for failure, sections in (("feeder", ("feeder",)), ("reserve", ("ramping", "reserves"))):
+        for failure, sections in _GIVEN_UP.items():
             if any(getattr(case, section) for section in sections):
                 case = case.replace(dict.fromkeys(sections))
                 if reading := self._solve(workers, case):
@@ -90,7 +92,10 @@ class Recourse:
 
     def _solve(self, workers: Workers, case: Case, avoided: Mapping[str, float] = {}) -> Reading | None:
         """The dispatch, or None if there is none. `avoided` gives the sign of a penalty on some variables."""
-        problem = make_problem(case)
+        try:
+            problem = make_problem(case)
+        except InfeasibleError:
+            return None
         build = partial(workers.engine.build, stop=workers.stop)
         solve = partial(self._values, workers, problem, avoided)
         if problem.network:
