@@ -28,6 +28,7 @@ include("model.jl")
 
 include("solver/gc_safe.jl")
 include("solver/highs.jl")
+include("solver/simple_rounding.jl")
 include("solver/dive.jl")
 include("bridge/wire.jl")
 include("bridge/server.jl")

@@ -9,10 +9,10 @@ import uuid
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-import pymgs
 from pymgs.engines.contract import Engine
 from pymgs.errors import EngineError, PymgsError
 from pymgs.solving.cluster import remote
+from pymgs.version import VERSION
 
 Answer = TypeVar("Answer")
 
@@ -124,7 +124,7 @@ class Cluster:
 
         try:
             with contextlib.ExitStack() as stack:
-                arguments = pymgs.__version__, self._engine_name, call
+                arguments = VERSION, self._engine_name, call
                 future = self._client.submit(remote.entry_point(), *arguments, key=key)
                 stack.callback(future.release)
                 # Releasing the future ends this cleanly. Cancelling would hit others that share its request.

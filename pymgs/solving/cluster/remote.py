@@ -37,9 +37,9 @@ def entry_point() -> Callable[[str, str, bytes], Reply]:
 
         worker = get_worker()
         try:
-            import pymgs
-
-            if (found := getattr(pymgs, "__version__", "of no known version")) != version:
+            # The worker's own copy, which may be any release.
+            found = getattr(__import__("pymgs"), "__version__", "of no known version")
+            if found != version:
                 return "unfit", worker.address, f"has pymgs {found}. Install pymgs {version} on every worker."
             from pymgs.solving.cluster.remote import serve
         except ImportError as error:
