@@ -73,10 +73,18 @@ class Workers:
             return self.solve(brief, threading.Event())
         return solution
 
-    def polish(self, program: Program, values: Vector) -> Vector:
-        """The cheapest point with the same integers. A heuristic's point may overstate its own cost."""
-        solution = self.finish(Task(programs.fixed(program, program.integer, values)))
-        return solution.values if solution.values is not None and solution.status == "optimal" else values
+    def polish(self, program: Program, values: Vector) -> Vector | None:
+        """The cheapest point with the same integers, or None if they allow none once they are exactly whole.
+
+        A heuristic's point may overstate its own cost. And beside a huge coefficient, a binary that is
+        within HiGHS's tolerance of zero lets a unit run while it is off.
+        """
+        held = programs.fixed(program, program.integer, values)
+        solution = self.finish(Task(held))
+        if solution.values is not None and solution.status == "optimal":
+            return solution.values
+        values = values.clip(held.lower, held.upper)
+        return None if programs.broken_rows(program, values).any() else values
 
     def close(self) -> None:
         """Stop what is running, and wait for the threads."""

@@ -59,7 +59,7 @@ def schedule(
 
         session.state = state
         while not (search.within(gap) or search.infeasible or session.stop.is_set()):
-            if search.stalled and may_stall:
+            if not search.can_narrow(may_stall):
                 break
             search.advance(gap)
         return job.schedule(session, "optimal" if search.within(gap) else session.stopped_as or "stalled")

@@ -108,7 +108,7 @@ class _Point:
             search.advance(gap)
         if search.within(gap):
             return "optimal"
-        stalled = search.stalled and session.settings.time_limit is None and gap > 0
+        stalled = not search.can_narrow(may_stall=session.settings.time_limit is None and gap > 0)
         ended = stalled or search.infeasible or session.stop.is_set()
         return (session.stopped_as or "stalled") if ended else None
 

@@ -12,12 +12,13 @@ import pymgs
 from pymgs.engines.choice import choose_engine
 from pymgs.engines.contract import Task
 from pymgs.problem import make_problem
-from pymgs.solving.bounds.lagrangian import Prices
+from pymgs.solving.bounds.lagrangian import Lagrangian
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.presolve import shrink
 from pymgs.solving.matrix.timeline import Span, Timeline
-from pymgs.solving.schedules.windows import Effort, dive
+from pymgs.solving.schedules.windows import dive
 from pymgs.solving.searches.blocks import BlockSearch
+from pymgs.solving.tasks import Effort
 from pymgs.solving.workers import Workers
 
 
@@ -48,7 +49,7 @@ def test_the_bounds_hold_the_optimum_in_every_round_and_meet_at_it(seed, workers
     except pymgs.InfeasibleError:
         assert optimum is None
         return
-    # At this scale every least run and window crosses a cut.
+    # At this scale every minimum up time and window crosses a cut.
     search = BlockSearch(model, workers, case.steps, reach=2, margin=1)
     while not (search.within(0.0) or search.infeasible):
         search.advance(0.0)
@@ -63,19 +64,19 @@ def test_the_bounds_hold_the_optimum_in_every_round_and_meet_at_it(seed, workers
 
 
 @pytest.mark.parametrize("seed", range(20, 28))
-def test_any_prices_give_a_true_bound(seed, workers):
+def test_any_duals_give_a_true_bound(seed, workers):
     case, optimum = next(found for attempt in range(50) if (found := drawn(seed + 100 * attempt, 9))[1])
     model = workers.build(make_problem(case, money_base=1.0))
     timeline = Timeline(model, case.steps)
-    prices = Prices(timeline, np.random.default_rng(seed).normal(0, 3, len(timeline.row_last)))
+    lagrangian = Lagrangian(timeline, np.random.default_rng(seed).normal(0, 3, len(timeline.row_last)))
     best = workers.run(lambda: workers.solve(Task(timeline.program, {"mip_rel_gap": 0.0}))).values
-    losses = prices.losses(best)
-    assert losses.min() > -1e-4
-    assert prices.floor + losses.sum() == pytest.approx(optimum, abs=slack(optimum))
+    slackness = lagrangian.slackness(best)
+    assert slackness.min() > -1e-4
+    assert lagrangian.bound + slackness.sum() == pytest.approx(optimum, abs=slack(optimum))
     for span in (Span(0, 4), Span(4, 6), Span(6, 9)):
-        piece = prices.priced(span, timeline.widened(span, 1))
+        piece = lagrangian.subproblem(span, timeline.widened(span, 1))
         gain = workers.run(lambda piece=piece: workers.solve(Task(piece))).bound
-        assert -1e-4 <= gain <= losses[span.start : span.end].sum() + slack(optimum)
+        assert -1e-4 <= gain <= slackness[span.start : span.end].sum() + slack(optimum)
 
 
 @pytest.mark.parametrize("seed", range(30, 42))
@@ -91,7 +92,7 @@ def test_a_dive_with_enough_probes_is_exact(seed, workers):
 
 
 @pytest.mark.parametrize("seed", range(50, 62))
-def test_shrinking_keeps_the_optimum_and_the_verdict(seed, workers):
+def test_presolve_keeps_the_optimum_and_the_verdict(seed, workers):
     case, _ = next(found for attempt in range(50) if (found := drawn(seed + 100 * attempt, 8))[1])
     program, random = workers.build(make_problem(case, money_base=1.0)).program, np.random.default_rng(seed)
 

@@ -1,12 +1,13 @@
-"""The bound that any prices on the rows prove, and where a schedule's gap to it lies.
+"""The Lagrangian bound that any duals prove, and where in time a schedule's gap to it lies.
 
-For prices y and reduced costs d = c − Aᵀy, the cost of any schedule x is
+For duals y and reduced costs d = c − Aᵀy, the cost of any schedule x is
 
-    floor + Σ over columns of d × (x − the bound that d favours)
+    bound + Σ over columns of d × (x − the limit that d favours)
           + Σ over rows of y × (Ax − the limit that y favours).
 
-No term of the two sums is negative, so `floor` is a lower bound whatever the prices are. Each term belongs
-to one step. A proven least value for the terms of each of several spans that do not overlap adds to it.
+These are the terms of complementary slackness. None is negative, so `bound` holds whatever the duals are.
+Each term belongs to one step, and a step's terms are its *slackness*. A proven least slackness in each of
+several spans that do not overlap adds to the bound.
 """
 
 from dataclasses import replace
@@ -18,31 +19,42 @@ from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span, Timeline
 
 
-class Prices:
-    """One set of prices on a timeline's rows."""
+def dual_terms(program: Program, duals: Vector) -> tuple[Vector, Vector, Vector, Vector]:
+    """Duals of the right sign, their reduced costs, and what each row and each column adds to the bound."""
+    limit = np.where(duals > 0, program.row_lower, program.row_upper)
+    # A dual may have the wrong sign within the solver's tolerance.
+    duals, limit = (np.where(np.isfinite(limit), numbers, 0.0) for numbers in (duals, limit))
+    reduced = program.cost - programs.row_prices(program, duals)
+    favoured = np.where(reduced > 0, program.lower, np.where(reduced < 0, program.upper, 0.0))
+    return duals, reduced, duals * limit, reduced * favoured
+
+
+class Lagrangian:
+    """One set of duals on a timeline's rows. Linking columns have no term here, but a master problem's."""
 
     def __init__(self, timeline: Timeline, duals: Vector) -> None:
-        program, self.timeline = timeline.program, timeline
-        limit = np.where(duals > 0, program.row_lower, program.row_upper)
-        # A dual may have the wrong sign within the solver's tolerance.
-        self.duals = np.where(np.isfinite(limit), duals, 0.0)
-        self.reduced = program.cost - programs.row_prices(program, self.duals)
-        self._row_floor = self.duals * np.where(np.isfinite(limit), limit, 0.0)
-        self._column_floor = self.reduced * np.where(self.reduced > 0, program.lower, program.upper)
-        self.floor = float(self._row_floor.sum() + self._column_floor.sum())
+        self.timeline = timeline
+        self.duals, self.reduced, self._of_rows, self._of_columns = dual_terms(timeline.program, duals)
+        self._of_columns[timeline.first_link :] = 0.0
+        self.bound = float(self._of_rows.sum() + self._of_columns.sum())
 
-    def losses(self, values: Vector) -> Vector:
-        """For each step, what a schedule's terms add to the floor."""
-        rows = self.duals * programs.activity(self.timeline.program, values) - self._row_floor
-        return self.timeline.by_step(self.reduced * values - self._column_floor, rows)
+    def bound_in(self, span: Span) -> float:
+        """What a span's rows and columns add to the bound."""
+        rows, columns = self.timeline.rows(span), self.timeline.columns(span)
+        return float(self._of_rows[rows].sum() + self._of_columns[columns].sum())
 
-    def priced(self, span: Span, reach: Span) -> Program:
-        """The program that minimises a span's terms, under the rows of a reach that holds the span."""
+    def slackness(self, values: Vector) -> Vector:
+        """For each step, what a schedule's terms add to the bound."""
+        rows = self.duals * programs.activity(self.timeline.program, values) - self._of_rows
+        return self.timeline.by_step(self.reduced * values - self._of_columns, rows)
+
+    def subproblem(self, span: Span, reach: Span) -> Program:
+        """The program that minimises a span's slackness, under the rows of a reach that holds the span."""
         timeline = self.timeline
         program, rows = timeline.alone(reach)
         own_rows = (timeline.row_last[rows] >= span.start) & (timeline.row_last[rows] < span.end)
         cost = programs.row_prices(program, self.duals[rows] * own_rows)
         own, first = timeline.columns(span), timeline.columns(reach).start
         cost[own.start - first : own.stop - first] += self.reduced[own]
-        floor = self._column_floor[own].sum() + self._row_floor[rows[own_rows]].sum()
-        return replace(program, cost=np.where(np.abs(cost) < 1e-11, 0.0, cost), offset=-float(floor))
+        bound = self._of_columns[own].sum() + self._of_rows[rows[own_rows]].sum()
+        return replace(program, cost=np.where(np.abs(cost) < 1e-11, 0.0, cost), offset=-float(bound))

@@ -1,19 +1,28 @@
-"""Solving pieces at the relaxation's prices. Each raises the bound, and may propose a better schedule."""
+"""Solving pieces' Lagrangian subproblems. Each raises the bound, and may propose a better schedule."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pymgs.engines.contract import Solution, Vector
-from pymgs.solving.bounds.lagrangian import Prices
+from pymgs.engines.contract import Program, Solution, Vector
+from pymgs.solving.bounds.lagrangian import Lagrangian
 from pymgs.solving.bounds.pieces import GROWTH, Piece
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span
-from pymgs.solving.schedules.windows import Effort, branch_and_cut, dive, in_waves, near
+from pymgs.solving.schedules.windows import branch_and_cut, dive, in_waves, near
+from pymgs.solving.tasks import Effort
 from pymgs.solving.workers import Workers
 
 _PROBES = 80
 _NODES = 60
+
+
+class Box(NamedTuple):
+    """Limits on all linking columns. What is proven within a box holds only there."""
+
+    lower: Vector
+    upper: Vector
 
 
 @dataclass(frozen=True)
@@ -28,11 +37,13 @@ class _Proposal:
 
 
 class Proving:
-    """One round. It changes the schedule `point` in place, and leaves a share `slack` of a loss unproven."""
+    """One round. It changes the schedule `point` in place, and stops each MILP at a relative `mip_gap`."""
 
-    def __init__(self, prices: Prices, workers: Workers, point: Vector, reach: int, slack: float) -> None:
-        self.prices, self.timeline, self.workers = prices, prices.timeline, workers
-        self.point, self.reach, self.slack = point, reach, slack
+    def __init__(
+        self, lagrangian: Lagrangian, workers: Workers, point: Vector, reach: int, mip_gap: float
+    ) -> None:
+        self.lagrangian, self.timeline, self.workers = lagrangian, lagrangian.timeline, workers
+        self.point, self.reach, self.mip_gap = point, reach, mip_gap
         self._work: list[int] = []
 
     @property
@@ -40,44 +51,70 @@ class Proving:
         """The simplex iterations so far."""
         return sum(self._work)
 
-    def solve(self, pieces: list[Piece]) -> list[Piece]:
-        """The pieces with what is now proven of them."""
-        answers = self.workers.map(self._bound, pieces)
+    def solve(self, jobs: list[tuple[Piece, Box]]) -> list[Piece]:
+        """The pieces with what is now proven of them, each with the linking columns in its box."""
+        answers = self.workers.map(lambda job: self._bound(*job), jobs)
         proposals = [proposal for _, proposal in answers if proposal]
         in_waves(self.timeline, self.workers, proposals, self._take_in)
         return [piece for piece, _ in answers]
 
-    def _bound(self, piece: Piece) -> tuple[Piece, _Proposal | None]:
-        timeline, span, more = self.timeline, piece.span, GROWTH**piece.tries
+    def _bound(self, piece: Piece, box: Box) -> tuple[Piece, _Proposal | None]:
+        timeline, span = self.timeline, piece.span
         # The rows just outside cost nothing, and stop the piece assuming the impossible of its neighbours.
         outer = timeline.widened(span, (self.reach + 1) // 2)
-        program, now = self.prices.priced(span, outer), self.point[timeline.columns(outer)]
-        loss = programs.objective(program, now)
-        solution = self._count(dive(self.workers, program, Effort(_PROBES * more, 0.0, self.slack), now))
-        if solution.status == "stopped" and solution.values is not None:
-            effort = Effort(_NODES * more, 0.0, self.slack)
-            closer = self._count(branch_and_cut(self.workers, program, effort, solution.values))
-            if closer.values is not None:
-                solution = replace(closer, bound=max(closer.bound, solution.bound))
+        program, columns = self.lagrangian.subproblem(span, outer), timeline.columns_and_links(outer)
+        is_link, step, now = (
+            columns >= timeline.first_link,
+            timeline.column_step[columns],
+            self.point[columns],
+        )
+        links = columns[is_link] - timeline.first_link
+        program.lower[is_link], program.upper[is_link] = box.lower[links], box.upper[links]
+        program = replace(program, integer=program.integer & ~is_link)
+        slackness, start = programs.objective(program, now), now.clip(program.lower, program.upper)
+        solution = self._solve(program, None if programs.broken_rows(program, start).any() else start, piece)
         if solution.values is None:
-            return replace(piece, found=loss, tries=piece.tries + 1), None
+            # With no point in the box, the schedule's own slackness is all that a bound is needed for.
+            bound = min(solution.bound if solution.status == "stopped" else np.inf, 1e3 * (slackness + 1))
+            return replace(
+                piece, bound=max(piece.bound, bound), incumbent=slackness, tries=piece.tries + 1
+            ), None
 
-        found = min(programs.objective(program, solution.values), loss)
-        step = timeline.column_step[timeline.columns(outer)]
+        found = programs.objective(program, solution.values)
         differs = program.integer * np.abs(solution.values - now)
         early = differs[step < span.start + self.reach].sum() + 0.1
         late = differs[step >= span.end - self.reach].sum() + 0.1
-        tries = piece.tries + (piece.found is not None or solution.status != "optimal")
         proven = Piece(
-            span, max(piece.gain, min(solution.bound, found)), found, tries, early / (early + late)
+            span,
+            bound=max(piece.bound, min(solution.bound, found)),
+            incumbent=found,
+            tries=piece.tries + (piece.incumbent is not None or solution.status != "optimal"),
+            share_at_start=early / (early + late),
+            links=tuple(zip(links.tolist(), solution.values[is_link].tolist(), strict=True)),
         )
-        if loss - found <= 1e-7 + 0.5 * self.slack * loss:
+        if slackness - found <= 1e-7 + 0.5 * self.mip_gap * slackness:
             return proven, None
         own = solution.values[(step >= span.start) & (step < span.end)]
-        return proven, _Proposal(span, own, loss - found, timeline.widened(span, 2 * self.reach), piece.tries)
+        wider = timeline.widened(span, 2 * self.reach)
+        return proven, _Proposal(span, own, slackness - found, wider, piece.tries)
+
+    def _solve(self, program: Program, start: Vector | None, piece: Piece) -> Solution:
+        """A dive closes most pieces, and HiGHS's MILP solver takes over for the rest."""
+        more, many_units = GROWTH**piece.tries, self.timeline.has_many_units
+        solution = Solution("stopped", start)
+        if not many_units:
+            solution = self._count(
+                dive(self.workers, program, Effort(_PROBES * more, 0.0, self.mip_gap), start)
+            )
+        if solution.status == "stopped" or (solution.status == "infeasible" and start is None):
+            effort = Effort(_NODES * more, 0.0, self.mip_gap, many_units)
+            closer = self._count(branch_and_cut(self.workers, program, effort, solution.values))
+            if closer.values is not None or solution.values is None:
+                solution = replace(closer, bound=max(closer.bound, solution.bound))
+        return solution
 
     def _take_in(self, proposal: _Proposal) -> None:
-        """Try the proposal's switches as they are, and then with those near its ends left open."""
+        """Try the proposal's binaries as they are, and then with those near its ends left open."""
         timeline, piece, span = self.timeline, proposal.piece, proposal.span
         columns, program = timeline.columns(span), timeline.within(span, self.point)
         now, step = self.point[columns], timeline.column_step[columns]
@@ -87,8 +124,8 @@ class Proving:
         at_seam = (piece.start > 0) & (step < piece.start + self.reach)
         at_seam |= (piece.end < timeline.steps) & (step >= piece.end - self.reach)
         best = programs.objective(program, now)
-        enough = best - (1 - self.slack) * proposal.saving + 1e-7
-        effort = Effort(_PROBES * GROWTH**proposal.tries, self.slack * proposal.saving)
+        enough = best - (1 - self.mip_gap) * proposal.saving + 1e-7
+        effort = Effort(_PROBES * GROWTH**proposal.tries, self.mip_gap * proposal.saving)
         for free in (np.zeros_like(at_seam), at_seam & near(timeline, span, differs, 2 * self.reach)):
             held = programs.fixed(program, program.integer & ~free, wished)
             values = self._count(dive(self.workers, held, effort)).values

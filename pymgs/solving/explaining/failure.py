@@ -6,7 +6,7 @@ from dataclasses import replace
 from pymgs.engines.contract import Task
 from pymgs.solving.explaining.rules import Rules
 from pymgs.solving.matrix.timeline import Span
-from pymgs.solving.searches.search import QUICK_OPTIONS
+from pymgs.solving.tasks import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
 
 _FIRST_HOURS = 240

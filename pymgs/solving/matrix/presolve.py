@@ -1,7 +1,7 @@
-"""Taking out of a window what its held switches have already settled.
+"""Taking out of a window what its held binaries have already settled.
 
 Each probe of a dive costs in proportion to the whole LP. HiGHS's own presolve cannot be used here, since it
-does not keep the switches that the dive will branch on.
+does not keep the binaries that the dive will branch on.
 """
 
 from dataclasses import dataclass, replace

@@ -43,6 +43,11 @@ def fractional(program: Program, values: Vector) -> Mask:
     return program.integer & (np.abs(values - np.round(values)) > TOLERANCE)
 
 
+def snapped(program: Program, values: Vector) -> Vector:
+    """A point with its nearly whole integers made whole. Beside a huge coefficient, that can break a row."""
+    return np.where(program.integer & ~fractional(program, values), np.round(values), values)
+
+
 def objective(program: Program, values: Vector) -> float:
     """The cost of a point."""
     # A dot product would wake the threads of BLAS, whose sum also depends on their number.
@@ -96,6 +101,29 @@ def with_row_range(program: Program, rows: slice) -> Program:
         entry_column=program.entry_column[entries],
         entry_value=program.entry_value[entries],
     )
+
+
+def with_entries_held(program: Program, held: Mask, values: Vector) -> Program:
+    """The program with some entries moved into the rows' limits, and without the rows that this empties."""
+    given = row_sums(program, np.where(held, program.entry_value * values[program.entry_column], 0.0))
+    lengths = row_sums(program, ~held).astype(np.int32)
+    kept = lengths > 0
+    return replace(
+        program,
+        row_lower=(program.row_lower - given)[kept],
+        row_upper=(program.row_upper - given)[kept],
+        row_start=np.append(0, np.cumsum(lengths[kept])).astype(np.int32),
+        entry_column=program.entry_column[~held],
+        entry_value=program.entry_value[~held],
+    )
+
+
+def restricted(program: Program, free: Mask, values: Vector) -> Program:
+    """A restriction: only some columns, with all others held at a point."""
+    part = with_entries_held(program, ~free[program.entry_column], values)
+    cost, lower, upper, integer = column_fields(program, free)
+    entry_column = (np.cumsum(free, dtype=np.int32) - 1)[part.entry_column]
+    return replace(part, cost=cost, lower=lower, upper=upper, integer=integer, entry_column=entry_column)
 
 
 def without_columns(program: Program, columns: Mask) -> Program:

@@ -1,6 +1,8 @@
 """A model sorted by time, from which spans of steps are cut."""
 
+import copy
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,9 @@ from numpy.typing import NDArray
 
 from pymgs.engines.contract import Indices, Mask, Model, Program, Vector
 from pymgs.solving.matrix import programs
+
+Places = NDArray[np.intp]
+_MANY_UNITS = 12
 
 
 class Span(NamedTuple):
@@ -22,32 +27,61 @@ class Span(NamedTuple):
         return self.end - self.start
 
 
-class Timeline:
-    """Columns in the order of their steps, and rows in the order of their latest column's step."""
+def column_steps(model: Model, steps: int) -> tuple[Indices, Indices]:
+    """The first and the last step in which each column stands. One that no variable names spans them all."""
+    # The last place takes the writes of the column -1.
+    size = len(model.program.cost) + 1
+    first, last = np.full(size, steps, np.int32), np.full(size, -1, np.int32)
+    for columns in model.variables.values():
+        step = np.tile(np.arange(steps, dtype=np.int32), len(columns))
+        np.minimum.at(first, columns.ravel(), step)
+        np.maximum.at(last, columns.ravel(), step)
+    unnamed = last < 0
+    first[unnamed], last[unnamed] = 0, steps - 1
+    return first[:-1], last[:-1]
 
-    def __init__(self, model: Model, steps: int, row_steps: Indices | None = None) -> None:
-        """`row_steps` are the steps at which the rows count as ending, if later than their columns show."""
+
+def row_steps(program: Program, step: Indices, ignored: Mask) -> tuple[Indices, Indices]:
+    """The first and the last step of each row's columns. With none that count, they are 0 and -1."""
+    starts, filled = program.row_start[:-1], np.diff(program.row_start) > 0
+    entry_columns = np.append(program.entry_column, np.int32(-1))
+    ends = []
+    for neutral, extreme in ((np.iinfo(np.int32).max, np.minimum), (-1, np.maximum)):
+        counted = np.append(np.where(ignored, np.int32(neutral), step), np.int32(neutral))
+        ends.append(extreme.reduceat(counted[entry_columns], starts))
+    last = np.where(filled, ends[1], np.int32(-1))
+    return np.where(last >= 0, ends[0], np.int32(0)), last
+
+
+class Timeline:
+    """Columns in the order of their steps, and rows in the order of their latest column's step.
+
+    Linking columns, such as a month's peak, belong to no step and come last.
+    """
+
+    def __init__(
+        self, model: Model, steps: int, row_ends: Indices | None = None, linking: Mask | None = None
+    ) -> None:
+        """`row_ends` are the steps at which the rows count as ending, if later than their columns show."""
         whole, self.steps = model.program, steps
-        # The last place takes the writes of the column -1.
-        step, kind = np.zeros(len(whole.cost) + 1, np.int32), np.zeros(len(whole.cost) + 1, np.int32)
+        linking = np.zeros(len(whole.cost), bool) if linking is None else linking
+        step = np.where(linking, np.int32(steps), column_steps(model, steps)[1])
+        owner = np.zeros(len(whole.cost) + 1, np.int32)
         owners: dict[str, int] = {}
         for name, columns in model.variables.items():
-            step[columns] = np.arange(steps)
-            kind[columns] = owners.setdefault(name.split("/")[0], len(owners))
-        self.column_order = np.argsort(step[:-1], kind="stable")
-        self.column_step, self.column_owner = step[self.column_order], kind[self.column_order]
+            owner[columns] = owners.setdefault(name.split("/")[0], len(owners))
+        self.column_order = np.argsort(step, kind="stable")
+        self.column_step, self.column_owner = step[self.column_order], owner[self.column_order]
         place = np.empty(len(whole.cost), np.int32)
         place[self.column_order] = np.arange(len(place))
 
-        lengths, entry_step = np.diff(whole.row_start), np.append(step[whole.entry_column], np.int32(0))
-        last = np.maximum.reduceat(entry_step, whole.row_start[:-1]) * (lengths > 0)
-        entry_step[-1] = steps
-        first = np.minimum.reduceat(entry_step, whole.row_start[:-1]) * (lengths > 0)
-        if row_steps is not None:
-            first, last = np.where(lengths > 0, first, row_steps), np.maximum(last, row_steps)
+        first, last = row_steps(whole, step, linking)
+        if row_ends is not None:
+            first, last = np.where(last >= 0, first, row_ends), np.maximum(last, row_ends)
+        last = last.clip(0)
         self.row_order = np.argsort(last, kind="stable")
         self.row_first, self.row_last = first[self.row_order], last[self.row_order]
-        lengths = lengths[self.row_order]
+        lengths = np.diff(whole.row_start)[self.row_order]
         row_start = np.append(0, np.cumsum(lengths)).astype(np.int32)
         entries = np.repeat(whole.row_start[self.row_order] - row_start[:-1], lengths)
         entries += np.arange(len(entries), dtype=np.int32)
@@ -60,15 +94,27 @@ class Timeline:
             whole.entry_value[entries],
         )
 
+        committed = self.program.integer & (self.program.cost != 0)
+        self.has_many_units = len(np.unique(self.column_owner[committed])) > _MANY_UNITS
+        """Whether choosing which units run is a knapsack problem of its own in each step."""
+
         edges = np.arange(steps + 1)
         self._first_column = np.searchsorted(self.column_step, edges)
         self._first_row = np.searchsorted(self.row_last, edges)
+        self.first_link = int(self._first_column[-1])
+        """The place of the first linking column, which is also the number of the others."""
         earliest = np.append(np.minimum.accumulate(self.row_first[::-1])[::-1], steps)
         self.earliest = np.minimum(earliest[self._first_row], edges)
         """For each step, the earliest step that a row ties to it or to any later one."""
         opened = np.bincount(self.row_first + 1, minlength=steps + 1)
         self.crossings = np.cumsum(opened - np.bincount(self.row_last + 1, minlength=steps + 1))
         """For each step, how many rows a cut just before it would cross."""
+
+    def at_cost(self, cost: Vector) -> "Timeline":
+        """The same timeline with another objective. The matrix is not copied."""
+        other = copy.copy(self)
+        other.program = replace(self.program, cost=cost)
+        return other
 
     def columns(self, span: Span) -> slice:
         """The columns of a span."""
@@ -78,45 +124,61 @@ class Timeline:
         """The rows that end in a span."""
         return slice(self._first_row[span.start], self._first_row[span.end])
 
+    def links(self, span: Span) -> Places:
+        """The linking columns in the rows that end in a span."""
+        rows, starts = self.rows(span), self.program.row_start
+        columns = self.program.entry_column[starts[rows.start] : starts[rows.stop]]
+        return np.unique(columns[columns >= self.first_link]).astype(np.intp)
+
+    def columns_and_links(self, span: Span) -> Places:
+        """The columns of the program that `alone` gives."""
+        columns = self.columns(span)
+        return np.append(np.arange(columns.start, columns.stop), self.links(span))
+
     def widened(self, span: Span, steps: int) -> Span:
         """A span with more steps at both ends, as far as the horizon goes."""
         return Span(max(span.start - steps, 0), min(span.end + steps, self.steps))
+
+    def split(self, span: Span, length: int) -> list[Span]:
+        """A span in parts of about one length, each cut where few rows cross."""
+        count, reach, cuts = max(round(span.length / length), 1), length // 20, []
+        for number in range(1, count):
+            step = span.start + span.length * number // count
+            near = np.arange(step - reach, step + reach + 1)
+            cuts.append(int(near[np.lexsort((np.abs(near - step), self.crossings[near]))[0]]))
+        return [Span(*ends) for ends in pairwise((span.start, *cuts, span.end))]
 
     def apart(self, one: Span, other: Span) -> bool:
         """Whether no row holds columns of both spans, so that they can be changed at the same time."""
         early, late = sorted((one, other))
         return bool(self.earliest[late.start] >= early.end)
 
-    def alone(self, span: Span) -> tuple[Program, NDArray[np.intp]]:
-        """A relaxation: a span's columns and the rows that lie wholly in it. Also which rows those are."""
-        rows = self.rows(span)
+    def alone(self, span: Span) -> tuple[Program, Places]:
+        """A relaxation: a span's columns, a copy of its links, and the rows that lie wholly in it.
+
+        Also which rows those are.
+        """
+        rows, columns = self.rows(span), self.columns_and_links(span)
         inside = self.row_first[rows] >= span.start
-        part = programs.with_rows(self._part(span, rows), inside)
-        part = replace(part, entry_column=part.entry_column - np.int32(self.columns(span).start))
-        return part, rows.start + np.flatnonzero(inside)
+        part = programs.with_rows(self._part(columns, rows), inside)
+        entry_column = part.entry_column - np.int32(self.columns(span).start)
+        linked = np.flatnonzero(part.entry_column >= self.first_link)
+        entry_column[linked] = np.searchsorted(columns, part.entry_column[linked])
+        return replace(part, entry_column=entry_column), rows.start + np.flatnonzero(inside)
 
     def within(self, span: Span, values: Vector) -> Program:
         """A restriction: a span's columns, with all others held at a point."""
         columns = self.columns(span)
         reach = int(np.searchsorted(self.earliest, span.end))
-        part = self._part(span, self.rows(Span(span.start, max(min(reach, self.steps), span.end))))
+        part = self._part(columns, self.rows(Span(span.start, max(min(reach, self.steps), span.end))))
         inside = (part.entry_column >= columns.start) & (part.entry_column < columns.stop)
-        held = programs.row_sums(part, np.where(inside, 0.0, part.entry_value * values[part.entry_column]))
-        lengths = programs.row_sums(part, inside).astype(np.int32)
-        kept = lengths > 0
-        return replace(
-            part,
-            row_lower=(part.row_lower - held)[kept],
-            row_upper=(part.row_upper - held)[kept],
-            row_start=np.append(0, np.cumsum(lengths[kept])).astype(np.int32),
-            entry_column=part.entry_column[inside] - np.int32(columns.start),
-            entry_value=part.entry_value[inside],
-        )
+        part = programs.with_entries_held(part, ~inside, values)
+        return replace(part, entry_column=part.entry_column - np.int32(columns.start))
 
     def by_step(self, columns: Vector | Mask, rows: Vector | Mask) -> Vector:
-        """Add up a number for each column and one for each row, step by step."""
-        of_columns = np.bincount(self.column_step, columns, self.steps).astype(float, copy=False)
-        return of_columns + np.bincount(self.row_last, rows, self.steps)
+        """Add up a number for each column and one for each row, step by step. Links are left out."""
+        of_columns = np.bincount(self.column_step, columns, self.steps)[: self.steps]
+        return of_columns.astype(float, copy=False) + np.bincount(self.row_last, rows, self.steps)
 
     def unsorted(self, values: Vector) -> Vector:
         """A point in the model's own order of columns."""
@@ -130,8 +192,8 @@ class Timeline:
         original[self.row_order] = numbers
         return original
 
-    def _part(self, span: Span, rows: slice) -> Program:
-        """A span's columns and some rows, whose entries still count the whole model's columns."""
-        cost, lower, upper, integer = programs.column_fields(self.program, self.columns(span))
+    def _part(self, columns: slice | Places, rows: slice) -> Program:
+        """Some columns and some rows, whose entries still count the whole model's columns."""
+        cost, lower, upper, integer = programs.column_fields(self.program, columns)
         part = programs.with_row_range(self.program, rows)
         return replace(part, cost=cost, lower=lower, upper=upper, integer=integer)

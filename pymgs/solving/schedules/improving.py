@@ -7,7 +7,8 @@ import numpy as np
 from pymgs.engines.contract import Vector
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span, Timeline
-from pymgs.solving.schedules.windows import Effort, dive, in_waves
+from pymgs.solving.schedules.windows import dive, in_waves
+from pymgs.solving.tasks import Effort
 from pymgs.solving.workers import Workers
 
 _PROBES = 100
@@ -26,7 +27,7 @@ class Improving:
 
     def __init__(self, timeline: Timeline, workers: Workers, length: int) -> None:
         self.timeline, self.workers, self.length = timeline, workers, length
-        self._hope = np.ones(timeline.steps)
+        self._chance = np.ones(timeline.steps)
         self._rounds = 0
 
     def run(self, point: Vector, gaps: Vector, wanted: float) -> int:
@@ -35,11 +36,11 @@ class Improving:
         self._rounds += 1
         shift = 1 + int(self._rounds * _GOLDEN % 1 * self.length)
         edges = np.concatenate([[0], np.arange(shift, timeline.steps, self.length), [timeline.steps]])
-        promise = np.add.reduceat(gaps * self._hope, edges[:-1])
-        order = np.argsort(-promise, kind="stable")
-        count = np.searchsorted(np.cumsum(promise[order]), 4 * wanted).clip(_FEWEST, _MOST)
+        expected = np.add.reduceat(gaps * self._chance, edges[:-1])
+        order = np.argsort(-expected, kind="stable")
+        count = np.searchsorted(np.cumsum(expected[order]), 4 * wanted).clip(_FEWEST, _MOST)
         windows = [
-            _Window(Span(int(edges[i]), int(edges[i + 1]))) for i in order[:count] if promise[i] > 1e-7
+            _Window(Span(int(edges[i]), int(edges[i + 1]))) for i in order[:count] if expected[i] > 1e-7
         ]
 
         def improve(window: _Window) -> None:
@@ -52,7 +53,7 @@ class Improving:
                 saving = programs.objective(program, now) - programs.objective(program, solution.values)
                 if saving > 1e-7:
                     point[columns] = solution.values
-            self._hope[steps] *= 0.7 if saving > 0.1 * gaps[steps].sum() else 0.35
+            self._chance[steps] *= 0.7 if saving > 0.1 * gaps[steps].sum() else 0.35
 
         in_waves(timeline, self.workers, windows, improve)
         return sum(work)

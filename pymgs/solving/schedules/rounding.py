@@ -1,23 +1,25 @@
 """From a point that is nearly a schedule, such as the relaxation's, to a schedule.
 
-Most of a relaxation's switches are already whole. Only the steps around the others need a MILP, and there
+Most of a relaxation's binaries are already whole. Only the steps around the others need a MILP, and there
 the components that are whole keep their states, which leaves very little to search.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from pymgs.engines.contract import Mask, Vector
-from pymgs.solving.bounds.relaxation import InfeasibleSpanError, StoppedError, linear_task
+from pymgs.engines.contract import Mask, Program, Solution, Vector
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span, Timeline
-from pymgs.solving.schedules.windows import Effort, branch_and_cut, dive, in_waves, near
+from pymgs.solving.schedules.windows import branch_and_cut, dive, in_waves, near
+from pymgs.solving.tasks import Effort, InfeasibleSpanError, StoppedError, UndecidedError, linear_task
 from pymgs.solving.workers import Workers
 
 _CORE_REACHES = 2
 _PROBES = 40
 _CHAIN = 30
+_WIDEST_LINKED_REACHES = 60
 
 
 @dataclass(frozen=True)
@@ -45,21 +47,29 @@ class _Chain:
 
 
 class Rounding:
-    """Changes `values` in place. `reach` is how many steps away a change is expected to be felt."""
+    """Changes `values` in place. `reach` is how many steps away a change is expected to be felt.
 
-    def __init__(self, timeline: Timeline, workers: Workers, values: Vector, reach: int) -> None:
+    Linking columns move only where a window has no schedule otherwise. `linked` has their costs and rows too.
+    """
+
+    def __init__(
+        self, timeline: Timeline, workers: Workers, values: Vector, reach: int, linked: Program | None = None
+    ) -> None:
         self.timeline, self.workers, self.values, self.reach = timeline, workers, values, reach
+        self._linked = linked if timeline.first_link < len(values) else None
+        self._held_back: list[_Try] = []
         self._unsettled = np.zeros(timeline.steps, bool)
 
-    def join(self, cuts: tuple[int, ...]) -> None:
-        """Make the blocks of a relaxation agree across their cuts. The point stays fractional."""
-        spans = [self.timeline.widened(Span(cut, cut), 3 * self.reach) for cut in cuts]
+    def join(self, seams: tuple[int, ...]) -> None:
+        """Make the blocks of a relaxation agree across their seams. The point stays fractional."""
+        spans = [self.timeline.widened(Span(seam, seam), 3 * self.reach) for seam in seams]
         in_waves(self.timeline, self.workers, [_Try(span, span) for span in spans], self._join)
 
     def settle(self, allowed: float) -> None:
-        """Make every switch whole and keep every row, giving away about `allowed` at most for speed."""
+        """Make every binary whole and keep every row, giving away about `allowed` at most for speed."""
         timeline, program = self.timeline, self.timeline.program
         in_waves(timeline, self.workers, self._chains(), self._settle_long_row)
+        self.values[:] = programs.snapped(program, self.values)
         broken = programs.broken_rows(program, self.values)
         if (broken & (np.diff(program.row_start) == 0)).any():
             raise InfeasibleSpanError
@@ -68,9 +78,12 @@ class Rounding:
         effort = Effort(_PROBES, allowed / max(len(cores), 1))
         tries = [_Try(core, timeline.widened(core, self.reach)) for core in cores]
         in_waves(timeline, self.workers, tries, lambda attempt: self._settle(attempt, effort))
+        # A linking column touches every window, so these cannot run side by side.
+        for attempt in sorted(self._held_back, key=lambda attempt: attempt.span):
+            self.workers.run(partial(self._settle_with_links, attempt, effort))
 
     def _chains(self) -> list[_Chain]:
-        """The equations that no window would hold, such as a day's energy, whose switches are not whole.
+        """The equations that no window would hold, such as a day's energy, whose binaries are not whole.
 
         Within a window such a total cannot be moved from one hour to another, so they are settled first.
         """
@@ -97,17 +110,17 @@ class Rounding:
     def _settle_long_row(self, chain: _Chain) -> _Chain | None:
         timeline, span = self.timeline, chain.span
         columns = timeline.columns(span)
-        now, switches = self.values[columns], timeline.program.integer[columns]
-        fractional = switches & (np.abs(now - np.round(now)) > programs.TOLERANCE)
+        now, binaries = self.values[columns], timeline.program.integer[columns]
+        fractional = binaries & (np.abs(now - np.round(now)) > programs.TOLERANCE)
         owner = timeline.column_owner[columns]
         own = owner == chain.owner
         # The last row leaves no fractions behind it, where the next chain may be done already.
         due = own & (timeline.column_step[columns] < (chain.rows[0] if chain.rows[1:] else span).end)
         if (fractional & due).any():
-            program = replace(timeline.within(span, self.values), integer=switches & due)
+            program = replace(timeline.within(span, self.values), integer=binaries & due)
             # The grid can mostly make up the difference by itself, which leaves a far smaller LP.
-            rigid = np.isin(owner, owner[switches]) & ~own
-            for held in (rigid, switches & ~own & ~near(timeline, span, fractional, self.reach // 2)):
+            rigid = np.isin(owner, owner[binaries]) & ~own
+            for held in (rigid, binaries & ~own & ~near(timeline, span, fractional, self.reach // 2)):
                 values = dive(self.workers, programs.fixed(program, held, now), Effort(1, 0.0)).values
                 if values is not None:
                     self.values[columns] = values
@@ -131,38 +144,68 @@ class Rounding:
             return None
         solution = self.workers.solve(linear_task(program))
         if solution.values is None:
-            return self._wider(attempt, solution.status == "infeasible")
+            return None if self._linked else self._wider(attempt, solution.status == "infeasible")
         self.values[columns] = solution.values
         return None
 
     def _settle(self, attempt: _Try, effort: Effort) -> _Try | None:
         timeline, (core, span) = self.timeline, (attempt.core, attempt.span)
         columns, program = timeline.columns(span), timeline.within(span, self.values)
-        now, step = self.values[columns], timeline.column_step[columns]
-        # Steps that another core will settle stay fractional, as a cheap look ahead.
-        left = self._unsettled[step] & ((step < core.start) | (step >= core.end))
+        now, left = programs.snapped(program, self.values[columns]), self._left(attempt, columns)
         fractional = programs.fractional(program, now)
-        needs_work = (fractional & ~left).any() or programs.broken_rows(program, now).any()
-        if needs_work:
+        if (fractional & ~left).any() or programs.broken_rows(program, now).any():
             if attempt.failures == 0 and fractional.any():
                 program = programs.fixed(
                     program, program.integer & ~near(timeline, span, fractional, self.reach), now
                 )
-            program = replace(program, integer=program.integer & ~left)
-            solution = dive(self.workers, program, effort)
-            if solution.values is None and solution.status == "stopped":
-                solution = branch_and_cut(
-                    self.workers, program, replace(effort, nodes=50 * 4**attempt.failures)
-                )
-                if solution.values is not None:
-                    solution = replace(solution, values=self.workers.polish(program, solution.values))
+            solution = self._solve(replace(program, integer=program.integer & ~left), attempt, effort)
             if solution.values is None:
                 if attempt.failures == 0 and not self.workers.stop.is_set():
                     return replace(attempt, failures=1)
+                if self._linked and attempt.failures > 1:
+                    self._held_back.append(attempt)
+                    return None
                 return self._wider(attempt, solution.status == "infeasible")
-            self.values[columns] = solution.values
+            now = solution.values
+        self.values[columns] = now
         self._unsettled[core.start : core.end] = False
         return None
+
+    def _settle_with_links(self, attempt: _Try, effort: Effort) -> None:
+        timeline, linked = self.timeline, self._linked
+        assert linked
+        while attempt.span.length <= _WIDEST_LINKED_REACHES * self.reach:
+            free = np.arange(len(self.values)) >= timeline.first_link
+            free[timeline.columns(attempt.span)] = True
+            program = programs.restricted(linked, free, self.values)
+            program = replace(program, integer=program.integer & ~self._left(attempt, free))
+            solution = self._branch_and_cut(program, attempt, effort)
+            if solution.values is not None:
+                self.values[free] = solution.values
+                self._unsettled[slice(*attempt.core)] = False
+                return
+            whole = attempt.span.length == timeline.steps
+            attempt = self._wider(attempt, solution.status == "infeasible")
+            if whole:
+                break
+        raise UndecidedError
+
+    def _left(self, attempt: _Try, columns: slice | Mask) -> Mask:
+        """The columns in steps that another core will settle. They stay fractional, as a cheap look ahead."""
+        step, core = self.timeline.column_step[columns], attempt.core
+        return np.append(self._unsettled, False)[step] & ((step < core.start) | (step >= core.end))
+
+    def _solve(self, program: Program, attempt: _Try, effort: Effort) -> Solution:
+        solution = dive(self.workers, program, effort)
+        if solution.values is None and solution.status == "stopped":
+            return self._branch_and_cut(program, attempt, effort)
+        return solution
+
+    def _branch_and_cut(self, program: Program, attempt: _Try, effort: Effort) -> Solution:
+        solution = branch_and_cut(self.workers, program, replace(effort, nodes=50 * 4**attempt.failures))
+        if solution.values is None:
+            return solution
+        return replace(solution, values=self.workers.polish(program, solution.values))
 
     def _wider(self, attempt: _Try, infeasible: bool) -> _Try:
         """The next try, unless these steps have no schedule whatever their neighbours do."""

@@ -2,16 +2,15 @@
 
 from bisect import bisect, insort
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol, TypeVar
 
 import numpy as np
 
 from pymgs.engines.contract import Dive, Mask, Program, Solution, Task, Vector
-from pymgs.solving.bounds.relaxation import linear_task
 from pymgs.solving.matrix.presolve import shrink
 from pymgs.solving.matrix.timeline import Span, Timeline
-from pymgs.solving.searches.search import QUICK_OPTIONS
+from pymgs.solving.tasks import Effort, linear_task
 from pymgs.solving.workers import Workers
 
 
@@ -26,20 +25,6 @@ class Window(Protocol):
 Job = TypeVar("Job", bound=Window)
 _COST_OF_CUTS = 7
 """With its cuts and propagation, an iteration of the MILP solver takes as long as this many of a dive."""
-
-
-@dataclass(frozen=True)
-class Effort:
-    """How hard HiGHS tries on a small MILP."""
-
-    nodes: int
-    absolute_gap: float
-    relative_gap: float = 0.0
-
-    def task(self, program: Program, start: Vector | None = None) -> Task:
-        """The task of solving a program with this effort."""
-        limits = {"mip_rel_gap": self.relative_gap, "mip_abs_gap": max(self.absolute_gap, 1e-7)}
-        return Task(program, QUICK_OPTIONS | limits | {"mip_max_nodes": min(self.nodes, 2**30)}, start)
 
 
 def in_waves(
@@ -87,6 +72,6 @@ def dive(workers: Workers, program: Program, effort: Effort, start: Vector | Non
 def branch_and_cut(
     workers: Workers, program: Program, effort: Effort, start: Vector | None = None
 ) -> Solution:
-    """Solve a window with HiGHS's MILP solver."""
-    solution = workers.solve(effort.task(program, start))
+    """Solve a window with HiGHS's MILP solver. Its binaries are whole only within HiGHS's tolerance."""
+    solution = workers.solve_surely(effort.task(program, start))
     return replace(solution, work=_COST_OF_CUTS * solution.work)

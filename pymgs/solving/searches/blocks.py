@@ -7,47 +7,39 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pymgs.engines.contract import Model, Vector
-from pymgs.solving.bounds.lagrangian import Prices
-from pymgs.solving.bounds.pieces import Piece, choose, split, step_gaps
-from pymgs.solving.bounds.proving import Proving
-from pymgs.solving.bounds.relaxation import InfeasibleSpanError, StoppedError, relax
+from pymgs.solving.bounds.lagrangian import Lagrangian
+from pymgs.solving.bounds.narrowing import Narrowing
+from pymgs.solving.bounds.pieces import Piece
+from pymgs.solving.bounds.relaxation import relax
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Timeline
-from pymgs.solving.schedules.improving import Improving
 from pymgs.solving.schedules.rounding import Rounding
 from pymgs.solving.searches.search import Search
+from pymgs.solving.searches.stalling import StallWatch
+from pymgs.solving.tasks import InfeasibleSpanError, StoppedError
 from pymgs.solving.workers import Workers
 
-_STINT = 1200
-"""The simplex iterations, for each reach of the horizon, over which progress is judged."""
-_SHORTEST_STINT = 500_000
 _MOST_TOUCHED = 0.3
-"""With ramping in more of the horizon than this, the prices without it are of little use."""
+"""With ramping in more of the horizon than this, the duals without it are of little use."""
 
 
 @dataclass(frozen=True)
 class _Legacy:
     """What the search without ramping had found, at one moment."""
 
-    prices: Prices
+    lagrangian: Lagrangian
     pieces: list[Piece]
     values: Vector
 
 
 class BlockSearch(Search):
-    """`reach` is how many steps away a decision is expected to be felt, and `margin` how many a price is."""
+    """`reach` is how many steps away a decision is expected to be felt, and `margin` how many a dual is."""
 
     def __init__(self, model: Model, workers: Workers, steps: int, reach: int, margin: int) -> None:
         super().__init__(model, workers)
         self.timeline, self.reach, self.margin = Timeline(model, steps), reach, margin
-        self.prices: Prices | None = None
-        self.pieces: list[Piece] = []
-        self.work = 0
-        self._point = np.zeros(0)
-        self._improving = Improving(self.timeline, workers, 2 * reach)
-        self._pay = {"improve": math.inf, "prove": math.inf}
-        self._stint = (0, math.inf)
-        """The work and the gap at which the current stint began."""
+        self.narrowing: Narrowing | None = None
+        self._watch = StallWatch(steps, reach)
         self._legacy: _Legacy | None = None
         self._inherited = (math.nan, math.nan)
         ramping_rows = self.timeline.row_order >= model.rows_before_ramping
@@ -57,7 +49,7 @@ class BlockSearch(Search):
     @property
     def stage(self) -> str:
         """What the search is doing, in a few words."""
-        return "Solving the relaxation" if self.prices is None else super().stage
+        return "Solving the relaxation" if self.narrowing is None else super().stage
 
     def follows(self, base: Search) -> bool:
         """With ramping in few hours, the rest of the horizon is proven once, without it."""
@@ -69,8 +61,8 @@ class BlockSearch(Search):
         super().learn_from(looser)
         if not (isinstance(looser, BlockSearch) and self.follows(looser)):
             return
-        if looser.prices and looser.values is not None and (looser.lower, looser.upper) != self._inherited:
-            self._legacy = _Legacy(looser.prices, list(looser.pieces), looser.values)
+        if looser.narrowing and looser.values is not None and (looser.lower, looser.upper) != self._inherited:
+            self._legacy = _Legacy(looser.narrowing.lagrangian, list(looser.narrowing.pieces), looser.values)
             self._inherited = looser.lower, looser.upper
 
     def advance(self, relative_gap: float, allowed: float = 0.0) -> None:
@@ -81,85 +73,53 @@ class BlockSearch(Search):
             with contextlib.suppress(StoppedError):
                 if self._legacy:
                     self._inherit(self._legacy)
-                elif self.prices is None:
+                elif self.narrowing is None:
                     self._relax()
                 elif self.values is None:
-                    Rounding(self.timeline, self.workers, self._point, self.reach).settle(allowed)
-                    self._publish(self.prices)
+                    Rounding(self.timeline, self.workers, self.narrowing.point, self.reach).settle(allowed)
+                    self._publish(self.narrowing, 0, allowed)
                 else:
-                    self._narrow(self.prices, allowed)
+                    self._publish(self.narrowing, self.narrowing.advance(allowed), allowed)
         except InfeasibleSpanError:
             self.infeasible = True
 
     def _relax(self) -> None:
         relaxation = relax(self.timeline, self.margin, self.workers)
-        prices = Prices(self.timeline, relaxation.duals)
-        self.lower = max(self.lower, prices.floor)
+        lagrangian = Lagrangian(self.timeline, relaxation.duals)
+        self.lower = max(self.lower, lagrangian.bound)
         if self.values is None:
-            self._point = relaxation.values
-            Rounding(self.timeline, self.workers, self._point, self.reach).join(relaxation.cuts)
-        self.prices = prices
+            point = relaxation.values
+            Rounding(self.timeline, self.workers, point, self.reach).join(relaxation.seams)
+        else:
+            point = self.values[self.timeline.column_order]
+        self.narrowing = Narrowing(lagrangian, self.workers, point, self.reach)
 
     def _inherit(self, legacy: _Legacy) -> None:
-        """Take over the prices, the proof and the schedule, and mend the hours that ramping touches."""
+        """Take over the duals, the proof and the schedule, and mend the hours that ramping touches."""
         timeline, self._legacy = self.timeline, None
         duals, values = np.zeros(len(timeline.row_order)), np.zeros(len(timeline.column_order))
-        duals[: self.model.rows_before_ramping] = legacy.prices.timeline.unsorted_rows(legacy.prices.duals)
-        values[: len(legacy.values)] = legacy.values
+        inherited = legacy.lagrangian.timeline.unsorted_rows(legacy.lagrangian.duals)
+        duals[: len(inherited)], values[: len(legacy.values)] = inherited, legacy.values
         point = values[timeline.column_order]
         Rounding(timeline, self.workers, point, self.reach).settle(0.0)
-        self.prices, self._point = Prices(timeline, duals[timeline.row_order]), point
-        self.pieces = [
-            replace(piece, found=None) if self._touched[slice(*piece.span)].any() else piece
-            for piece in legacy.pieces
-        ]
-        self._pay = {"prove": math.inf, "improve": 0.0}
-        self._publish(self.prices)
+        lagrangian = Lagrangian(timeline, duals[timeline.row_order])
+        self.narrowing = Narrowing(lagrangian, self.workers, point, self.reach)
+        self.narrowing.take_over(
+            [
+                replace(piece, incumbent=None) if self._touched[slice(*piece.span)].any() else piece
+                for piece in legacy.pieces
+            ]
+        )
+        self._publish(self.narrowing, 0, 0.0)
 
-    def _narrow(self, prices: Prices, allowed: float) -> None:
-        """Improve the schedule or prove more of it, whichever paid better when it was last done."""
-        before, losses = self.gap, prices.losses(self._point)
-        move = max(self._pay, key=lambda name: self._pay[name])
-        if move == "improve":
-            work = self._improving.run(self._point, step_gaps(self.pieces, losses), self.gap - allowed)
-        else:
-            work = self._prove(prices, losses, allowed)
-        self._publish(prices)
-        # The slight bonus lets proof win every tie, since only proof is sure to close the gap.
-        self._pay[move] = (before - self.gap + 1e-6 * (move == "prove")) / (work + 1)
-        self.work += work
-        self._judge_progress(allowed)
-
-    def _prove(self, prices: Prices, losses: Vector, allowed: float) -> int:
-        pieces = self.pieces or split(self.timeline, losses, self.reach)
-        noise = 1e-6 + 1e-10 * abs(self.upper) / len(pieces)
-        # The first round is a sample, since on a hard case improving pays better for a long while.
-        wanted = min(1.2 * (self.gap - allowed), math.inf if self.pieces else 0.1 * self.gap)
-        pieces, chosen = choose(pieces, losses, wanted, noise)
-        # The slowest start first, so that the workers finish together.
-        chosen.sort(key=lambda place: -losses[slice(*pieces[place].span)].sum())
-        slack = min(0.3 * allowed / max(self.upper - prices.floor, noise), 0.2)
-        proving = Proving(prices, self.workers, self._point, self.reach, slack)
-        for place, piece in zip(chosen, proving.solve([pieces[place] for place in chosen]), strict=True):
-            pieces[place] = piece
-        self.pieces, self.solved = pieces, not chosen
-        return proving.work + 100 * len(chosen)
-
-    def _judge_progress(self, allowed: float) -> None:
-        """A stint that took little off the gap ends the search, unless three more like it would be enough."""
-        work, gap = self._stint
-        if self.work - work >= max(_STINT * self.timeline.steps / self.reach, _SHORTEST_STINT):
-            left = self.gap / gap if gap else 0.0
-            self.stalled = left > 0.65 and self.gap * left**3 > allowed
-            self._stint = self.work, self.gap
-
-    def _publish(self, prices: Prices) -> None:
-        self.lower = max(self.lower, prices.floor + sum(piece.gain for piece in self.pieces))
-        if (cost := programs.objective(self.timeline.program, self._point)) < self.upper:
-            self.values, self.upper = self.timeline.unsorted(self._point), cost
-        if math.isinf(self._stint[1]):
-            self._stint = self.work, self.gap
+    def _publish(self, narrowing: Narrowing, work: int, allowed: float) -> None:
+        self.lower = max(self.lower, narrowing.lagrangian.bound + narrowing.proven)
+        if (cost := programs.objective(self.timeline.program, narrowing.point)) < self.upper:
+            self.values, self.upper = self.timeline.unsorted(narrowing.point), cost
+        self._watch.record(work, self.gap, allowed)
+        self.exhausted, self.stalled = narrowing.exhausted, self._watch.stalled
 
     def _adopt(self, values: Vector) -> None:
         super()._adopt(values)
-        self._point = values[self.timeline.column_order]
+        if self.narrowing:
+            self.narrowing.point = values[self.timeline.column_order]

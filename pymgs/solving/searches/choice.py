@@ -4,16 +4,20 @@ import math
 
 from pymgs.engines.contract import Model
 from pymgs.problem import Problem
+from pymgs.solving.matrix.linking import find_linking
 from pymgs.solving.searches.blocks import BlockSearch
 from pymgs.solving.searches.scenarios import ScenarioSearch
-from pymgs.solving.searches.search import QUICK_OPTIONS, Search
-from pymgs.solving.searches.whole import Options, WholeSearch
+from pymgs.solving.searches.search import Search
+from pymgs.solving.searches.whole import WholeSearch
+from pymgs.solving.tasks import QUICK_OPTIONS, Options
 from pymgs.solving.workers import Workers
 
 _LONGEST_WHOLE_STEPS = 72
 _MOST_QUICK_ROWS = 3000
 _REACH_HOURS = 8
 _MARGIN_HOURS = 30
+_LONGEST_LOCAL_HOURS = 49
+"""A column or a row that spans more than two days ties the blocks together."""
 _DENSE_ROWS: Options = QUICK_OPTIONS | {
     "presolve_rule_off": 1 << 14,
     "mip_allow_cut_separation_at_nodes": False,
@@ -31,7 +35,16 @@ def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
         if slow and not problem.network:
             return ScenarioSearch(problem, model, workers)
         return WholeSearch(model, workers, _DENSE_ROWS if problem.network else None)
-    return BlockSearch(model, workers, problem.steps, reach, max(_memory(problem), 3 * reach))
+    margin, period = (
+        max(_memory(problem), 3 * reach),
+        max(math.ceil(_LONGEST_LOCAL_HOURS / problem.step_hours), 2 * reach),
+    )
+    if linking := find_linking(model, problem.steps, period, max(period, margin)):
+        # SciPy takes a while to load, and only this search needs it.
+        from pymgs.solving.searches.linked import LinkedSearch
+
+        return LinkedSearch(model, workers, linking, problem.steps, reach, margin)
+    return BlockSearch(model, workers, problem.steps, reach, margin)
 
 
 def _memory(problem: Problem) -> int:

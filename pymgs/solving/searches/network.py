@@ -96,7 +96,7 @@ class NetworkSearch(Search):
         if found is None or self.workers.stop.is_set() or self.within(relative_gap) or self.gap <= allowed:
             return
         if not straight and (found.verdict.sound or self._rounds >= _MOST_ROUNDS):
-            self.solved, self.stalled = inner.within(0.0), inner.stalled
+            self.exhausted, self.stalled = inner.within(0.0) or inner.exhausted, inner.stalled
         elif straight and inner.stalled and self._sound and inner.gap > self.gap / 2:
             # It is the commitment that is hard to prove, and curved losses would only be slower.
             self._settle(found, reopen=False)
@@ -184,13 +184,15 @@ class NetworkSearch(Search):
 
     def _solve(self, model: Model, relative_gap: float = 1e-6) -> Vector | None:
         search = choose_search(self.latest.problem, model, self.workers)
-        while not (search.values is not None or search.infeasible or self.workers.stop.is_set()):
+        while not (
+            search.values is not None or search.infeasible or search.exhausted or self.workers.stop.is_set()
+        ):
             search.advance(relative_gap)
         return search.values
 
 
 def _held(model: Model, states: Vector) -> Model:
-    """The model with its commitment fixed. The switches that only keep costs exact stay free."""
+    """The model with its commitment fixed. The binaries that only keep costs exact stay free."""
     program, values = model.program, np.zeros(len(model.money))
     values[program.integer] = states
     return replace(model, program=programs.fixed(program, program.integer & ~model.exact_cost, values))

@@ -15,8 +15,8 @@ from pymgs.problem import Problem
 from pymgs.problem.averaging import averaged
 from pymgs.problem.components.risk import Risk
 from pymgs.solving.matrix import programs
-from pymgs.solving.searches.search import QUICK_OPTIONS
 from pymgs.solving.searches.whole import FIRST_NODES, WholeSearch
+from pymgs.solving.tasks import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
 
 _CLOSEST_SMALL_GAP = 0.001

@@ -7,17 +7,8 @@ from pymgs.engines.contract import Model, Vector
 from pymgs.solving.matrix import programs
 from pymgs.solving.workers import Workers
 
-QUICK_OPTIONS: dict[str, bool | int | float | str] = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_find_analytic_centre": False,
-    "mip_pscost_minreliable": 0,
-}
-"""On small MILPs, these parts of HiGHS cost more than they save."""
+_NOISE, _TYPICAL_COST = 1e-5, 100.0
+"""A gap within this share of the objective, and of one step's typical cost, may be the solver's rounding."""
 
 
 class Search(ABC):
@@ -35,8 +26,8 @@ class Search(ABC):
         self.values: Vector | None = None
         """The best schedule, in the model's own order of columns."""
         self.infeasible = False
-        self.solved = False
-        """Whether the gap is as closed as the solver's tolerances allow."""
+        self.exhausted = False
+        """Whether no round can narrow the gap any more."""
         self.stalled = False
         """Whether more rounds are unlikely to repay their cost."""
 
@@ -59,7 +50,17 @@ class Search(ABC):
         """Whether the best schedule is proven to be within this share of the optimum."""
         if self.values is None:
             return False
-        return self.solved or self.gap <= max(relative_gap, 1e-9) * abs(self.upper) + 1e-7
+        if self.exhausted and self.gap <= _NOISE * (abs(self.upper) + _TYPICAL_COST):
+            return True
+        return self.gap <= max(relative_gap, 1e-9) * abs(self.upper) + 1e-7
+
+    def can_narrow(self, may_stall: bool) -> bool:
+        """Whether another round is worth doing."""
+        return not (self.exhausted or (self.stalled and may_stall))
+
+    def row_prices(self) -> Vector | None:
+        """Lagrangian multipliers of the rows that span a long period, where the search has found them."""
+        return None
 
     def follows(self, base: "Search") -> bool:
         """Whether it takes over the proof of the case without ramping, and so gains by waiting for it."""

@@ -4,15 +4,14 @@ import math
 
 from pymgs.engines.contract import Mask, Model, Program, Task, Vector
 from pymgs.solving.matrix import programs
-from pymgs.solving.searches.search import QUICK_OPTIONS, Search
+from pymgs.solving.searches.search import Search
+from pymgs.solving.tasks import QUICK_OPTIONS, Options
 from pymgs.solving.workers import Workers
 
 FIRST_NODES = 500
 _GROWTH = 5
 _MOST_NODES, _MOST_NODES_TIMES_ROWS = 100_000, 2e8
 """A round beyond either is not worth starting unasked."""
-
-Options = dict[str, bool | int | float | str]
 
 
 class WholeSearch(Search):
@@ -23,7 +22,8 @@ class WholeSearch(Search):
         self._nodes = FIRST_NODES
         self._slow_rounds = 0
         self._options = options or {}
-        # The switches that keep costs exact are many, and seldom change the optimum. They come in last.
+        self._strictness: Options = {}
+        # The binaries that keep costs exact are many, and seldom change the optimum. They come in last.
         self._left_out: list[Mask] = [model.exact_cost] if model.exact_cost.any() else []
         """The columns that each relaxation lacks. The last is searched until it can prove no more."""
 
@@ -47,7 +47,9 @@ class WholeSearch(Search):
         if self._nodes == FIRST_NODES:
             # Most days are settled in the first round, and several times sooner so.
             options = {**QUICK_OPTIONS, "mip_allow_cut_separation_at_nodes": False, **options}
-        task = Task(program, self._options | options | {"mip_max_nodes": self._nodes}, start)
+        task = Task(
+            program, self._options | self._strictness | options | {"mip_max_nodes": self._nodes}, start
+        )
         solution = self.workers.solve_surely(task)
         if solution.status == "infeasible":
             self.infeasible = self.values is None
@@ -59,8 +61,14 @@ class WholeSearch(Search):
         if solution.status != "optimal":
             self._nodes *= _GROWTH
         elif not self.within(relative_gap) and self.gap > allowed:
-            self.solved = not relaxations
+            self.exhausted = not relaxations and not self._tighten_tolerance()
             del self._left_out[max(relaxations - 1, 0) :]
+
+    def _tighten_tolerance(self) -> bool:
+        """HiGHS calls a gap closed that is not, so its binaries were not whole enough. Once, ask for more."""
+        first = self._strictness == {} and self.gap > 1e-6 * abs(self.estimate)
+        self._strictness = {"mip_feasibility_tolerance": 1e-9}
+        return first
 
     def _complete(self, values: Vector) -> None:
         """Make a schedule of a point of the current relaxation."""
@@ -70,15 +78,15 @@ class WholeSearch(Search):
             self._offer(self.model.program, values)
 
     def _make_exact(self, values: Vector, polished: bool = False) -> None:
-        """Find true costs for a point that lacks the switches: as it stands, or with its commitment alone."""
-        whole, switches = self.model.program, self.model.exact_cost
+        """Find true costs for a point that lacks the binaries: as it stands, or with its commitment alone."""
+        whole, binaries = self.model.program, self.model.exact_cost
         cost = programs.objective(whole, values)
         options = self._options | {
             "objective_target": cost + 1e-7 * abs(cost),
             "mip_rel_gap": 1e-7,
             "mip_max_nodes": self._nodes,
         }
-        for held in (~switches, whole.integer & ~switches):
+        for held in (~binaries, whole.integer & ~binaries):
             solution = self.workers.finish(Task(programs.fixed(whole, held, values), dict(options)))
             if solution.values is not None:
                 self._offer(whole, solution.values, polished)
@@ -86,7 +94,6 @@ class WholeSearch(Search):
             polished = False
 
     def _offer(self, program: Program, values: Vector, polished: bool = False) -> None:
-        if program.integer.any() and not polished:
-            values = self.workers.polish(program, values)
-        if (cost := programs.objective(program, values)) < self.upper:
-            self.values, self.upper = values, cost
+        point = self.workers.polish(program, values) if program.integer.any() and not polished else values
+        if point is not None and (cost := programs.objective(program, point)) < self.upper:
+            self.values, self.upper = point, cost

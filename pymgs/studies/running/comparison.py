@@ -62,7 +62,7 @@ def _next_moves(
     if unsolved := [search for search in (base, service) if search.values is None]:
         return dict.fromkeys(unsolved[:1] if follows else unsolved, width / 2)
     unproven = [search for search in (base, service) if not search.within(goal.gap)]
-    movable = [search for search in unproven if not (search.stalled and may_stall)]
+    movable = [search for search in unproven if search.can_narrow(may_stall)]
     if follows and len(movable) == 2:
         # The base's gap is the follower's too, and so counts twice.
         if base.gap > 0.4 * width:

@@ -17,7 +17,7 @@ from pymgs.problem.protocol import Table
 from pymgs.results.schedule import Schedule
 from pymgs.solving.matrix import programs
 from pymgs.solving.searches.linearisation import first_linearisation, follow
-from pymgs.solving.searches.search import QUICK_OPTIONS
+from pymgs.solving.tasks import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
 from pymgs.studies.tables.reading import Reading, unit_of
 

@@ -1,0 +1,131 @@
+"""A model with linking columns and rows, as blocks of steps under a small master problem.
+
+Each block has a copy of the linking columns in its rows, and a *share* of each long sum: a new column that
+equals, or limits, what its own steps add to that sum. The master has the linking columns and the shares.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from pymgs.engines.contract import Model, Program, Vector
+from pymgs.solving.matrix import programs, sparse
+from pymgs.solving.matrix.linking import Linking
+from pymgs.solving.matrix.sparse import Matrix, Rows
+from pymgs.solving.matrix.timeline import Places, Span, Timeline
+
+
+@dataclass(frozen=True)
+class Block:
+    """A span's columns and then its `ties`, under the rows that lie in it and then the rows of its shares."""
+
+    span: Span
+    program: Program
+    rows: Places
+    """The timeline's rows that it has."""
+    sums: Places
+    """The long sums in which it has a share."""
+    ties: Places
+    """The master's columns that it has a copy of: linking columns, and last its shares."""
+
+    @property
+    def own(self) -> int:
+        """The number of its own columns."""
+        return len(self.program.cost) - len(self.ties)
+
+    @property
+    def shares(self) -> Places:
+        """The master's columns that are its shares."""
+        return self.ties[len(self.ties) - len(self.sums) :]
+
+
+class Decomposition:
+    """Points are in the order of the `timeline`, which has the rows of the steps and their costs alone."""
+
+    def __init__(self, model: Model, linking: Linking, steps: int, block_steps: int) -> None:
+        whole = model.program
+        self.local_rows = ~(linking.sums | linking.master_rows)
+        local = programs.with_rows(replace(whole, cost=whole.cost * ~linking.columns), self.local_rows)
+        self.timeline = timeline = Timeline(replace(model, program=local), steps, linking=linking.columns)
+        self.links = slice(timeline.first_link, len(whole.cost))
+        self.cost = whole.cost[timeline.column_order]
+        """The true cost of each column."""
+
+        def sorted_rows(chosen: np.ndarray) -> Rows:
+            rows = sparse.rows_of(programs.with_rows(whole, chosen))
+            return rows._replace(matrix=Matrix(rows.matrix[:, timeline.column_order]))
+
+        self.sums, self.master_rows = sorted_rows(linking.sums), sorted_rows(linking.master_rows)
+        self.periods = _periods(linking.edges, steps, block_steps // 10)
+        """Spans within which the same linking columns hold. No block crosses their ends."""
+        self.blocks: list[Block] = []
+        count = self.link_count
+        for period in self.periods:
+            for span in timeline.split(period, block_steps):
+                self.blocks.append(self._block(span, count))
+                count += len(self.blocks[-1].sums)
+        self.master = self._master()
+
+    @property
+    def link_count(self) -> int:
+        """The number of linking columns, which come first in the master."""
+        return self.links.stop - self.links.start
+
+    def whole(self, with_sums: bool = True) -> Program:
+        """The model itself, in the timeline's order of columns."""
+        program = replace(self.timeline.program, cost=self.cost)
+        rows = [sparse.rows_of(program), self.master_rows, *[self.sums] * with_sums]
+        return sparse.assembled([sparse.columns_of(program)], rows)
+
+    def link_gradient(self, span: Span, duals: Vector) -> Vector:
+        """By the master's columns: how the rows that end in a span, at their duals, price each link."""
+        rows, gradient = self.timeline.rows(span), np.zeros(len(self.master.cost))
+        prices = programs.row_prices(programs.with_row_range(self.timeline.program, rows), duals[rows])
+        gradient[: self.link_count] = -prices[self.links]
+        return gradient
+
+    def _share_rows(self, span: Span) -> Matrix:
+        return Matrix(self.sums.matrix[:, self.timeline.columns(span)])
+
+    def _block(self, span: Span, first_share: int) -> Block:
+        program, rows = self.timeline.alone(span)
+        links, terms = self.timeline.links(span) - self.links.start, self._share_rows(span)
+        sums = np.flatnonzero(np.diff(terms.indptr))
+        terms, own = terms[sums], terms.shape[1]
+        rising, falling = terms.maximum(0), terms.minimum(0)
+        lower, upper = program.lower[:own], program.upper[:own]
+        shares = sparse.continuous(
+            np.zeros(len(sums)), rising @ lower + falling @ upper, rising @ upper + falling @ lower
+        )
+        # A sum with one limit needs only that side of its shares, and a block may then leave some unused.
+        share_rows = Rows(
+            sparse.beside(terms, Matrix((len(sums), len(links))), -sparse.identity(len(sums))),
+            np.where(np.isfinite(self.sums.lower[sums]), 0.0, -np.inf),
+            np.where(np.isfinite(self.sums.upper[sums]), 0.0, np.inf),
+        )
+        program = sparse.assembled(
+            [sparse.columns_of(program), shares], [sparse.rows_of(program), share_rows]
+        )
+        ties = np.append(links, first_share + np.arange(len(sums)))
+        return Block(span, programs.relaxed(program), rows, sums, ties)
+
+    def _master(self) -> Program:
+        program, links = self.timeline.program, self.links
+        columns = [sparse.Columns(self.cost[links], *programs.column_fields(program, links)[1:])]
+        for block in self.blocks:
+            shares = slice(len(block.program.cost) - len(block.sums), None)
+            columns.append(sparse.Columns(*programs.column_fields(block.program, shares)))
+        of_sum = np.concatenate([block.sums for block in self.blocks])
+        adding = sparse.identity(len(self.sums.lower))[:, of_sum]
+        sums = self.sums._replace(matrix=sparse.beside(self.sums.matrix[:, links], adding))
+        among_links = self.master_rows._replace(matrix=Matrix(self.master_rows.matrix[:, links]))
+        return sparse.assembled(columns, [sums, among_links])
+
+
+def _periods(edges: tuple[int, ...], steps: int, shortest: int) -> list[Span]:
+    kept = [0]
+    for edge in edges:
+        if min(edge - kept[-1], steps - edge) > shortest:
+            kept.append(edge)
+    return [Span(*ends) for ends in pairwise([*kept, steps])]
