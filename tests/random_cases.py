@@ -1,4 +1,4 @@
-"""Seeded random small cases, with every section but `network`.
+"""Seeded random small cases, with the papers' sections but `network`. `random_sites` has the others.
 
 Each case is a plain dictionary, so that a failure can be printed and pasted. The same seed gives the same
 microgrid in MW and in kW.
@@ -21,12 +21,12 @@ STARTS = (
 
 def random_days(seed):
     """The keys of a case of one to three days around a clock change, with a flexible load and little else."""
-    return _Drawing(seed, "MW", None).days()
+    return Drawing(seed, "MW", None).days()
 
 
 def random_pauses(seed):
     """The keys of a case whose flexible load is nearly always on, and must either pause or turn down."""
-    return _Drawing(seed, "MW", None).pauses()
+    return Drawing(seed, "MW", None).pauses()
 
 
 def random_case(seed, sections=None, unit="MW", steps=None):
@@ -34,10 +34,10 @@ def random_case(seed, sections=None, unit="MW", steps=None):
 
     Most cases are feasible, and some are not.
     """
-    return _Drawing(seed, unit, steps).case(sections)
+    return Drawing(seed, unit, steps).case(sections)
 
 
-class _Drawing:
+class Drawing:
     def __init__(self, seed, unit, steps):
         self.random = random.Random(seed)
         self.unit, self.scale = unit, 1000 if unit == "kW" else 1

@@ -6,6 +6,7 @@ from functools import cache
 
 import pytest
 from random_cases import SECTIONS, random_case, random_days, random_pauses
+from random_sites import SITE_SECTIONS, random_site
 from textbook import textbook_schedule
 
 import pymgs
@@ -39,6 +40,11 @@ def mixed(seed, unit="MW"):
     section = SECTIONS[seed // 2 % len(SECTIONS)]
     sections = {section, *{"risk": ["uncertainty"], "neighbour": ["islanding"]}.get(section, [])}
     return random_case(seed, sections if seed % 2 else None, unit)
+
+
+def site(seed, unit="MW"):
+    """For an even seed, a site with random sections. For an odd one, a site with each of its own in turn."""
+    return random_site(seed, [SITE_SECTIONS[seed // 2 % len(SITE_SECTIONS)]] if seed % 2 else None, unit)
 
 
 @cache

@@ -12,7 +12,11 @@ def add_grid(sheet):
     for cell in sheet.cells:
         scenario, step = cell
         flow = sheet.variable(-math.inf) if sheet.connected(*cell) else 0.0
-        sheet.add("dispatch", "grid", cell, flow)
+        if not case.is_island:
+            sheet.add("dispatch", "grid", cell, flow)
+        if case.market:
+            assigned = at(case.market.assigned_power, step) * at(grid.available, step)
+            sheet.energy_bill[cell] = sheet.hours * at(grid.price, step) * assigned
         if plan:
             sheet.add("planned_exchange", "grid", cell, plan[step])
             if not at(grid.available, step):
@@ -27,14 +31,17 @@ def add_grid(sheet):
             continue
         sheet.equal(flow, bound.setdefault(cell, flow))
         line = at(grid.import_limit, step) + at(grid.export_limit, step)
+        bought, sold = sheet.split(flow, line)
+        sheet.imports[cell], sheet.counted["energy"]["grid"][cell] = bought, sheet.hours * bought
         if case.market:
             assigned = at(case.market.assigned_power, step)
             excess, _ = sheet.split(flow - assigned, line + abs(assigned))
-            sheet.pay("grid", cell, at(case.market.deviation_penalty, step) * excess)
+            rate = at(case.market.deviation_penalty, step) * excess
         else:
-            bought, sold = sheet.split(flow, line)
             earned = at(grid.price if grid.export_price is None else grid.export_price, step)
-            sheet.pay("grid", cell, at(grid.price, step) * bought - earned * sold)
+            rate = at(grid.price, step) * bought - earned * sold
+        sheet.pay("grid", cell, rate)
+        sheet.energy_bill[cell] = sheet.energy_bill[cell] + sheet.hours * rate
     for (scenario, step), exchange in bound.items():
         sheet.at_most(exchange, at(grid.import_limit, step))
         sheet.at_most(-exchange, at(grid.export_limit, step))
@@ -83,6 +90,7 @@ def _add_offer(sheet, offer, cell):
     sheet.at_most(offer.min_power * called, sum(parts))
     sheet.at_most(sum(parts), sum(widths) * called)
     sheet.add("dispatch", offer.name, cell, sum(parts))
+    sheet.counted["energy"][offer.name][cell] = sheet.hours * sum(parts)
     for part, each in zip(parts, offer.steps, strict=True):
         sheet.pay(offer.name, cell, sheet.at(each.price, cell[1]) * part)
     return sum(parts)
@@ -97,12 +105,15 @@ def ramps(unit):
 
 def _commit(sheet, unit):
     on, before = [sheet.binary() for _ in sheet.steps], float(bool(unit.initial and unit.initial.running))
-    sheet.least_runs(on, unit.min_up_hours, before)
-    sheet.least_runs([1 - state for state in on], unit.min_down_hours, 1 - before)
+    sheet.minimum_time(on, unit.min_up_hours, before)
+    sheet.minimum_time([1 - state for state in on], unit.min_down_hours, 1 - before)
     if unit.initial and unit.initial.hours is not None:
         owed = (unit.min_up_hours if before else unit.min_down_hours) - unit.initial.hours
         for state in on[: sheet.count(owed)]:
             sheet.equal(state, before)
+    for step, state in enumerate(on):
+        sheet.at_most(state, sheet.at(unit.available, step))
+        sheet.at_most(sheet.at(unit.available, step) * sheet.at(unit.must_run, step), state)
     return on, [before, *on[:-1]]
 
 
@@ -132,6 +143,12 @@ def add_generator(sheet, unit):
         sheet.at_most(started, now)
         sheet.at_most(started, 1 - then)
         sheet.add("costs", unit.name, cell, unit.start_cost * started)
+        for measure, amount in {
+            "energy": sheet.hours * output,
+            "hours": sheet.hours * now,
+            "starts": started,
+        }.items():
+            sheet.counted[measure][unit.name][cell] = amount
         if step or unit.initial:
             before = sheet.tables["dispatch"][unit.name][scenario, step - 1] if step else initial
             sheet.at_most(output - before, rise + most * (1 - then))
@@ -146,8 +163,8 @@ def ceiling(store):
 
 def add_store(sheet, store):
     charging, discharging = ([sheet.binary() for _ in sheet.steps] for _ in range(2))
-    sheet.least_runs(charging, store.min_charge_hours)
-    sheet.least_runs(discharging, store.min_discharge_hours)
+    sheet.minimum_time(charging, store.min_charge_hours)
+    sheet.minimum_time(discharging, store.min_discharge_hours)
     initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
     for cell in sheet.cells:
         scenario, step = cell
@@ -160,12 +177,13 @@ def add_store(sheet, store):
         energy = sheet.variable(sheet.at(store.min_energy, step), sheet.at(ceiling(store), step))
         before = sheet.tables["stored_energy"][store.name][scenario, step - 1] if step else initial
         inflow = store.charge_efficiency * charge - (1 / store.discharge_efficiency) * discharge
-        sheet.equal(energy, before + sheet.hours * inflow)
+        sheet.equal(energy, (1 - store.self_discharge) ** sheet.hours * before + sheet.hours * inflow)
         if step == sheet.steps[-1]:
             sheet.at_most(initial if store.final_energy is None else store.final_energy, energy)
         sheet.add("stored_energy", store.name, cell, energy)
         sheet.add("dispatch", store.name, cell, discharge - charge)
         sheet.add("commitment", store.name, cell, discharging[step] - charging[step])
+        sheet.counted["energy"][store.name][cell] = sheet.hours * discharge
         sheet.pay(store.name, cell, store.wear_cost * (charge + discharge))
 
 
@@ -188,7 +206,7 @@ def add_flexible_load(sheet, load):
     inside = {step for steps, _ in windows for step in steps}
     on = [sheet.binary() if step in inside else 0.0 for step in sheet.steps]
     filled = {steps[0]: steps[-1] for steps, short in windows if short and steps[-1] + 1 not in inside}
-    sheet.least_runs(on, load.min_up_hours, excused=lambda start, step: step > filled.get(start, math.inf))
+    sheet.minimum_time(on, load.min_up_hours, excused=lambda start, step: step > filled.get(start, math.inf))
     for cell in sheet.cells:
         drawn, state = sheet.variable(), on[cell[1]]
         sheet.at_most(load.min_power * state, drawn)

@@ -3,9 +3,9 @@
 import math
 
 import highspy
-from written_schedules import written
+from written_schedules import SHARED, written
 
-from textbook import components, services
+from textbook import components, heat, periods, services
 from textbook.sheet import Sheet
 
 
@@ -37,9 +37,17 @@ def _build(case):
         components.add_flexible_load(sheet, load)
     if case.neighbour:
         sheet.add("dispatch", "neighbour", (0, 0), 0.0)
+    if case.heat:
+        heat.add_heat(sheet)
+    for product in case.products:
+        services.add_product(sheet, product)
+    for budget in case.budgets:
+        periods.add_budget(sheet, budget)
+    if case.tariff:
+        periods.add_tariff(sheet)
     for cell in sheet.cells:
         sheet.equal(sheet.total("dispatch", cell), 0)
-        for direction in services.SIGNS if case.ramping or case.reserves else ():
+        for direction in services.SIGNS if case.ramping or case.reserves or case.products else ():
             services.add_providers(sheet, direction, cell)
         if case.reserves:
             services.add_needs(sheet, cell)
@@ -71,7 +79,7 @@ def _columns(sheet):
 
     tables = {}
     for table, columns in sheet.tables.items():
-        rows = range(1 if table in ("commitment", "planned_exchange") else len(sheet.scenarios))
+        rows = range(1 if table in SHARED else len(sheet.scenarios))
         tables[table] = {
             name: [[number(cells[row, step]) for step in sheet.steps] for row in rows]
             for name, cells in columns.items()

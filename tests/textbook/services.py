@@ -1,10 +1,12 @@
-"""Ramping and reserves."""
+"""Ramping, reserves and products."""
 
 import math
 
 from scipy.stats import norm
 
+from textbook.calendar import blocks
 from textbook.components import ceiling, offer_widths, ramps
+from textbook.heat import absorb
 
 SIGNS = {"up": 1, "down": -1}
 
@@ -21,37 +23,94 @@ def _hold(sheet, service, name, direction, cell, price=None):
 
 
 def _sustain(service):
-    return (service.sustain_hours or service.response_hours) if service else 0.0
+    return service.sustain_hours or service.response_hours
+
+
+def add_product(sheet, product):
+    case = sheet.case
+    most = sum(unit.max_power for unit in case.generators)
+    most += sum(store.max_charge + store.max_discharge for store in case.storage)
+    for steps in blocks(case, product.block_hours):
+        sold, sells = sheet.variable(), sheet.binary()
+        sheet.at_most(product.min_power * sells, sold)
+        for step in steps:
+            limit = most if product.max_power is None else sheet.at(product.max_power, step)
+            sheet.at_most(sold, limit * sheet.at(case.grid.available, step) * sells)
+            for scenario in range(len(sheet.scenarios)):
+                sheet.add("sold", product.name, (scenario, step), sold)
+                sheet.pay(product.name, (scenario, step), -sheet.at(product.price, step) * sold)
+
+
+def _products(case, direction):
+    return [product for product in case.products if product.direction in (direction, "both")]
+
+
+def _offers(sheet, provider, direction, cell):
+    """What a provider holds for `reserves`, for each product and for deliverable ramping."""
+    case, name, offers = sheet.case, provider.name, []
+    if case.reserves:
+        price = getattr(provider, f"reserve_{direction}_cost")
+        offers.append((case.reserves, _hold(sheet, "reserves", name, direction, cell, price)))
+    if case.ramping and case.ramping.definition == "deliverable":
+        offers.append((case.ramping, _hold(sheet, "ramping", name, direction, cell)))
+    for product in _products(case, direction):
+        if product.providers is None or name in product.providers:
+            offers.append((product, sheet.variable()))
+            sheet.add(f"backing_{direction}", f"{product.name}: {name}", cell, offers[-1][1])
+    return offers
+
+
+def _add_generator(sheet, unit, direction, cell):
+    """Returns all that a call could ask of it."""
+    case, sign, offers = sheet.case, SIGNS[direction], _offers(sheet, unit, direction, cell)
+    on, running, resting = sheet.tables["commitment"][unit.name][cell], [], 0.0
+    for service, held in offers:
+        part = 0.0
+        if sign > 0 and unit.quick_start and not getattr(service, "spinning", True):
+            part = sheet.variable()
+            sheet.at_most(part, held)
+        running.append((service.response_hours, held - part))
+        resting = resting + part
+    sheet.at_most(resting, unit.max_power * sheet.at(unit.available, cell[1]) * (1 - on))
+    total = sum(held for _, held in running)
+    if case.ramping and case.ramping.definition == "headroom":
+        total = total + _hold(sheet, "ramping", unit.name, direction, cell)
+    limit = (unit.max_power if sign > 0 else unit.min_power) * on
+    sheet.at_most(total, sign * (limit - sheet.tables["dispatch"][unit.name][cell]))
+    for within, _ in running:
+        sheet.at_most(
+            sum(held for hours, held in running if hours <= within), ramps(unit)[direction] * within
+        )
+    return sum(held for _, held in offers)
+
+
+def _add_store(sheet, store, direction, cell):
+    offers, step = _offers(sheet, store, direction, cell), cell[1]
+    net, energy = (sheet.tables[table][store.name][cell] for table in ("dispatch", "stored_energy"))
+    total, needed = sum(held for _, held in offers), sum(_sustain(each) * held for each, held in offers)
+    if direction == "up":
+        sheet.at_most(total, store.max_discharge - net)
+        sheet.at_most(needed, store.discharge_efficiency * (energy - sheet.at(store.min_energy, step)))
+    else:
+        sheet.at_most(total, store.max_charge + net)
+        sheet.at_most(store.charge_efficiency * needed, sheet.at(ceiling(store), step) - energy)
 
 
 def add_providers(sheet, direction, cell):
     case, sign, step, key = sheet.case, SIGNS[direction], cell[1], f"reserve_{direction}_cost"
     deliverable = case.ramping is not None and case.ramping.definition == "deliverable"
-    for unit in case.generators:
-        ramping = _hold(sheet, "ramping", unit.name, direction, cell)
-        reserve = _hold(sheet, "reserves", unit.name, direction, cell, getattr(unit, key))
-        limit = (unit.max_power if sign > 0 else unit.min_power) * sheet.tables["commitment"][unit.name][cell]
-        sheet.at_most(ramping + reserve, sign * (limit - sheet.tables["dispatch"][unit.name][cell]))
-        rate = ramps(unit)[direction]
-        if case.reserves:
-            sheet.at_most(reserve, rate * case.reserves.response_hours)
-        if deliverable:
-            sheet.at_most(ramping, rate * case.ramping.response_hours)
-        if deliverable and case.reserves:
-            sheet.at_most(
-                ramping + reserve, rate * max(case.ramping.response_hours, case.reserves.response_hours)
-            )
+    heat = sum(unit.heat_ratio * _add_generator(sheet, unit, direction, cell) for unit in case.generators)
+    called = [*_products(case, direction), *([case.reserves] if case.reserves else [])]
+    if case.heat:
+        ramped = deliverable and case.ramping.direction in (direction, "both")
+        called += [case.ramping] if ramped and sheet.at(case.ramping.power, step) else []
+        absorb(sheet, cell, sign * heat, max(map(_sustain, called), default=0.0))
     for store in case.storage:
-        ramping = _hold(sheet, "ramping", store.name, direction, cell) if deliverable else 0.0
-        reserve = _hold(sheet, "reserves", store.name, direction, cell, getattr(store, key))
-        net, energy = (sheet.tables[table][store.name][cell] for table in ("dispatch", "stored_energy"))
-        needed = ramping * _sustain(case.ramping) + reserve * _sustain(case.reserves)
-        if sign > 0:
-            sheet.at_most(ramping + reserve, store.max_discharge - net)
-            sheet.at_most(needed, store.discharge_efficiency * (energy - sheet.at(store.min_energy, step)))
-        else:
-            sheet.at_most(ramping + reserve, store.max_charge + net)
-            sheet.at_most(store.charge_efficiency * needed, sheet.at(ceiling(store), step) - energy)
+        _add_store(sheet, store, direction, cell)
+    for product in _products(case, direction):
+        columns = sheet.tables[f"backing_{direction}"].items()
+        backed = sum(cells[cell] for name, cells in columns if name.startswith(f"{product.name}: "))
+        sheet.equal(backed, sheet.tables["sold"][product.name][cell])
     for offer in case.demand_response:
         if offer.reserve_down and sign < 0:
             reserve = _hold(sheet, "reserves", offer.name, direction, cell)
@@ -59,11 +118,14 @@ def add_providers(sheet, direction, cell):
     if sheet.connected(*cell):
         price = getattr(case.grid, key)
         reserve = 0.0 if price is None else _hold(sheet, "reserves", "grid", direction, cell, price)
-        # The grid's upward reserve is more import, and so is a downward ramp.
+        # The grid's upward reserve is more import, and so is a downward ramp or product.
         opposed = deliverable and case.ramping.direction != direction
         ramping = sheet.at(case.ramping.power, step) if opposed else 0.0
         limit = sheet.at(case.grid.import_limit if sign > 0 else case.grid.export_limit, step)
-        sheet.at_most(reserve + ramping, limit - sign * sheet.tables["dispatch"]["grid"][cell])
+        sold = sum(
+            sheet.tables["sold"][each.name][cell] for each in case.products if each.direction != direction
+        )
+        sheet.at_most(reserve + ramping + sold, limit - sign * sheet.tables["dispatch"]["grid"][cell])
     if case.ramping and case.ramping.direction in (direction, "both"):
         sheet.at_most(sheet.at(case.ramping.power, step), sheet.total(f"ramping_{direction}", cell))
 

@@ -17,6 +17,9 @@ class Sheet:
         self.scenarios = self._scenarios()
         self.cells = list(itertools.product(range(len(self.scenarios)), self.steps))
         self.tables = defaultdict(lambda: defaultdict(lambda: defaultdict(float)))
+        self.counted = defaultdict(lambda: defaultdict(lambda: defaultdict(float)))
+        """What a budget counts, by its measure, the component and the cell."""
+        self.imports, self.energy_bill = defaultdict(float), defaultdict(float)
         self.penalty = 0.0
         self.impossible = False
         # Where waste pays or is free, a dear block must be kept from going before a cheap one.
@@ -97,13 +100,39 @@ class Sheet:
 
     def split(self, amount, most):
         """The positive and the negative part of an amount whose size is at most `most`."""
-        above, below, positive = self.variable(), self.variable(), self.binary()
+        above, below, positive = self.variable(0, most), self.variable(0, most), self.binary()
         self.equal(above - below, amount)
         self.at_most(above, most * positive)
         self.at_most(below, most * (1 - positive))
         return above, below
 
-    def least_runs(self, state, hours, before=0.0, excused=lambda start, step: False):
+    def maximum(self, amounts, most, exact=True):
+        """The greatest of some amounts that lie between 0 and `most`. Unless `exact`, it may be more."""
+        numbers = [amount for amount in amounts if isinstance(amount, int | float)]
+        amounts = [
+            max(numbers, default=0.0),
+            *(each for each in amounts if not isinstance(each, int | float)),
+        ]
+        greatest = self.variable(0, most)
+        for amount in amounts:
+            self.at_most(amount, greatest)
+        if exact:
+            chosen = [self.binary() for _ in amounts]
+            self.equal(sum(chosen), 1)
+            for amount, is_greatest in zip(amounts, chosen, strict=True):
+                self.at_most(greatest, amount + most * (1 - is_greatest))
+        return greatest
+
+    def reach(self, amount):
+        """The most that an amount's size can be, given the bounds of its variables."""
+        if isinstance(amount, int | float):
+            return abs(amount)
+        model = self.solver.getLp()
+        sizes = [max(-low, high) for low, high in zip(model.col_lower_, model.col_upper_, strict=True)]
+        terms = zip(amount.idxs, amount.vals, strict=True)
+        return abs(amount.constant or 0) + sum(abs(weight) * sizes[column] for column, weight in terms)
+
+    def minimum_time(self, state, hours, before=0.0, excused=lambda start, step: False):
         """Whatever turns to 1 in a step stays 1 in each of the next."""
         for start in self.steps:
             for step in self.steps[start + 1 : start + self.count(hours)]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pymgs.case import Heat, Tank
 from pymgs.results.checker.equipment.storage import state_of_charge_violations
-from pymgs.results.checker.record import Record, Violations
+from pymgs.results.checker.record import Array, Record, Violations
 from pymgs.results.checker.tolerances import POWER_TOLERANCE, largest
 
 
@@ -40,6 +40,24 @@ def heat_violations(record: Record) -> Violations:
         yield from record.excess(pump.name, "cop", error, True, tolerance)
     for tank in heat.tanks:
         yield from _tank(record, tank, tolerance)
+
+
+def heat_room(record: Record, heat: Heat, direction: str, hours: Array) -> Array:
+    """How much more heat (`up`) or less (`down`) the generators could give for so long.
+
+    The dump, the boilers and the tanks make up for it. Heat pumps stay as they are, since they draw power.
+    """
+    up, dumped = direction == "up", record.total("heat") - record.case.array(heat.demand)
+    room = np.maximum((np.inf if heat.max_dump is None else heat.max_dump) - dumped if up else dumped, 0)
+    for boiler in heat.boilers:
+        given = record.column("heat", boiler.name)
+        room += np.maximum(given if up else boiler.max_heat - given, 0)
+    for tank in heat.tanks:
+        given, stored = record.column("heat", tank.name), record.column("stored_heat", tank.name)
+        energy = tank.capacity - stored if up else stored
+        lasting = np.divide(energy, hours, out=np.full(record.shape, np.inf), where=hours > 0)
+        room += np.minimum(tank.max_heat + (given if up else -given), lasting).clip(0)
+    return room
 
 
 def _tank(record: Record, tank: Tank, tolerance: float) -> Violations:

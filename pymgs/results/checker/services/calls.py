@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymgs.case import Generator, Product, Ramping, Reserves, Storage
+from pymgs.case import Generator, Heat, Product, Ramping, Reserves, Storage
 from pymgs.results.checker.equipment.generators import generator_room, ramp, running
 from pymgs.results.checker.equipment.grid import line_room
+from pymgs.results.checker.equipment.heat import heat_room, heat_tolerance
 from pymgs.results.checker.equipment.storage import storage_room
 from pymgs.results.checker.record import Array, Record, Violations
 from pymgs.results.checker.services.products import backing
@@ -46,13 +47,21 @@ def call_violations(record: Record) -> Violations:
             held = record.column(f"reserve_{direction}", offer.name)
             yield from record.excess(offer.name, f"room {direction}", held - room)
         yield from _line(record, direction)
+        if case.heat:
+            yield from _heat(record, case.heat, direction)
+
+
+def _duration(service: Ramping | Reserves | Product) -> float:
+    return service.sustain_hours or service.response_hours
+
+
+def _is_delivered(ramping: Ramping, direction: str) -> bool:
+    return ramping.definition == "deliverable" and direction in directions(ramping)
 
 
 def _promises(record: Record, provider: str, direction: str) -> Iterator[_Promise]:
     def promise(service: Ramping | Reserves | Product, power: Array, spinning: bool) -> _Promise:
-        return _Promise(
-            power, service.response_hours, service.sustain_hours or service.response_hours, spinning
-        )
+        return _Promise(power, service.response_hours, _duration(service), spinning)
 
     case = record.case
     if case.ramping:
@@ -102,6 +111,24 @@ def _store(record: Record, store: Storage, direction: str) -> Violations:
         yield from record.excess(store.name, "headroom is for generators", held)
 
 
+def _heat(record: Record, heat: Heat, direction: str) -> Violations:
+    """A call moves the heat of the generators that serve it, and the other plant must make up for it."""
+    case, change, tolerance = record.case, np.zeros(record.shape), heat_tolerance(record, heat)
+    for unit in case.generators:
+        timed = [promise for promise in _promises(record, unit.name, direction) if promise.deadline]
+        change += unit.heat_ratio * _called(record, timed)
+    if not change.any():
+        return
+    services = [case.reserves, *(each for each in case.products if direction in directions(each))]
+    hours = np.full(case.steps, max(map(_duration, filter(None, services)), default=0.0))
+    if case.ramping and _is_delivered(case.ramping, direction):
+        hours = np.maximum(hours, _duration(case.ramping) * (case.array(case.ramping.power) > 0))
+    lacking = change - heat_room(record, heat, direction, hours)
+    # A tank's room is an energy over the call's hours, and so is its rounding.
+    tolerance *= max(1.0, 1 / hours[hours > 0].min(initial=1.0))
+    yield from record.excess("heat", f"room {direction}", lacking, True, tolerance)
+
+
 def _line(record: Record, direction: str) -> Violations:
     case = record.case
     priced = getattr(case.grid, f"reserve_{direction}_cost") is not None
@@ -114,7 +141,7 @@ def _line(record: Record, direction: str) -> Violations:
         return
     sold = sum((record.column("sold", product.name) for product in products), np.zeros(record.shape))
     lacking = sold - ramping_line_room(record, direction)
-    if case.ramping and case.ramping.definition == "deliverable" and direction in directions(case.ramping):
+    if case.ramping and _is_delivered(case.ramping, direction):
         lacking = lacking + case.array(case.ramping.power)
     # What the line lacks for the other services alone is reported under their own names.
     tolerance = record.tolerance + FLOAT_TOLERANCE * np.abs(sold)
