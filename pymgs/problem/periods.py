@@ -30,14 +30,14 @@ def last_steps(period: Integers) -> Integers:
 def summed(values: Floats, period: Integers) -> Floats:
     """The sum over each period, in its last step. Every other step has zero."""
     sums = np.zeros(np.broadcast_shapes(values.shape, period.shape))
-    np.add.at(sums, (slice(None), last_steps(period)[0]), values * (period >= 0))
+    np.add.at(sums.T, last_steps(period)[0], (values * (period >= 0)).T)
     return sums
 
 
 def highest(values: Floats, period: Integers) -> Floats:
     """The highest value of each period, in all of its steps."""
     found, last = values.copy(), last_steps(period)[0]
-    np.maximum.at(found, (slice(None), last), values)
+    np.maximum.at(found.T, last, values.T)
     return found[:, last]
 
 

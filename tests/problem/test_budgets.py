@@ -112,3 +112,19 @@ def test_the_import_that_counts_on_a_network_includes_the_losses():
     # 3 MW at 1 per unit lose 0.01 x 3 x 3 in the line.
     assert schedule.dispatch.iloc[0][["grid", "gas"]].tolist() == pytest.approx([3, 2.09], abs=1e-3)
     assert schedule.tables["budget_prices"]["cap"].tolist() == pytest.approx([50 * (1 - 0.06) - 10], rel=0.02)
+
+
+def test_a_store_is_no_endless_supply_in_the_test_before_the_solve(monkeypatch):
+    monkeypatch.setattr("pymgs.solving.workers.Workers.solve", None)
+    store = {"name": "battery", "capacity": 4, "max_charge": 9, "max_discharge": 9}
+    # Each day the sun covers one step and fills the battery, which covers a third of the other step's 12.
+    case = Case(
+        time={"step": "12h"},
+        loads=[{"name": "site", "demand": 1}],
+        renewables=[{"name": "sun", "available": [5, 0] * 365}],
+        generators=[{"name": "gas", "max_power": 2, "energy_cost": 20}],
+        storage=[store],
+        budgets=[{"name": "fuel", "of": ["gas"], "at_most": 250}],
+    )
+    with pytest.raises(InfeasibleError, match=r"At 2025-02-01 12:00 UTC.*at least 2,920\."):
+        pymgs.schedule(case)

@@ -44,20 +44,20 @@ def most_power(components: Sequence[Component]) -> dict[str, Floats]:
             reach = part.reach()
             own = reach.supply if reach.own_supply or reach.binary else 0.0
             if isinstance(part, Generator):
-                own = own * part.may_run
+                own = np.where(part.may_run, own, 0.0)
             elif isinstance(part, Supply) and part.reduces:
                 own = sum(block.width for block in part.blocks)
             found[part.name] = found.get(part.name, np.zeros((1, 1))) + reach.given + own
     return found
 
 
-def _least_power(frame: Frame, part: Equipment) -> Floats | float:
+def _least_power(frame: Frame, part: Equipment) -> Floats:
     if isinstance(part, Fixed):
         return part.forecast
     # A unit that is yet to be built need not run.
     if isinstance(part, Generator) and not frame.case.open_sizes:
-        return part.min_power * part.must_run
-    return -part.reach().draw * (part.window >= 0 if isinstance(part, FlexibleLoad) else 1.0)
+        return np.where(part.must_run, part.min_power, 0.0)
+    return -np.where(part.window >= 0 if isinstance(part, FlexibleLoad) else True, part.reach().draw, 0.0)
 
 
 def import_range(frame: Frame, components: Sequence[Component]) -> ImportRange:
@@ -68,8 +68,8 @@ def import_range(frame: Frame, components: Sequence[Component]) -> ImportRange:
         least, most = grid.kink - grid.most_below, grid.kink + grid.most_above
     else:
         others = [part for part in components if isinstance(part, Equipment) and part is not grid]
-        least = -sum(most_power(others).values(), zero)
-        most = -sum((_least_power(frame, part) for part in others), zero)
+        least = zero - sum(most_power(others).values())
+        most = zero - sum(_least_power(frame, part) for part in others)
     lower, upper = grid.lower * frame.connected, grid.upper * frame.connected
     least = np.clip(least, lower, upper)
     return ImportRange(least, np.clip(most, least, upper))

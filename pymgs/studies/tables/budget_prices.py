@@ -24,7 +24,7 @@ def budget_prices(reading: Reading, search: Search, values: Vector) -> tuple[pd.
     schedule's binaries for energy, and of the relaxation for hours and starts, which the binaries settle.
     """
     model, budgets = search.model, reading.problem.of(Budget)
-    multipliers = getattr(search, "row_prices", lambda: None)()
+    multipliers = search.row_prices()
     allowances = {budget.name: model.variables[f"{budget.key}/allowance"] for budget in budgets}
     # The last place takes the writes of the column -1.
     more = np.zeros(len(values) + 1)

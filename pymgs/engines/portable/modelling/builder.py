@@ -11,7 +11,7 @@ from pymgs.engines.contract import Indices, Model, Program, Vector
 from pymgs.engines.portable.modelling.linear import Linear, Numbers, Rule
 from pymgs.problem import Problem
 from pymgs.problem.frame import Integers
-from pymgs.problem.periods import ends, last_steps
+from pymgs.problem.periods import ends, last_steps, summed
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Builder:
         It takes the keywords of `variable`. Every argument is read in the period's last step, and the price
         is paid once.
         """
-        self.variable(name, lower, upper, where=ends(period) & where, **terms)
+        self.variable(name, lower, upper, where=np.logical_and(ends(period), where), **terms)
         self.variables[name] = self.variables[name][:, last_steps(period)[0]]
         self.expressions[name] = Linear(((1.0, self.variables[name]),))
         return self.expressions[name]
@@ -134,9 +134,8 @@ class Builder:
         parts = [part for term in expression.terms for part in term]
         parts += [expression.constant, rule.lower, rule.upper, where]
         shape = np.broadcast_shapes((1, self.problem.steps), *map(np.shape, parts))
-        present = np.broadcast_to(ends(period) & where, shape)
-        constant = np.zeros(shape)
-        np.add.at(constant, (slice(None), last), np.broadcast_to(expression.constant, shape))
+        present = np.broadcast_to(np.logical_and(ends(period), where), shape)
+        constant = summed(expression.constant + np.zeros(shape), period)
         rows = np.full(shape, -1, np.int32)
         rows[present] = self.add_rows(*((limit - constant)[present] for limit in (rule.lower, rule.upper)))
         self._enter(Label(text, need, rows[:, last]), expression)

@@ -1,7 +1,7 @@
 """What a budget must spend in any schedule. It explains most budgets that are too low, with no solve."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,7 @@ class Site:
     grid: Grid
     reach: ImportRange
     generators: Mapping[str, Generator]
+    stores: Sequence[Storage]
     counted: Mapping[str, str]
     """The variable or sum that counts, for what is neither a generator nor the grid."""
     most_power: Mapping[str, Floats]
@@ -41,10 +42,11 @@ def make_site(frame: Frame, components: Sequence[Component]) -> Site:
         counted |= {boiler.name: f"boiler{number}/heat" for number, boiler in enumerate(heat.boilers)}
         most_heat = {"heat": -frame.power(heat.demand)}
         most_heat |= {unit.name: unit.heat_ratio * power[unit.name] for unit in case.generators}
-        most_heat |= {part.name: frame.power(part.max_heat) for part in (*heat.boilers, *heat.tanks)}
+        most_heat |= {boiler.name: frame.power(boiler.max_heat) for boiler in heat.boilers}
+        most_heat |= {tank.name: frame.power(tank.max_heat) for tank in heat.tanks}
         most_heat |= {pump.name: frame.power(pump.cop) * pump.max_power for pump in heat.heat_pumps}
     grid, reach = only(Grid, components)[0], import_range(frame, components)
-    return Site(grid, reach, units, counted, power, most_heat)
+    return Site(grid, reach, units, only(Storage, components), counted, power, most_heat)
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,11 @@ def refuse_if_overspent(
     else:
         least = (_least_energy if budget.measure == "energy" else _least_hours)(site, weights)
     least = np.broadcast_to(least, np.broadcast_shapes(np.shape(least), (1, case.steps)))
+    if budget.measure == "energy":
+        stored = _least_beside_storage(site, weights, calendar, allowed)
+        least = np.where(
+            (calendar.sums(stored) > calendar.sums(least))[:, calendar.periods.of_step], stored, least
+        )
     needed, limit = calendar.sums(least), allowed * (1 + 1e-7) + 1e-9 * max(map(np.max, weights.values()))
     if not (over := np.flatnonzero(needed.max(axis=0) > limit)).size:
         return
@@ -91,7 +98,7 @@ def refuse_if_overspent(
 
 
 def _least_energy(site: Site, weights: Mapping[str, Floats]) -> Floats:
-    floors = {name: unit.min_power * unit.must_run for name, unit in site.generators.items()}
+    floors = {name: np.where(unit.must_run, unit.min_power, 0.0) for name, unit in site.generators.items()}
     floors["grid"] = np.maximum(site.reach.least, 0)
     power = {
         name: _Source(weight, floors.get(name, 0.0), np.maximum(site.most_power[name], 0))
@@ -106,6 +113,39 @@ def _least_energy(site: Site, weights: Mapping[str, Floats]) -> Floats:
     return _cheapest(_need(site.most_power, power), list(power.values())) + _cheapest(
         _need(site.most_heat, heat), list(heat.values())
     )
+
+
+def _least_beside_storage(
+    site: Site, weights: Mapping[str, Floats], calendar: Calendar, allowed: Floats
+) -> Floats:
+    """Another bound, for which the stores give only the energy that they can have.
+
+    They are pooled into one with the best efficiencies, which starts every later period full. Charging it
+    from each surplus and emptying it into each shortage leaves the least for the counted sources.
+    """
+    stores = [store for store in site.stores if store.name not in weights]
+    counted = [
+        weight for name, weight in weights.items() if name in site.generators or name not in site.most_heat
+    ]
+    lacking = _need(site.most_power, {*weights, *(store.name for store in stores)})
+    lacking = lacking + np.zeros(calendar.period.shape)
+    if not stores or not counted:
+        return np.zeros_like(lacking)
+    lightest = -calendar.spread(calendar.highest(-np.min(counted, axis=0))[0])
+    if (calendar.sums(lightest * lacking.clip(min=0)) <= allowed).all():
+        return np.zeros_like(lacking)
+    full = sum(store.highest_energy - store.lowest_energy for store in stores)
+    gain = max(store.charge.energy_per_power for store in stores)
+    loss = min(store.discharge.energy_per_power for store in stores)
+    charges = gain * (-lacking).clip(0, sum(store.charge.max_power for store in stores))
+    wanted = loss * lacking.clip(0, sum(store.discharge.max_power for store in stores))
+    energy = np.full(len(lacking), sum(store.initial_energy - store.lowest_energy for store in stores))
+    for step, opens in enumerate(np.diff(calendar.periods.of_step, prepend=0)):
+        energy = np.minimum(energy + charges[:, step] + opens * full, full)
+        taken = np.minimum(wanted[:, step], energy)
+        energy -= taken
+        lacking[:, step] -= taken / loss
+    return lightest * lacking.clip(min=0)
 
 
 def _least_hours(site: Site, weights: Mapping[str, Floats]) -> Floats:
@@ -131,7 +171,7 @@ def _forced_starts(unit: Generator, calendar: Calendar) -> Floats:
     return starts
 
 
-def _need(most: Mapping[str, Floats], counted: Mapping[str, _Source]) -> Floats:
+def _need(most: Mapping[str, Floats], counted: Container[str]) -> Floats:
     """What is left of a balance when all that the budget does not count is at its most."""
     return -sum((given for name, given in most.items() if name not in counted), np.zeros(1))
 

@@ -55,7 +55,7 @@ def make_energy_tiers(
     if tariff.tiers_per == "peak" and len(edges):
         intervals = make_intervals(frame, months, reach, np.ones((1, case.steps), bool), None)
         # A higher peak moves every edge out, which saves money if the tiers that it then spares are dearer.
-        pays = (np.cumsum(changes * edges, axis=0) > 0).any(axis=0)
+        pays = np.cumsum(changes * edges, axis=0).max(axis=0) > 0
         peak = intervals.peak(intervals.least_peak, pays)
         least_over = lower - edges * intervals.most_peak
         most_over = _most_over(months, most.max(axis=0), intervals.least_peak, edges)
