@@ -320,6 +320,19 @@ def web_page(rows):
     )
 
 
+@layout("Europe/Berlin", 15, "per MWh")
+def regelleistung_quarter_hours(rows):
+    yield "DELIVERY_DATE;PRODUCT;PRICE_[EUR/MWh]"
+    for day, values in by_day(rows):
+        for way, share in (("POS", 1), ("NEG", 2)):
+            yield from (f"{day:%Y-%m-%d};{way}_{at:03};{value * share}" for at, value in enumerate(values, 1))
+
+
+@layout("Europe/Warsaw", 60)
+def array_for_each_day(rows):
+    yield json.dumps([{"date": f"{day:%Y-%m-%d}", "prices": values} for day, values in by_day(rows)])
+
+
 def follow_advice(path, keys):
     """The series, after doing as each error says."""
     for _ in range(4):

@@ -193,9 +193,8 @@ def _merge_duplicates(
     one, other = readings.rows[order[same[0] : same[0] + 2]]
     found = f"rows {one} and {other} are both for {time}{_others(same.size)}."
     if rivals := rival_times(times, values):
-        raise CaseError(
-            f"{found} The values differ at {rivals:,} times, as those of two series do. Keep one of them."
-        )
+        fix = f" Keep only one series: the values differ at {rivals:,} times, as those of two series do."
+        raise CaseError(found + _advice(times[same], zone, fix, HOUR if rivals < times.size / 20 else 0))
     if fill is None:
         fix = f" Remove one, or {_FILL_HINT}, which takes their mean."
         raise CaseError(found + _advice(times[same], zone, fix))

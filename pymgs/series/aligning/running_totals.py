@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from pymgs.errors import CaseError
-from pymgs.series.aligning.gaps import Fill, Readings, Unbroken, make_unbroken
-from pymgs.series.aligning.steps import Measure, Timed, even_out
-from pymgs.series.time.ticks import NO_TIME
+from pymgs.series.aligning.gaps import Fill, Readings, Unbroken, make_unbroken, usual_step
+from pymgs.series.aligning.steps import Measure, Timed, even_out, round_times
+from pymgs.series.cells.table import check_size
+from pymgs.series.time.ticks import HOUR, MINUTE, NO_TIME, show_step
 
 RUNNING_TOTAL_NOTE = (
     "Its values only rise, or fall back to start again, like a meter's running total. If they are one, set "
@@ -47,10 +48,36 @@ def complete(rows: Timed, measure: Measure, fill: Fill) -> Unbroken:
     rows = replace(rows, readings=without_resets(rows.readings), lengths=None, step=None)
     # The meter counted on through a gap, so the only true fill shares out what it counted.
     fill = None if fill is None else "linear"
-    rows = even_out(rows, measure, fill)
+    rows = _on_round_steps(rows) if _is_irregular(rows) else even_out(rows, measure, fill)
     totals = make_unbroken(rows.ticks, rows.zone, rows.readings, fill, rows.step)
     gaps = [(max(start - 1, 0), length + (start > 0)) for start, length in totals.gaps]
     return Unbroken(totals.edges[:-1], differences(totals.values, rows.readings.notes), totals.step, gaps)
+
+
+def _is_irregular(rows: Timed) -> bool:
+    ticks = round_times(rows.ticks[~np.isnan(rows.readings.values)], [])
+    distances = np.diff(np.unique(ticks))
+    if distances.size < _FEWEST or np.median(distances) > HOUR:
+        return False
+    return bool(
+        np.mean(distances % MINUTE > 0) > 0.5 and np.mean(distances % (usual_step(ticks) or HOUR) > 0) > 0.1
+    )
+
+
+def _on_round_steps(rows: Timed) -> Timed:
+    """A logger that writes whenever the total changes keeps no step, so the total is interpolated."""
+    rows = rows.take(np.flatnonzero(~np.isnan(rows.readings.values)))
+    step = HOUR if np.median(np.diff(rows.ticks)) > 20 * MINUTE else 15 * MINUTE
+    first, last = rows.ticks[0] + -rows.ticks[0] % step, rows.ticks[-1]
+    check_size(int(last - first) // step, 1)
+    ticks = np.arange(first, last + 1, step)
+    readings = rows.readings.take(np.searchsorted(rows.ticks, ticks))
+    readings.values = np.interp(ticks, rows.ticks, rows.readings.values)
+    readings.notes.append(
+        f"Its rows keep no step, and lie up to {show_step(int(np.diff(rows.ticks).max()))} apart. "
+        f"Interpolated the total to steps of {show_step(step)}."
+    )
+    return Timed(ticks, rows.zone, readings, step)
 
 
 def differences(totals: np.ndarray, notes: list[str]) -> np.ndarray:

@@ -45,7 +45,7 @@ def even_out(rows: Timed, measure: Measure, fill: Fill) -> Timed:
         return rows
     # An end closes the time before it as a start opens the time after it, so ends are worked on backwards.
     sign = -1 if rows.shift else 1
-    marked = replace(rows, ticks=sign * _round_times(rows.ticks + rows.shift, rows.readings.notes))
+    marked = replace(rows, ticks=sign * round_times(rows.ticks + rows.shift, rows.readings.notes))
     if (step := _stated_step(marked, sign)) is not None:
         marked = replace(marked, lengths=_stated_lengths(marked, sign))
     else:
@@ -71,10 +71,10 @@ def _runs(distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return distances[bounds[:-1]], np.diff(bounds)
 
 
-def _round_times(ticks: np.ndarray, notes: list[str]) -> np.ndarray:
+def round_times(ticks: np.ndarray, notes: list[str]) -> np.ndarray:
     """A logger stamps each row a few seconds off its step."""
     times, positions = np.unique(ticks, return_inverse=True)
-    spacing = np.median(np.diff(times))
+    spacing = np.median(np.diff(times)) if times.size > 1 else 0
     step = int(_ROUND_STEPS[np.abs(_ROUND_STEPS - spacing).argmin()])
     grid = min(step, 15 * MINUTE)  # every zone's offset is a multiple of this
     errors = (times + grid // 2) % grid - grid // 2

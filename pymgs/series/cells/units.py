@@ -1,6 +1,7 @@
 """Units of power, energy and price, as headings and users spell them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
@@ -55,6 +56,7 @@ def find_unit(heading: str) -> Unit | None:
 
 
 def _abbreviate(text: str) -> str:
+    text = re.sub(r"\b([kKMG]) (?=Wh?\b)", r"\1", unicodedata.normalize("NFKC", text))
     text = re.sub(
         r"(?i)\b(kilo|mega|giga)?watts?([- ]?(?:hours?|stunden?|heures?))?\b",
         lambda match: f"({_SPELT.get((match[1] or '').lower(), '')}W{'h' if match[2] else ''})",

@@ -38,7 +38,8 @@ _OTHER_FORMATS = {
     b"7z\xbc\xaf": "a 7z archive",
 }
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*,))')
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．", "0123456789.")
+_JSON = re.compile(r'\s*((```|//).*\s+)?(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*,))')
 _MARKUP = re.compile(r"\s*<([?!]|[\w:]+(\s+[\w:]+=|>\s*<))")
 _WEB_PAGE = re.compile(r"<(!doctype html|html|table|body|(ss:)?workbook)\b", re.IGNORECASE)
 _BROKEN_ARCHIVE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
@@ -180,6 +181,8 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         text = data.decode("cp1252", errors="replace")
         notes.append("Read as Windows-1252, as it is not UTF-8. If names look wrong, set encoding.")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if not text.isascii() and re.search("[０-９]", text):
+        text = text.translate(_FULL_WIDTH)
     if "\0" in text:
         raise CaseError("it is not text, or a gzip, .xlsx or Parquet file. Save it as one, or set encoding.")
     return text, notes

@@ -109,6 +109,8 @@ def _is_values(row: list[str], kinds: str, usual: str) -> bool:
 
 def _is_header(rows: list[list[str]], kinds: list[str], at: int, usual: str) -> bool:
     pairs = list(zip(kinds[at].ljust(len(usual)), usual, strict=False))
+    if len(usual) > 1 and set(pairs) == {("t", "n")}:  # a column for each day
+        return True
     if not kinds[at] or ("t", "t") in pairs or 2 * len(kinds[at]) <= len(usual):
         return False
     if (

@@ -11,6 +11,7 @@ from typing import Any
 
 from pymgs import limits
 from pymgs.errors import CaseError
+from pymgs.series.cells.numbers import is_number
 from pymgs.series.cells.table import Known, Table, check_size, fold, listing, quote
 from pymgs.series.formats.typed_cells import from_records, spell
 from pymgs.series.time.timestamps import is_stamp
@@ -31,6 +32,13 @@ class _Part:
     def has_times(self) -> bool:
         return any(map(_is_time, self.rows[0][0].values()))
 
+    @property
+    def is_series(self) -> bool:
+        """Whether the rows have numbers, and times of their own or of the day that holds them."""
+        cells = [cell for own, _ in self.rows[:100] for cell in own.values()]
+        valued = any(is_number(spell(cell)) and not _is_time(cell) for cell in cells)
+        return valued and (self.has_times or any(map(_is_time, self.rows[0][1].values())))
+
 
 def read_json(text: str, wanted: str | int | None) -> Table:
     check_size(text.count("{") + text.count("["), 1)
@@ -42,7 +50,7 @@ def read_json(text: str, wanted: str | int | None) -> Table:
         )
     notes = []
     if wanted is None:
-        timed = [part for part in parts if part.has_times]
+        timed = [part for part in parts if part.is_series]
         part = max(timed or parts, key=lambda part: len(part.rows))
         if others := [
             name for other in timed if other is not part and len(other.rows) > 1 for name in other.names
@@ -88,6 +96,10 @@ def _parse(text: str) -> Any:
 def _is_time(value: Any) -> bool:
     text = str(value)[:100]
     return bool(_UNIX_TIME.fullmatch(text)) or (len(text) >= len("2024-01-31") and is_stamp(text))
+
+
+def _is_date(text: str) -> bool:
+    return ":" not in text and _is_time(text)
 
 
 def _is_plain(value: Any) -> bool:
@@ -156,6 +168,12 @@ def _lists(
             yield from _lists(value, (*path, key), beside, depth + 1, listed=listed)
     for columns in arrays.values():
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        if (
+            any(map(_is_date, beside.values()))
+            and not any(map(_is_time, rows[0].values()))
+            and len(rows) > 22
+        ):
+            rows = [{"step": number} | row for number, row in enumerate(rows, 1)]
         yield (*path, next(iter(columns))), rows, beside
 
 

@@ -5,36 +5,34 @@ from dataclasses import replace
 
 from pymgs.series.cells.table import Known, Table
 
-# Each pattern is sought in a file's titles and headings, in lower case and joined by bars.
+# A file is a publisher's if its titles and headings, in lower case and joined by bars, hold all these marks.
+_PVGIS = Known("PVGIS", zone="UTC", units={"P": "W"})
+_OMIE = Known("OMIE", zone="Europe/Madrid", edge="end", date_order="day_first", decimal=",")
 _PUBLISHERS = {
-    r"\|radiation database|\|time(\(utc\))?\|.*\|(h_sun\|.*|t2m\|.*)ws10m\|": Known(
-        "PVGIS", zone="UTC", units={"P": "W"}
-    ),
-    r"hours-ending are eastern standard time.*\|node\|type\|value\|": Known(
+    ("|radiation database",): _PVGIS,
+    ("|time|", "|h_sun|", "|ws10m|"): _PVGIS,
+    ("hours-ending are eastern standard time", "|node|"): Known(
         "MISO", zone="UTC-05:00", date_order="month_first", units={"values": "USD/MWh"}
     ),
-    r"\|(omie|omel) - mercado": Known(
-        "OMIE", zone="Europe/Madrid", edge="end", date_order="day_first", decimal=","
-    ),
-    r"^\|marginalpdbc(pt)?\|": Known("OMIE", zone="Europe/Madrid", edge="end"),
-    r"\|region\|settlementdate\|totaldemand\|rrp\|": Known(
+    ("|omie - mercado",): _OMIE,
+    ("|omel - mercado",): _OMIE,
+    ("|marginalpdbc",): replace(_OMIE, decimal="."),
+    ("|settlementdate|", "|totaldemand|", "|rrp|"): Known(
         "AEMO", zone="UTC+10:00", edge="end", units={"RRP": "AUD/MWh", "TOTALDEMAND": "MW"}
     ),
-    r"\|identifiant prm\|.*\|horodate\|": Known("Enedis", edge="end"),
-    r"\|deliverystart\|.*\|entryperarea\.": Known("Nord Pool", units={"entryPerArea.": "per MWh"}),
-    r"\|valid_from\|": Known("Octopus Energy", units={"value_inc_vat": "p/kWh", "value_exc_vat": "p/kWh"}),
-    r"\|lmp_type\|.*\|mw\|": Known("CAISO", units={"MW": "USD/MWh"}),
+    ("|identifiant prm|", "|horodate|"): Known("Enedis", edge="end"),
+    ("|deliverystart|", "|entryperarea."): Known("Nord Pool", units={"entryPerArea.": "per MWh"}),
+    ("|valid_from|", "_vat|"): Known("Octopus", units={"value_inc_vat": "p/kWh", "value_exc_vat": "p/kWh"}),
+    ("|lmp_type|", "|mw|"): Known("CAISO", units={"MW": "USD/MWh"}),
 }
 
 
 def recognise(table: Table) -> Table:
     """The table with what is known of its publisher, if its titles and headings show one."""
-    text = f"|{'|'.join([*table.titles[:60], *table.headings[:40]])[:4000].lower()}|"
-    if text.startswith("|source|location id|") and (
-        zone := re.search(r"time zone: (utc[-+][\d:]+)", "|".join(table.titles).lower())
-    ):
-        return replace(table, names=table.headings, known=Known("NSRDB", zone=zone[1]))
-    for pattern, known in _PUBLISHERS.items():
-        if not table.known.publisher and re.search(pattern, text):
-            return replace(table, names=table.headings, known=known)
-    return table
+    if table.known.publisher:
+        return table
+    text = f"|{'|'.join([*table.titles[:200], *table.headings[:200]]).lower()}|"
+    known = next((known for marks, known in _PUBLISHERS.items() if all(mark in text for mark in marks)), None)
+    if text.startswith("|source|location id|") and (zone := re.search(r"time zone: (utc[-+][\d:]+)", text)):
+        known = Known("NSRDB", zone=zone[1])
+    return table if known is None else replace(table, names=table.headings, known=known)

@@ -27,7 +27,7 @@ _MOST_BLOCKS = 100
 _REGISTER = re.compile(
     r"\b(day|night|dag|nacht|tag|jour|nuit|dia|noche|(off|on|mid)?[- ]?peak|shoulder|piek|dal|normaal"
     r"|high|low|(hoch|nieder)tarif|ht|nt|hp|hc|(heures )?(pleines|creuses)|punta|llano|valle|[tf][1-4]"
-    r"|(tariff?|rate) ?\d|\d\d[- ]\d\d)\b|(?<=\d\.8\.)[1-9]\b"
+    r"|(tariff?|rate) ?\d|\d\d[- ]\d\d)\b|(?<=\d\.8\.)[1-9]\b|(?<=pos |neg )\d{3}$"
 )
 
 
@@ -104,7 +104,7 @@ def refuse_other_series(
             f"rows {table.rows[same[0]]} and {table.rows[same[1]]} are for the same time but differ in "
             f"{quote(name)}, which holds {listing(distinct)}. Set where to pick one, as in "
             f"{_show_where(earlier | {name: _pick(members, distinct)})}."
-            + (counting if is_counter(table.columns[at][same]) and same.size > 3 else "")
+            + (counting if is_counter(table.columns[at][same]) and same.size > 22 else "")
         )
     if rival_times(starts, timed.readings.values) and (blocks := number_blocks(clock, rows)).max() > 1:
         firsts = [str(table.rows[rows[np.argmax(blocks == block)]]) for block in range(1, blocks.max() + 1)]

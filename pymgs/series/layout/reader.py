@@ -55,6 +55,10 @@ class Layout:
                 f"where picks a {BLOCK}, but the table has no times to tell blocks by. Leave it out."
             )
         elif self.wide and len(self.table.columns) > 2 and len(set(self.table.rows)) not in (1, 365, 366):
+            if self.found.roles.get(0) in ("time", "hour", "interval"):
+                raise CaseError(
+                    "it has numbered columns, but no dates. If they are days, head each with its date."
+                )
             raise CaseError(
                 "it has a column for each step of the day, but no dates. Add a column of dates, or set where "
                 "to pick one row."
@@ -171,7 +175,9 @@ class Layout:
             moments.clock[np.searchsorted(times.timed, rows)] if rows is not times.timed else moments.clock
         )
         refuse_other_series(self.table, rows, timed, clock, others, options.where or {})
-        return self._when_read(timed, moments) if options.cumulative else _without_opening(timed)
+        if options.cumulative:
+            return self._when_read(timed, moments)
+        return _without_opening(timed, read_off_meter=moments.edge != times.moments.edge)
 
     def _when_read(self, rows: Timed, moments: Moments) -> Timed:
         """A total that stands beside a span of time is that at its end."""
@@ -233,14 +239,14 @@ class Layout:
         )
 
 
-def _without_opening(rows: Timed) -> Timed:
+def _without_opening(rows: Timed, *, read_off_meter: bool) -> Timed:
     """A file of ends may open with the reading from which its first step is counted, which has no use."""
     known = np.flatnonzero(rows.ticks != NO_TIME)
     if not rows.shift or known.size < 2:
         return rows
     first = known[rows.ticks[known].argmin()]
     at_midnight = clock_readings(rows.ticks[[first]] + rows.shift, rows.zone)[0] % DAY == 0
-    if not np.isnan(rows.readings.values[first]) or not at_midnight:
+    if not np.isnan(rows.readings.values[first]) or not (at_midnight or read_off_meter):
         return rows
     rows.readings.notes.append(f"Left out row {rows.readings.rows[first]}, an opening reading with no value.")
     return rows.take(known[known != first])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from pymgs.series.time.timestamps import is_stamp, read_stamps
 from pymgs.series.time.vocabulary import BOOKKEEPING, named_edge, step_columns, step_heading, time_unit
 
 VALUES = "values"
-_PRODUCT = re.compile(r"[^\W\d]\D{0,30}[_ ](\d\d)[_-](\d\d)")
+_BLOCK_PRODUCT = re.compile(r"[^\W\d]\D{0,30}[_ ](\d\d)[_-](\d\d)")
 _DATE_IN_TEXT = re.compile(
     r"(?<![\d./-])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?\.?[ -][^\W\d]{3,10}[ -]\d{4}"
     r"|[^\W\d]{3,10} \d\d?, \d{4})(?!\d)"
@@ -69,6 +69,11 @@ def _stack_days(table: Table) -> Table | None:
     if others and not time_unit(names[0]) and table.sample(others[0])[:1].tolist() in (["0"], ["1"]):
         names[0] = "hour"
     columns = [np.tile(table.columns[at], len(days)) for at in others]
+    if not others and table.rows.size in (24, 48, 96, 144, 288):
+        names, columns = (
+            ["step"],
+            [np.tile((1 + np.arange(table.rows.size)).astype(str).astype(object), len(days))],
+        )
     columns.append(np.repeat(np.array([table.headings[at] for at in days], dtype=object), table.rows.size))
     columns.append(np.concatenate([table.columns[at] for at in days]))
     long = replace(
@@ -107,21 +112,27 @@ def _title_date(titles: list[str]) -> str | None:
 
 
 def time_from_products(table: Table) -> Table | None:
-    """The table with a column of times added, if a column names blocks of hours, as `POS_04_08` does."""
-    for at in range(len(table.columns)):
+    """The table with a column of times added, if a column names the steps of a day, as `POS_04_08` does."""
+    for at, (heading, read) in product(range(len(table.columns)), _PRODUCT_TIMES.items()):
         sample = [cell for cell in table.sample(at) if cell != table.headings[at]]
-        if sample and 10 * sum(map(bool, map(_hours_of, sample))) >= 9 * len(sample):
+        if sample and 10 * sum(map(bool, map(read, sample))) >= 9 * len(sample):
             codes, names = pd.factorize(table.columns[at])
-            cells = np.array([_hours_of(name.strip()) for name in names], dtype=object)[codes]
-            return table.with_column(
-                "time from", cells, f"Took the hours of each row from {quote(table.names[at])}."
-            )
+            cells = np.array([read(name.strip()) for name in names], dtype=object)[codes]
+            return table.with_column(heading, cells, f"Took each row's time from {quote(table.names[at])}.")
     return None
 
 
-def _hours_of(product: str) -> str:
-    found = _PRODUCT.fullmatch(product)
+def _hours_of(name: str) -> str:
+    found = _BLOCK_PRODUCT.fullmatch(name)
     return f"{found[1]}:00 - {found[2]}:00" if found and found[1] < found[2] <= "24" else ""
+
+
+def _number_of(name: str) -> str:
+    found = re.fullmatch(r"(?:POS|NEG)_(\d{3})", name)
+    return found[1] if found else ""
+
+
+_PRODUCT_TIMES = {"time from": _hours_of, "interval": _number_of}
 
 
 def date_blocks(table: Table, column: int) -> Table | None:

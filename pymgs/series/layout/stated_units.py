@@ -42,11 +42,13 @@ def _in_other_columns(table: Table, column: int) -> Unit | None:
     """A column of units, or a label that every row has, such as `Active Import (kW)`."""
     labelled = set()
     for at, heading in enumerate(table.headings):
-        if re.fullmatch(_UNIT_WORD, fold(heading)):
-            pairs = pd.Series(table.columns[column]).groupby(table.columns[at], sort=False).first()
+        if re.fullmatch(f"(?:value[- .])?(?:{_UNIT_WORD})", fold(heading)):
             named = [
-                str(name).strip() for name, value in pairs.items() if is_number(value) and str(name).strip()
+                name.strip() for name in pd.unique(table.columns[at]) if name.strip() not in ("", heading)
             ]
+            if len(named) > 1:  # a row of totals or a footer may hold anything here
+                filled = [is_number(cell) for cell in table.columns[column]]
+                named = [name.strip() for name in pd.unique(table.columns[at][filled]) if name.strip()]
             units = {parse_unit(name) or find_unit(name) for name in named}
             if len(units) > 1:
                 name = quote(table.names[at])

@@ -27,9 +27,11 @@ def settle_reading_times(
         edge = "end"
     if edge is None and READING_TIME.search(" ".join(words(heading))) and moments.time.any():
         step = usual_step(clock) or DAY
-        if clock[last] % DAY == 0 and clock[first] % DAY == step:
+        as_starts = not clock[first] % DAY and not (clock[last] + step) % DAY
+        as_ends = not clock[last] % DAY and clock[first] % DAY == step
+        if as_ends or (not as_starts and "ablese" in heading.lower()):
             edge = "end"
-        elif clock[first] % DAY or (clock[last] + step) % DAY:
+        elif not as_starts:
             notes.append(
                 f"Took {heading.strip()!r} as the starts of steps. If each value is the use up to its "
                 "time, as a meter's is, set labels to end."

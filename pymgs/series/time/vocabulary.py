@@ -62,7 +62,8 @@ _UNITS = {
     "minute": "minutes?|min|minuto",
     "interval": "intervall?|period[eo]?|sp|quarter|qh|slot|step|timestep|viertelstunde|isp|ptu",
     "time": "time|zeit|uhrzeit|tijd|tid|hhmm",
-    "date": "date|datum|fecha|data|datetime|timestamp|zeitstempel|epoch|unix|ts|yyyymmdd",
+    "date": "date|datum|fecha|data|datetime|timestamp|zeitstempel|epoch|unix|ts|yyyymmdd|horodate"
+    r"|\w*zeitpunkt",
 }
 _FILLER = (
     f"{_START}|{_END}|{'|'.join(ZONE_LABELS).lower()}|delivery|settlement|trading|trade"

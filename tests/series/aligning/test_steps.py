@@ -101,6 +101,13 @@ def test_a_running_total_survives_resets_and_gaps(read, totals, keys, use):
     assert (list(series.index), series.tolist()) == (quarters(4), use)
 
 
+def test_a_total_that_is_logged_at_no_step_is_interpolated(read):
+    seconds = [at * 600 + at * 97 % 300 for at in range(20)]
+    times = [pd.Timestamp("2024-01-02") + pd.Timedelta(seconds=late) for late in seconds]
+    series = read(lines(times, [f"{1000 + late / 100:.2f}" for late in seconds]), cumulative=True)
+    assert (list(series.index), series.tolist()) == (quarters(12), [9] * 12)
+
+
 def test_a_total_that_drops_out_is_no_reset(read):
     with pytest.raises(CaseError, match=r"row 4 .* far below the totals before and after"):
         read(lines(quarters(5), [500, 502, 0, 508, 509]), cumulative=True)
