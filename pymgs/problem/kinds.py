@@ -7,7 +7,9 @@ from pymgs.problem.components.budgets import Budget
 from pymgs.problem.components.flexible_loads import FlexibleLoad
 from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.grid import Feeder, Grid
+from pymgs.problem.components.heat import Boiler, HeatBalance, HeatPump, Tank
 from pymgs.problem.components.network import Network
+from pymgs.problem.components.products import Products
 from pymgs.problem.components.ramping import Ramping
 from pymgs.problem.components.reserves import Reserves
 from pymgs.problem.components.risk import Risk
@@ -16,15 +18,27 @@ from pymgs.problem.components.supplies import Fixed, Supply
 from pymgs.problem.components.tariff import Tariff
 from pymgs.problem.protocol import Component, Equipment, Line, Requirement, Words
 
-EQUIPMENT: tuple[type[Equipment], ...] = (Grid, Supply, Fixed, Generator, Storage, FlexibleLoad)
+EQUIPMENT: tuple[type[Equipment], ...] = (
+    Grid,
+    Supply,
+    Fixed,
+    Generator,
+    Storage,
+    FlexibleLoad,
+    Boiler,
+    HeatPump,
+    Tank,
+)
 REQUIREMENTS: tuple[type[Requirement], ...] = (
     Network,
     Balance,
     OwnSupply,
+    HeatBalance,
     Feeder,
     Tariff,
     Budget,
     Reserves,
+    Products,
     # Risk adds up the money of all that comes before it. Ramping is last, so that it can be cut off.
     Risk,
     Ramping,

@@ -8,14 +8,16 @@ from itertools import accumulate
 import numpy as np
 
 from pymgs.case import Case
+from pymgs.errors import CaseError
 from pymgs.problem.components.grid import Grid
 from pymgs.problem.components.network import Network, circuit_of
 from pymgs.problem.components.ramping import Ramping
 from pymgs.problem.components.risk import Risk
+from pymgs.problem.components.sizes import chosen, refuse_what_cannot_be_sized
 from pymgs.problem.frame import Flags, Floats, Frame, make_frame
 from pymgs.problem.kinds import EQUIPMENT, KINDS, REQUIREMENTS, refuse_unclaimed
 from pymgs.problem.network import Circuit
-from pymgs.problem.protocol import Component, Equipment, Rest, only, reaches
+from pymgs.problem.protocol import Component, Equipment, Rest, Size, Variables, only, reaches
 from pymgs.problem.protocol.component import Kind
 
 _USUAL_PRICE = 50.0
@@ -58,7 +60,13 @@ class Problem:
 
     def circuit(self, case: Case) -> Circuit:
         """The circuit of its case, which must have a `network`."""
-        return circuit_of(replace(make_frame(case), money_base=self.money_base), self.components)
+        return circuit_of(
+            replace(make_frame(case), money_base=self.money_base, connected=self.connected), self.components
+        )
+
+    def chosen_sizes(self, variables: Variables) -> dict[str, float]:
+        """The open sizes at a point, as `Case.with_sizes` takes them."""
+        return {size.name: chosen(size, variables) for size in self.sizes}
 
     # A plain property is sent to the Julia engine, and a cached one is not.
     @cached_property
@@ -86,6 +94,11 @@ class Problem:
         """The name of each piece of equipment, by its key."""
         return {part.key: part.name for part in self.components if isinstance(part, Equipment)}
 
+    @cached_property
+    def sizes(self) -> tuple[Size, ...]:
+        """The sizes that are still to be chosen."""
+        return tuple(size for part in self.components if isinstance(part, Equipment) for size in part.sizes())
+
     @property
     def mean_share(self) -> float:
         """The weight of the mean cost in the objective."""
@@ -97,14 +110,21 @@ class Problem:
         return self.risk is not None and (self.risk.max_ratio is not None or self.risk.weight == 1)
 
 
-def make_problem(case: Case, money_base: float | None = None) -> Problem:
-    """The problem of a case whose forecasts are explicit. Two that are compared must share a `money_base`."""
+def make_problem(case: Case, money_base: float | None = None, outage: slice = slice(0)) -> Problem:
+    """The problem of a case whose forecasts are explicit. Two that are compared must share a `money_base`.
+
+    In the steps of `outage`, the grid is lost without warning in every scenario.
+    """
     refuse_unclaimed(case)
+    refuse_what_cannot_be_sized(case)
     frame = make_frame(case)
+    frame.connected[:, outage] = False
     frame = replace(frame, money_base=money_base or _money_base(frame))
     equipment: list[Equipment] = []
     for kind in EQUIPMENT:
         equipment += kind.make(frame, tuple(equipment))
+    if lost := case.open_sizes.keys() - {size.name for part in equipment for size in part.sizes()}:
+        raise CaseError(f"{min(lost)}: its size cannot be chosen. Give fixed values in place of `size`.")
     rests = _rests(frame, equipment)
     components: list[Component] = [
         part.limited(frame, rest) for part, rest in zip(equipment, rests, strict=True)

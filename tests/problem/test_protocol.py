@@ -72,7 +72,7 @@ def test_every_component_is_listed():
                 and issubclass(member, Component)
                 and member.__module__ == module.name
             ):
-                assert member in kinds.KINDS
+                assert any(issubclass(kind, member) for kind in kinds.KINDS)
 
 
 @EACH_KIND
@@ -108,7 +108,7 @@ def test_the_stated_power_is_what_the_constraints_inject(problems):
         for component in equipment:
             for name, power in component.power(variables).items():
                 stated[name] = stated.get(name, 0.0) + power
-        for name in stated.keys() | model.injections.keys():
+        for name in (stated.keys() | model.injections.keys()) - ({"grid"} if problem.grid.island else set()):
             built = model.injections[name]
             given = built.constant + sum(weight * values[columns] for weight, columns in built.terms)
             assert np.allclose(stated.get(name, 0.0), given), name

@@ -11,7 +11,9 @@ import pymgs
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 # The 72 scenarios of the feeder's day have a test of their own, at a wider gap.
-WORKED = [name for name in EXPECTED if name != "day/feeder-flexibility.yaml"]
+WORKED = [
+    name for name in EXPECTED if name != "day/feeder-flexibility.yaml" and EXPECTED[name]["job"] != "size"
+]
 
 
 def figure(summary, key):

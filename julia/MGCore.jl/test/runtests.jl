@@ -3,6 +3,7 @@
 using MGCore: Balance, Block, Dive, Feeder, Fixed, FlexibleLoad, Generator, Grid, Mode, Problem, Program
 using MGCore: Ramping, RampingSide, Reserves, ReserveSide, Risk, SolverTask, Stop, Storage, Supply, Taper
 using MGCore: MGCore, build_model, restore, run_dive, run_highs
+using MGCore: Backing, Boiler, HeatBalance, HeatPump, Holding, Offer, Product, Products, Size, Tank, UnitLimits
 using Test
 
 function grid(price; limit = 10.0, day_ahead = false)
@@ -31,6 +32,13 @@ function problem(price, demand, parts...; keys...)
     rank(part) = part isa Supply ? 1 : part isa Fixed ? 2 : hasfield(typeof(part), :name) ? 3 : 4
     components = [grid(price); sort!(Any[load, Balance(), parts...]; by = rank)]
     return Problem(; steps = size(price, 2), components, keys...)
+end
+
+"The unit's offer to a service, whose name ends in its direction."
+function holding(service; price = 0)
+    variable, direction = "generator0/$service", String(last(split(service, "_")))
+    offer = Offer(; variable, provider = "generator0", most = 3, price)
+    return Holding(; direction, offers = [offer], units = [UnitLimits(; key = "generator0", spinning = [variable], span = 3)])
 end
 
 function least_cost(problem::Problem)
@@ -101,7 +109,7 @@ end
 
     @testset "ramping" begin
         # With 2 MW of headroom the unit gives 2 MW, and the grid 2 MW: 60 + 200.
-        ramping = Ramping(; sides = [RampingSide(; direction = "up", need = 2, generator_caps = [2])])
+        ramping = Ramping(; sides = [RampingSide(; holding = holding("ramping_up"), need = 2)])
         held = problem([100;;], 4, unit(), ramping)
         @test least_cost(held) ≈ 260
         model, plain = build_model(held), build_model(problem([100;;], 4, unit())).program
@@ -111,9 +119,31 @@ end
 
     @testset "reserves" begin
         # The unit gives 3 MW and holds 1 MW at 5: 90 + 100 + 5.
-        side(direction, need) = ReserveSide(; direction, need, generator_caps = [3], generator_prices = [5])
+        side(direction, need) = ReserveSide(; holding = holding("reserve_$direction"; price = 5), need)
         reserves = Reserves(; up = side("up", 1), down = side("down", 0))
         @test least_cost(problem([100;;], 4, unit(), reserves)) ≈ 195
+    end
+
+    @testset "products" begin
+        # A MW held back loses 50 − 30 in each hour, so the block's 55 pays for 2 MW: 240 + 2 × (40 − 55).
+        backings = [Backing("up", ["generator0/backing0_up"])]
+        product = Product("products/sold0", "products/lot0", [0 0], true, 1, 2, 55, backings)
+        products = Products(; products = [product], sides = [holding("backing0_up")])
+        @test least_cost(problem([50 50], 4, unit(), products)) ≈ 210
+    end
+
+    @testset "heat" begin
+        # The pump makes 4 MWh of heat for 40/3, of which the tank keeps 3. The boiler makes the last for 40.
+        plant = Boiler("boiler0", "boiler", 5, 40), HeatPump("heat_pump0", "pump", 2, [3 2])
+        tank = Tank(; key = "tank0", name = "tank", max_heat = 5, capacity = 3, initial_energy = 0)
+        @test least_cost(problem([10 90], 0, plant..., tank, HeatBalance(; demand = [1 4]))) ≈ 40 / 3 + 40
+    end
+
+    @testset "sizes" begin
+        # The unit saves 4 × 70. It is built at 200, and not at 300.
+        built(price) = unit(; size = Size(; variable = "generator0/built", upper = 1, binary = true, price))
+        @test least_cost(problem([100;;], 4, built(200))) ≈ 320
+        @test least_cost(problem([100;;], 4, built(300))) ≈ 400
     end
 
     @testset "risk" begin

@@ -12,7 +12,9 @@ from pymgs.engines.portable.components.budgets import add_budget
 from pymgs.engines.portable.components.flexible_loads import add_flexible_load
 from pymgs.engines.portable.components.generators import add_generator
 from pymgs.engines.portable.components.grid import add_feeder, add_grid
+from pymgs.engines.portable.components.heat import add_boiler, add_heat_balance, add_heat_pump, add_tank
 from pymgs.engines.portable.components.network import add_network
+from pymgs.engines.portable.components.products import add_products
 from pymgs.engines.portable.components.ramping import add_ramping
 from pymgs.engines.portable.components.reserves import add_reserves
 from pymgs.engines.portable.components.risk import add_risk
@@ -30,13 +32,18 @@ BUILDERS: dict[str, Callable[[Builder, Any], None]] = {
     "Generator": add_generator,
     "Storage": add_storage,
     "FlexibleLoad": add_flexible_load,
+    "Boiler": add_boiler,
+    "HeatPump": add_heat_pump,
+    "Tank": add_tank,
     "Network": add_network,
     "Balance": add_balance,
     "OwnSupply": add_own_supply,
+    "HeatBalance": add_heat_balance,
     "Feeder": add_feeder,
     "Tariff": add_tariff,
     "Budget": add_budget,
     "Reserves": add_reserves,
+    "Products": add_products,
     "Risk": add_risk,
     "Ramping": add_ramping,
 }

@@ -26,6 +26,7 @@ from pymgs.problem.protocol import (
     SharedIntegers,
     Variables,
     Words,
+    cut_down,
     tangent,
 )
 from pymgs.problem.protocol.tables import (
@@ -104,7 +105,9 @@ class FlexibleLoad(Equipment):
 
     def reach(self) -> Reach:
         """It takes at least its minimum where it must run."""
-        return Reach(supply=0.0, draw=self.max_power, given=-self.min_power * self.must_run)
+        return Reach(
+            supply=0.0, draw=self.max_power * (self.window >= 0), given=-self.min_power * self.must_run
+        )
 
     def limited(self, frame: Frame, rest: Rest) -> Self:
         """Its window's energy bounds it better than the rest of the case would."""
@@ -138,6 +141,7 @@ def _make(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoa
     window, shortened, notes = _windows(case, load)
     inside = window >= 0
     least, most = load.min_power / frame.power_base, load.max_power / frame.power_base
+    most = min(most, max(cut_down(load.energy / frame.power_base / case.step_hours), least))
     lengths = np.bincount(window[inside], minlength=len(shortened))
     total = np.full(len(lengths), load.energy / frame.power_base / case.step_hours)
     total = np.where(shortened, np.minimum(total, most * lengths), total)

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from pymgs import case as inputs
+from pymgs.errors import InfeasibleError
+from pymgs.problem.components.sizes import built_or_not
 from pymgs.problem.components.supplies import Block, taken
-from pymgs.problem.frame import Floats, Frame
+from pymgs.problem.frame import Flags, Floats, Frame
 from pymgs.problem.protocol import (
     Bound,
     Column,
@@ -23,14 +25,17 @@ from pymgs.problem.protocol import (
     Rest,
     Shared,
     SharedFlags,
+    Size,
     Variables,
     Words,
+    cut_down,
     reactive_source,
 )
 from pymgs.problem.protocol.connections import reactive_limits
 from pymgs.problem.protocol.tables import (
     COMMITMENT,
     COSTS,
+    HEAT,
 )
 
 
@@ -51,11 +56,15 @@ class Generator(Equipment):
     """A unit. `span`, the blocks, `start_span`, `stop_span` and `initial_above` lie above `min_power`."""
 
     sections = ("generators",)
-    shared = ("on",)
+    shared = ("on", "built")
     carries = ("on", "start", "block")
 
     min_power: float
     span: float
+    full_span: float
+    """As the case states it, for offers. `span` is cut down where the site could never take that much."""
+    usable: Shared
+    """The most output that the rest of the site can take."""
     blocks: tuple[Block, ...]
     running_cost: Shared
     """The cost of a step at `min_power`."""
@@ -75,6 +84,14 @@ class Generator(Equipment):
     initial_above: float
     must_run: SharedFlags
     may_run: SharedFlags
+    """Where it is held on, and where it is not held off, for any reason."""
+    required: SharedFlags
+    available: SharedFlags
+    """The case's `must_run`, where that holds, and its `available`."""
+    heat_ratio: float
+    quick_start: bool
+    size: Size | None
+    position: int
 
     @classmethod
     def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Generator"]:
@@ -110,8 +127,17 @@ class Generator(Equipment):
         return Reach(supply=self.min_power + self.span, draw=0.0, given=0.0, binary=f"{self.key}/on")
 
     def limited(self, frame: Frame, rest: Rest) -> Self:
-        """Its own limits stand."""
-        return self
+        """It gives no more than the rest can take."""
+        most = max(cut_down(rest.draw), self.initial_above)
+        if most >= self.span:
+            return replace(self, usable=rest.draw)
+        return replace(
+            _make(frame, self.position, frame.case.generators[self.position], most), usable=rest.draw
+        )
+
+    def sizes(self) -> tuple[Size, ...]:
+        """Whether it is built."""
+        return (self.size,) if self.size else ()
 
     def power(self, variables: Variables) -> dict[str, Floats]:
         """Its output. What a solver's tolerance leaves in the blocks of a unit that is off is dropped."""
@@ -123,7 +149,9 @@ class Generator(Equipment):
         return 1.5 * max(self.up_steps, self.down_steps)
 
     def columns(self, point: Point) -> Iterator[Column]:
-        """Its commitment and its cost."""
+        """Its commitment, its heat and its cost."""
+        if self.heat_ratio:
+            yield Column(HEAT, self.name, self.heat_ratio * self.power(point)[self.name])
         yield Column(COMMITMENT, self.name, point[f"{self.key}/on"])
         yield Column(COSTS, self.name, point.cost(self.key))
 
@@ -134,7 +162,13 @@ class Generator(Equipment):
     def bound_name(self, bound: Bound) -> str:
         """The limits on its commitment, its output and its offers."""
         if bound.variable == "on":
-            return f"{self.name}'s initial state" if bound.fixed and bound.value != bound.upper else ""
+            if bound.value == bound.upper:
+                return ""
+            if not bound.fixed:
+                return f"{self.name}'s min_power"
+            if self.required[0, bound.step]:
+                return f"{self.name}'s must_run"
+            return f"{self.name}'s {'initial state' if self.available[0, bound.step] else 'available'}"
         if bound.variable == "block":
             return f"{self.name}'s {'max_power' if bound.upper else 'min_power'}"
         offer = (
@@ -152,9 +186,10 @@ def hourly_ramps(unit: inputs.Generator) -> tuple[float, float]:
     )
 
 
-def _make(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
+def _make(frame: Frame, position: int, unit: inputs.Generator, most: float = math.inf) -> Generator:
     base, hours, initial = frame.power_base, frame.case.step_hours, unit.initial
-    least, span = unit.min_power / base, (unit.max_power - unit.min_power) / base
+    least, full_span = unit.min_power / base, (unit.max_power - unit.min_power) / base
+    span, key = min(full_span, most), f"generator{position}"
     rise, fall = (ramp * hours / base for ramp in hourly_ramps(unit))
     first = max(least, rise) if unit.start_power is None else unit.start_power / base
     last = max(least, fall) if unit.stop_power is None else unit.stop_power / base
@@ -170,21 +205,31 @@ def _make(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
         (must_run if running else may_run)[:, :owed] = running
     if above > stop_span + 1e-9:
         must_run[:, 0] = True
+    available = frame.case.array(unit.available)[None, :] > 0
+    required = available & (frame.case.array(unit.must_run)[None, :] > 0)
+    must_run, may_run = must_run | required, may_run & available
+    if unit.size is None:
+        _refuse_on_and_off(frame, unit, must_run & ~may_run, required)
     running_cost = frame.money(unit.no_load_cost * hours) + least * frame.price(unit.energy_cost)
     measures = {budget.measure for budget in frame.case.budgets if unit.name in budget.of}
     free_to_run = least == 0 and unit.no_load_cost <= 0 and unit.start_cost == 0 and measures <= {"energy"}
+    free_to_run &= bool(available.all()) and not (unit.quick_start or unit.size)
     # Such a unit loses nothing by staying on, unless its CVaR cap makes a loss welcome.
     if free_to_run and start_span <= rise and stop_span <= fall and not frame.case.risk:
-        must_run = may_run
+        must_run = must_run | may_run
 
-    steps = [(block.power, block.energy_cost) for block in unit.cost_blocks]
-    blocks = [Block(frame.power(width), frame.price(cost)) for width, cost in steps]
+    blocks, left = [], span * base if span < full_span else math.inf
+    for block in unit.cost_blocks:
+        blocks.append(Block(frame.power(min(block.power, left)), frame.price(block.energy_cost)))
+        left = max(left - block.power, 0.0)
     limited = min(rise, fall, start_span, stop_span) < span
     return Generator(
-        key=f"generator{position}",
+        key=key,
         name=unit.name,
         min_power=least,
         span=span,
+        full_span=full_span,
+        usable=frame.power(unit.max_power),
         blocks=tuple(blocks or [Block(frame.power(span * base), frame.price(unit.energy_cost))]),
         running_cost=running_cost,
         start_cost=frame.money(unit.start_cost),
@@ -201,6 +246,30 @@ def _make(frame: Frame, position: int, unit: inputs.Generator) -> Generator:
         initial_above=above,
         must_run=must_run,
         may_run=may_run,
+        required=required,
+        available=available,
+        heat_ratio=unit.heat_ratio if frame.case.heat else 0.0,
+        quick_start=unit.quick_start,
+        size=built_or_not(frame, unit.name, f"{key}/built", unit.size) if unit.size else None,
+        position=position,
+    )
+
+
+def _refuse_on_and_off(frame: Frame, unit: inputs.Generator, both: Flags, required: Flags) -> None:
+    if not both.any():
+        return
+    step = int(both.argmax())
+    if required[0, step]:
+        conflict, keys = (
+            "must run, but its initial state still owes min_down_hours",
+            "must_run or min_down_hours",
+        )
+    else:
+        conflict = "is not available, but its initial state keeps it on, for min_up_hours or to ramp down"
+        keys = "available"
+    raise InfeasibleError(
+        f"No schedule exists. At {frame.case.index[step]:%Y-%m-%d %H:%M %Z}, {unit.name} {conflict}. "
+        f"Change its initial or its {keys}."
     )
 
 
@@ -218,6 +287,8 @@ def _tapers(rising: tuple[float, ...], falling: tuple[float, ...], up_steps: int
 
 def _terms(words: Words, unit: inputs.Generator) -> list[str]:
     dearest = f", rising to {words.number(unit.cost_blocks[-1].energy_cost)}" if unit.cost_blocks else ""
+    available, hours = words.case.array(unit.available), words.case.step_hours
+    out, required = (1 - available).sum() * hours, (available * words.case.array(unit.must_run)).sum() * hours
     charges = ((unit.no_load_cost, "an hour on"), (unit.start_cost, "a start"))
     ramp = unit.ramp_rate if unit.ramp_up is None else unit.ramp_up
     return [
@@ -230,4 +301,8 @@ def _terms(words: Words, unit: inputs.Generator) -> list[str]:
         "" if ramp is None else f"ramps up {words.power(ramp)} an hour",
         words.at_least("runs", unit.min_up_hours),
         words.at_least("rests", unit.min_down_hours),
+        f"heat of {words.number(unit.heat_ratio)} times its output" if unit.heat_ratio else "",
+        f"out for {words.duration(out)}" if out else "",
+        f"must run for {words.duration(required)}" if required else "",
+        "starts quickly" if unit.quick_start else "",
     ]

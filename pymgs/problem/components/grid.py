@@ -24,6 +24,7 @@ from pymgs.problem.protocol import (
     Shared,
     Variables,
     Words,
+    cut_down,
 )
 from pymgs.problem.protocol.tables import (
     COSTS,
@@ -43,6 +44,8 @@ class Grid(Equipment):
     carries = ("net", "plan")
 
     connected: AnyOf
+    island: bool
+    """Whether the case has no grid. The net import is then zero, and in no table."""
     lower: Shared
     upper: Shared
     """The limits while connected. Both are zero in a planned outage."""
@@ -85,15 +88,23 @@ class Grid(Equipment):
 
     def limited(self, frame: Frame, rest: Rest) -> Self:
         """The line carries no more than the site can draw or give. One "without limit" is a poor big-M."""
+        # A plan that never flows is tied to nothing on the site.
+        flows = self.connected.any(axis=0, keepdims=True)
         return replace(
             self,
+            lower=np.where(
+                flows, np.maximum(self.lower, np.minimum(-cut_down(rest.supply), self.upper)), self.lower
+            ),
+            upper=np.where(
+                flows, np.minimum(self.upper, np.maximum(cut_down(rest.draw), self.lower)), self.upper
+            ),
             most_above=np.maximum(np.minimum(self.upper, rest.draw) - self.kink, 0),
             most_below=np.maximum(self.kink - np.maximum(self.lower, -rest.supply), 0),
         )
 
     def power(self, variables: Variables) -> dict[str, Floats]:
         """The net import."""
-        return {"grid": variables["grid/net"]}
+        return {} if self.island else {"grid": variables["grid/net"]}
 
     def memory(self) -> float:
         """Each step stands alone."""
@@ -101,25 +112,23 @@ class Grid(Equipment):
 
     def columns(self, point: Point) -> Iterator[Column]:
         """The plan, and the cost of the net import. Overstating the excess can be free."""
+        if self.island:
+            return
         excess = (point["grid/net"] - self.kink).clip(min=0) * self.connected
         yield Column(COSTS, "grid", point.cost("grid") - point.money("grid/excess") + self.surcharge * excess)
         if self.day_ahead:
             yield Column(PLANNED_EXCHANGE, "grid", point["grid/plan"])
 
     def decisions(self, plan: Plan) -> dict[str, Floats]:
-        """The planned exchange, of which nothing flows in an outage that is known."""
-        return (
-            {"plan": plan(PLANNED_EXCHANGE, "grid") * ((self.lower != 0) | (self.upper != 0))}
-            if self.day_ahead
-            else {}
-        )
+        """The planned exchange."""
+        return {"plan": plan(PLANNED_EXCHANGE, "grid")} if self.day_ahead else {}
 
     def bound_name(self, bound: Bound) -> str:
         """An outage, the market's band or the line."""
         if bound.variable not in ("net", "plan"):
             return ""
         if bound.fixed and not self.connected[:, bound.step].all():
-            return "the grid's outage"
+            return "the lack of a grid" if self.island else "the grid's outage"
         if bound.value != (self.import_limit if bound.upper else -self.export_limit)[0, bound.step]:
             return "market.deviation_limit"
         return "grid.import_limit" if bound.upper else "grid.export_limit"
@@ -178,6 +187,7 @@ def _make_grid(frame: Frame) -> Grid:
         key="grid",
         name="grid",
         connected=frame.connected,
+        island=frame.case.is_island,
         lower=np.minimum(lower, upper),
         upper=upper,
         import_limit=import_limit,

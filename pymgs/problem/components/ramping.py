@@ -6,20 +6,28 @@ from typing import Self
 
 import numpy as np
 
-from pymgs.problem.components.offers import generator_caps, sustain_steps
+from pymgs import case as inputs
+from pymgs.problem.components.generators import Generator
+from pymgs.problem.components.offers import (
+    Holding,
+    Service,
+    make_holding,
+    make_offers,
+    offered,
+    providers_among,
+    sustain_steps,
+)
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
-    Bound,
     Column,
     Component,
     Plan,
     Point,
-    Requirement,
     Shared,
+    only,
 )
 from pymgs.problem.protocol.tables import (
     RAMPING,
-    by_provider,
 )
 
 
@@ -35,50 +43,36 @@ class Cover:
 class RampingSide:
     """The ramping that is held in one direction."""
 
-    direction: str
+    holding: Holding
     need: Shared
-    generator_caps: tuple[Shared, ...]
-    """The most that each running generator counts for. No unit counts for more than the whole need."""
-    shared_caps: tuple[float, ...]
-    """The most that each can offer to ramping and reserves together."""
     covers: tuple[Cover, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ramping(Requirement):
+class Ramping(Service):
     """The case's `ramping`."""
 
     sections = ("ramping",)
     shared = ()
-    carries = ()
 
     sides: tuple[RampingSide, ...]
     deliverable: bool
-    sustain_steps: float
 
     @classmethod
     def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
         """The case's `ramping`."""
-        case, ramping = frame.case, frame.case.ramping
-        if ramping is None:
-            return
-        need, deliverable = frame.power(ramping.power), ramping.definition == "deliverable"
-        response = ramping.response_hours if deliverable else np.inf
-        longer = max(response, case.reserves.response_hours if case.reserves else 0.0)
-        from_storage = (
-            sum(store.max_charge + store.max_discharge for store in case.storage) / frame.power_base
-        )
-        sides = []
-        for direction in ("up", "down") if ramping.direction == "both" else (ramping.direction,):
-            caps = tuple(np.minimum(cap, need) for cap in generator_caps(frame, direction, response))
-            covers = _covers(caps, need - from_storage * deliverable)
-            sides.append(RampingSide(direction, need, caps, generator_caps(frame, direction, longer), covers))
-        yield cls(
-            key="ramping",
-            sides=tuple(sides),
-            deliverable=deliverable,
-            sustain_steps=sustain_steps(frame, ramping),
-        )
+        if ramping := frame.case.ramping:
+            directions = ("up", "down") if ramping.direction == "both" else (ramping.direction,)
+            sides = tuple(_side(frame, earlier, ramping, direction) for direction in directions)
+            yield cls(key="ramping", sides=sides, deliverable=ramping.definition == "deliverable")
+
+    def holdings(self) -> Iterator[Holding]:
+        """Its offers, by direction."""
+        return (side.holding for side in self.sides)
+
+    def line_use(self, direction: str) -> tuple[()]:
+        """No service comes after it."""
+        return ()
 
     @classmethod
     def prices(cls, frame: Frame) -> tuple[()]:
@@ -88,8 +82,8 @@ class Ramping(Requirement):
     def columns(self, point: Point) -> Iterator[Column]:
         """More than the need costs nothing, so the solver may name any surplus. That is not held."""
         for side in self.sides:
-            table = RAMPING[side.direction]
-            offers = by_provider(point, table.name)
+            table = RAMPING[side.holding.direction]
+            offers = offered(point, side.holding.offers)
             share = np.minimum(side.need / np.maximum(sum(offers.values(), np.zeros(1)), 1e-9), 1.0)
             yield from (Column(table, name, offer * share) for name, offer in offers.items())
 
@@ -101,9 +95,21 @@ class Ramping(Requirement):
         """Each scenario chooses its own providers."""
         return {}
 
-    def bound_name(self, bound: Bound) -> str:
-        """The offers have their providers' keys."""
-        return ""
+
+def _side(frame: Frame, earlier: Sequence[Component], ramping: inputs.Ramping, direction: str) -> RampingSide:
+    """No provider counts for more than the whole need."""
+    need, terms = frame.power(ramping.power), ramping if ramping.definition == "deliverable" else None
+    units = only(Generator, earlier)
+    providers = providers_among(earlier) if terms else units
+    offers = tuple(
+        make_offers(frame, providers, "ramping", direction, terms, need, need > 0, ramping.spinning)
+    )
+    sustain = sustain_steps(frame, terms) if terms else 0.0
+    holding = make_holding(frame, earlier, "ramping", direction, offers, need > 0, sustain)
+    spinning = {f"{unit.key}/ramping_{direction}" for unit in units}
+    caps = tuple(offer.most for offer in offers if offer.variable in spinning)
+    others = sum(offer.most for offer in offers if offer.variable not in spinning)
+    return RampingSide(holding, need, _covers(caps, need - others))
 
 
 def _covers(caps: tuple[Floats, ...], need: Floats) -> tuple[Cover, ...]:

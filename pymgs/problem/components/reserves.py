@@ -1,26 +1,34 @@
 """What `reserves` needs in each direction."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Annotated, Self
 
 import numpy as np
 
 from pymgs import case as inputs
-from pymgs.problem.components.offers import generator_caps, sustain_steps
+from pymgs.problem.components.grid import Grid
+from pymgs.problem.components.offers import (
+    Holding,
+    Service,
+    make_holding,
+    make_offers,
+    providers_among,
+    sustain_steps,
+)
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
-    AnyOf,
-    Bound,
     Column,
     Component,
     Mean,
     Plan,
     Point,
     Relaxed,
-    Requirement,
     Shared,
+    cut_down,
+    only,
+    reaches,
 )
 from pymgs.problem.protocol.tables import (
     PARTICIPATION,
@@ -33,16 +41,12 @@ from pymgs.problem.protocol.tables import (
 class ReserveSide:
     """The reserve that is held in one direction."""
 
-    direction: str
+    holding: Holding
     need: Mean
     """The fixed need and the error bounds."""
     robust_error: Mean
     """The largest error in this direction that the balancing offers absorb."""
-    held: AnyOf
-    """Where any reserve is wanted."""
-    generator_caps: tuple[float, ...]
-    generator_prices: tuple[Shared, ...]
-    storage_prices: tuple[Shared, ...]
+    most_from_grid: Shared
     grid_price: Shared | None
 
 
@@ -57,31 +61,35 @@ class Sufficiency:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reserves(Requirement):
+class Reserves(Service):
     """The case's `reserves`."""
 
     sections = ("reserves",)
     shared = ()
-    carries = ()
 
     up: ReserveSide
     down: ReserveSide
     robust: Annotated[bool, Relaxed(False)]
-    sustain_steps: float
     sufficiency: Sufficiency | None
 
     @classmethod
     def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
         """The case's `reserves`."""
         if reserves := frame.case.reserves:
-            yield cls(
-                key="reserves",
-                up=_reserve_side(frame, reserves, "up"),
-                down=_reserve_side(frame, reserves, "down"),
-                robust=bool(reserves.robust),
-                sustain_steps=sustain_steps(frame, reserves),
-                sufficiency=_sufficiency(frame, reserves.sufficiency) if reserves.sufficiency else None,
+            sufficiency = _sufficiency(frame, earlier, reserves.sufficiency) if reserves.sufficiency else None
+            up, down = (
+                _side(frame, earlier, reserves, direction, sufficiency) for direction in ("up", "down")
             )
+            yield cls(key="reserves", up=up, down=down, robust=bool(reserves.robust), sufficiency=sufficiency)
+
+    def holdings(self) -> tuple[Holding, ...]:
+        """Its offers, by direction."""
+        return self.up.holding, self.down.holding
+
+    def line_use(self, direction: str) -> tuple[str, ...]:
+        """The site moves up by exporting more, as the grid's downward reserve does."""
+        side = self.down if direction == "up" else self.up
+        return () if side.grid_price is None else (f"grid/reserve_{side.holding.direction}",)
 
     @classmethod
     def prices(cls, frame: Frame) -> Iterator[Floats]:
@@ -102,12 +110,14 @@ class Reserves(Requirement):
         """Each scenario chooses its own providers."""
         return {}
 
-    def bound_name(self, bound: Bound) -> str:
-        """The offers have their providers' keys."""
-        return ""
 
-
-def _reserve_side(frame: Frame, reserves: inputs.Reserves, direction: str) -> ReserveSide:
+def _side(
+    frame: Frame,
+    earlier: Sequence[Component],
+    reserves: inputs.Reserves,
+    direction: str,
+    sufficiency: Sufficiency | None,
+) -> ReserveSide:
     case = frame.case
     loads = {load.name for load in case.loads}
     need, absorbed = frame.power(getattr(reserves, direction)), frame.power(0.0)
@@ -117,32 +127,42 @@ def _reserve_side(frame: Frame, reserves: inputs.Reserves, direction: str) -> Re
             bound.above if (name in loads) == (direction == "up") else bound.below
         )
         need, absorbed = (need, absorbed + error) if name in reserves.robust else (need + error, absorbed)
-    cost = f"reserve_{direction}_cost"
-    grid_cost = getattr(case.grid, cost)
+    # Nothing is gained by holding more, unless a cap on the CVaR's ratio makes waste welcome.
+    wanted = cut_down(need + _largest_loss(earlier) + (sufficiency.margin if sufficiency else 0.0))
+    if case.risk and case.risk.max_cvar_ratio is not None:
+        wanted = np.inf
+    cost, held = f"reserve_{direction}_cost", (need > 0) | (sufficiency is not None)
+    offers = make_offers(frame, providers_among(earlier), "reserve", direction, reserves, wanted, held)
+    priced = (
+        replace(offer, price=frame.price(getattr(provider, cost)))
+        for offer, provider in zip(offers, (*case.generators, *case.storage), strict=True)
+    )
+    grid, grid_cost = only(Grid, earlier)[0], getattr(case.grid, cost)
     return ReserveSide(
-        direction=direction,
+        holding=make_holding(
+            frame, earlier, "reserve", direction, priced, held, sustain_steps(frame, reserves)
+        ),
         need=need,
         robust_error=absorbed,
-        held=(need > 0) | (reserves.sufficiency is not None),
-        generator_caps=generator_caps(frame, direction, reserves.response_hours),
-        generator_prices=tuple(frame.price(getattr(unit, cost)) for unit in case.generators),
-        storage_prices=tuple(frame.price(getattr(store, cost)) for store in case.storage),
+        most_from_grid=np.minimum(grid.import_limit + grid.export_limit, wanted),
         grid_price=None if grid_cost is None else frame.price(grid_cost),
     )
 
 
-def _sufficiency(frame: Frame, sufficiency: inputs.Sufficiency) -> Sufficiency:
-    case = frame.case
+def _largest_loss(components: Sequence[Component]) -> float:
+    """The most that any one piece of equipment gives or takes."""
+    return max(float(np.max(power)) for reach in reaches(components) for power in (reach.supply, reach.draw))
+
+
+def _sufficiency(frame: Frame, earlier: Sequence[Component], sufficiency: inputs.Sufficiency) -> Sufficiency:
     variances = ((share * frame.forecast(name)) ** 2 for name, share in sufficiency.sigma.items())
     margin = NormalDist().inv_cdf((1 + sufficiency.probability) / 2) * np.sqrt(
         sum(variances, frame.power(0.0))
     )
-    line = max(frame.power(case.grid.import_limit).max(), frame.power(case.grid.export_limit).max())
-    largest = max([unit.max_power / frame.power_base for unit in case.generators], default=0.0)
     cost = sufficiency.shortfall_cost
     return Sufficiency(
         margin=margin,
         events=tuple(sufficiency.events),
         shortfall_price=None if cost is None else frame.price(cost),
-        most_shortfall=float(margin.max() + max(line, largest)),
+        most_shortfall=float(margin.max()) + _largest_loss(earlier),
     )

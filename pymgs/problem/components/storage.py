@@ -1,12 +1,13 @@
 """Stores of energy."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from pymgs import case as inputs
+from pymgs.problem.components.sizes import size_in_range
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
     Bound,
@@ -20,8 +21,10 @@ from pymgs.problem.protocol import (
     Reach,
     Rest,
     Shared,
+    Size,
     Variables,
     Words,
+    cut_down,
     reactive_source,
 )
 from pymgs.problem.protocol.connections import reactive_limits
@@ -39,17 +42,29 @@ class Mode:
 
     min_power: float
     max_power: float
+    rating: float
+    """As the case states it, for offers. `max_power` is cut down where that much could never flow."""
+    usable: Shared
+    """The most that the store's energy and the rest of the site let flow."""
     energy_per_power: float
     """The stored energy that one unit of power moves in a step, losses included."""
     run_steps: int
+    moved: tuple[float, ...]
+    """By a run's age in steps: the least that its earlier steps have changed the state of charge by now."""
+    to_move: tuple[float, ...]
+    """By the steps that a run has left: the least that they will change it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Storage(Equipment):
-    """A store."""
+    """A store. With open sizes, its powers and energies are those of the greatest, and scale with them."""
 
     sections = ("storage",)
-    shared = ("charging", "discharging")
+    shared = (
+        "charging",
+        "discharging",
+        *(f"{size}_size{part}" for size in ("power", "energy") for part in ("", "_modules", "_built")),
+    )
     carries = ("energy", "charging", "discharging", "charge_start", "discharge_start")
 
     charge: Mode
@@ -58,12 +73,21 @@ class Storage(Equipment):
     """Whether idling is a state of its own. Without minimum powers or times, one binary is enough."""
     min_energy: Shared
     max_energy: Shared
+    floor: Shared
+    ceiling: Shared
+    """The same, cut down to what the horizon lets it reach."""
+    retention: float
+    """The share of its energy that a step keeps."""
     lowest_energy: float
     highest_energy: float
     """The extremes that the state of charge can ever reach, before the first step included."""
     initial_energy: float
     final_energy: float
     wear_price: Shared
+    power_size: Size | None
+    energy_size: Size | None
+    hours: tuple[float, ...]
+    """The least and the most energy size per power size, or nothing."""
 
     @classmethod
     def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Storage"]:
@@ -94,6 +118,7 @@ class Storage(Equipment):
                 f"{words.power(store.max_charge)} in, {words.power(store.max_discharge)} out",
                 f"{store.charge_efficiency * store.discharge_efficiency:.0%} round trip",
                 f"wear of {words.price(store.wear_cost)}" if store.wear_cost else "",
+                f"loses {words.number(100 * store.self_discharge)}% an hour" if store.self_discharge else "",
                 words.at_least("charges", store.min_charge_hours),
                 words.at_least("discharges", store.min_discharge_hours),
             ]
@@ -105,8 +130,22 @@ class Storage(Equipment):
         return Reach(supply=self.discharge.max_power, draw=self.charge.max_power, given=0.0, own_supply=own)
 
     def limited(self, frame: Frame, rest: Rest) -> Self:
-        """Its own limits stand."""
-        return self
+        """It draws no more than the rest can give, and gives no more than the rest can take."""
+        charge, discharge = _within(self.charge, rest.supply), _within(self.discharge, rest.draw)
+        store = replace(self, charge=charge, discharge=discharge)
+        if self.energy_size:
+            return store
+        gain, loss = (
+            cut_down(frame.case.steps * mode.max_power * mode.energy_per_power)
+            for mode in (charge, discharge)
+        )
+        highest = np.maximum(max(self.initial_energy, self.final_energy) + gain, self.min_energy + gain)
+        lowest = np.minimum(self.initial_energy * self.retention**frame.case.steps, self.max_energy) - loss
+        return replace(store, floor=np.maximum(self.floor, lowest), ceiling=np.minimum(self.ceiling, highest))
+
+    def sizes(self) -> tuple[Size, ...]:
+        """Its power and its energy."""
+        return tuple(size for size in (self.power_size, self.energy_size) if size)
 
     def power(self, variables: Variables) -> dict[str, Floats]:
         """Its net discharge."""
@@ -144,33 +183,70 @@ class Storage(Equipment):
 
 
 def _make(frame: Frame, position: int, store: inputs.Storage) -> Storage:
-    base, hours = frame.power_base, frame.case.step_hours
-    charge = Mode(
-        store.min_charge / base,
-        store.max_charge / base,
-        hours * store.charge_efficiency,
-        max(frame.steps(store.min_charge_hours), 1),
-    )
-    discharge = Mode(
-        store.min_discharge / base,
-        store.max_discharge / base,
-        hours / store.discharge_efficiency,
-        max(frame.steps(store.min_discharge_hours), 1),
-    )
+    base, hours, key, size = frame.power_base, frame.case.step_hours, f"storage{position}", store.size
     initial = store.capacity / 2 if store.initial_energy is None else store.initial_energy
-    highest = frame.power(store.capacity if store.max_energy is None else store.max_energy)
-    lowest = np.minimum(frame.power(store.min_energy), highest)
+    final, least = store.final_energy, frame.power(store.min_energy)
+    power_size = energy_size = None
+    if size:
+        power_size = size_in_range(frame, f"{store.name}.power", f"{key}/power_size", size.power)
+        energy_size = size_in_range(frame, f"{store.name}.energy", f"{key}/energy_size", size.energy)
+        initial, least = size.initial_share * store.capacity, frame.power(size.min_share * store.capacity)
+        final = None if size.final_share is None else size.final_share * store.capacity
+    most = frame.power(store.capacity if store.max_energy is None else store.max_energy)
+    least, retention = np.minimum(least, most), (1 - store.self_discharge) ** hours
+    lowest, highest = min(float(least.min()), initial / base), max(float(most.max()), initial / base)
+
+    def mode(minimum: float, rating: float, energy_per_power: float, run_hours: float, leak: float) -> Mode:
+        """`leak` is the most energy from which self-discharge works against the mode."""
+        steps = max(frame.steps(run_hours), 1)
+        kept = retention ** np.arange(steps)
+        least_move = minimum / base * energy_per_power
+        moved = least_move * (np.cumsum(kept) - 1)
+        to_move = np.maximum(least_move * (np.cumsum(kept) - kept) - (1 - kept) * leak, 0)
+        stated = Mode(
+            minimum / base,
+            rating / base,
+            rating / base,
+            frame.power(rating),
+            energy_per_power,
+            steps,
+            tuple(moved),
+            tuple(to_move),
+        )
+        return _within(stated, frame.power(0.0) + (highest - retention * lowest) / energy_per_power)
+
+    charge = mode(
+        store.min_charge, store.max_charge, hours * store.charge_efficiency, store.min_charge_hours, highest
+    )
+    discharge = mode(
+        store.min_discharge,
+        store.max_discharge,
+        hours / store.discharge_efficiency,
+        store.min_discharge_hours,
+        0.0,
+    )
     return Storage(
-        key=f"storage{position}",
+        key=key,
         name=store.name,
         charge=charge,
         discharge=discharge,
-        can_idle=any(mode.min_power > 0 or mode.run_steps > 1 for mode in (charge, discharge)),
-        min_energy=lowest,
-        max_energy=highest,
-        lowest_energy=min(float(lowest.min()), initial / base),
-        highest_energy=max(float(highest.max()), initial / base),
+        can_idle=any(each.min_power > 0 or each.run_steps > 1 for each in (charge, discharge)),
+        min_energy=least,
+        max_energy=most,
+        floor=frame.power(size.min_share * size.energy.bounds[0]) if size else least,
+        ceiling=most,
+        retention=retention,
+        lowest_energy=lowest,
+        highest_energy=highest,
         initial_energy=initial / base,
-        final_energy=(initial if store.final_energy is None else store.final_energy) / base,
+        final_energy=(initial if final is None else final) / base,
         wear_price=frame.price(store.wear_cost),
+        power_size=power_size,
+        energy_size=energy_size,
+        hours=size.hours if size and size.hours else (),
     )
+
+
+def _within(mode: Mode, usable: Floats) -> Mode:
+    usable = np.minimum(mode.usable, usable)
+    return replace(mode, usable=usable, max_power=min(mode.max_power, cut_down(usable) + mode.min_power))

@@ -1,12 +1,13 @@
 """Power that is fixed, or bought in priced blocks: renewables, shedding, offers, the neighbour."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
 
 from pymgs import case as inputs
+from pymgs.problem.components.sizes import size_in_range
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
     Bound,
@@ -22,8 +23,10 @@ from pymgs.problem.protocol import (
     Relaxed,
     Rest,
     Shared,
+    Size,
     Variables,
     Words,
+    cut_down,
     reactive_source,
     tangent,
 )
@@ -53,11 +56,11 @@ class Fixed(Equipment):
 
     @classmethod
     def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
-        """The loads, and the renewables that cannot be curtailed."""
+        """The loads, and the renewables of a given size that cannot be curtailed."""
         for position, load in enumerate(frame.case.loads):
             yield cls(key=f"load{position}", name=load.name, forecast=-frame.forecast(load.name))
         for position, plant in enumerate(frame.case.renewables):
-            if not plant.curtailable:
+            if not plant.curtailable and plant.size is None:
                 yield cls(key=f"renewable{position}", name=plant.name, forecast=frame.forecast(plant.name))
 
     @classmethod
@@ -128,7 +131,7 @@ class Supply(Equipment):
     """Blocks that are taken cheapest first. Shedding has its load's name."""
 
     sections = ("renewables", "demand_response", "neighbour")
-    shared = ()
+    shared = ("size", "size_modules", "size_built")
     carries = ()
 
     blocks: tuple[Block, ...]
@@ -139,18 +142,20 @@ class Supply(Equipment):
     min_power: Annotated[float, Relaxed(0.0)] = 0.0
     balancing: bool = False
     reserve_down: bool = False
+    stated_width: Mean | None = None
+    """For a balancing offer, the total of its steps before they are cut down."""
+    size: Size | None = None
+    per_size: Mean | None = None
+    """With an open size, the power that each unit of it makes available."""
+    all_taken: bool = False
 
     @classmethod
-    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator["Supply"]:
         """Everything that is bought by the block."""
         case = frame.case
         for position, plant in enumerate(case.renewables):
-            if plant.curtailable:
-                block, limit = (
-                    Block(frame.forecast(plant.name), frame.price(0.0)),
-                    f"what {plant.name} has available",
-                )
-                yield cls(key=f"renewable{position}", name=plant.name, blocks=(block,), limit_name=limit)
+            if plant.curtailable or plant.size:
+                yield _renewable(frame, f"renewable{position}", plant)
         for position, load in enumerate(case.loads):
             if load.shed_cost is not None:
                 block = Block(frame.forecast(load.name), frame.price(load.shed_cost))
@@ -158,10 +163,14 @@ class Supply(Equipment):
                     key=f"shed{position}", name=load.name, blocks=(block,), limit_name="", reduces=load.name
                 )
         for position, offer in enumerate(case.demand_response):
+            blocks = _offer_blocks(frame, offer)
             yield cls(
                 key=f"offer{position}",
                 name=offer.name,
-                blocks=_offer_blocks(frame, offer),
+                blocks=_narrowed(
+                    blocks, cut_down(frame.forecast(offer.load)) + offer.min_power / frame.power_base
+                ),
+                stated_width=total_width(blocks) if offer.balancing else None,
                 limit_name=f"{offer.name}'s steps",
                 reduces=offer.load,
                 min_power=offer.min_power / frame.power_base,
@@ -206,8 +215,12 @@ class Supply(Equipment):
         return Reach(supply=most, draw=0.0, given=most)
 
     def limited(self, frame: Frame, rest: Rest) -> Self:
-        """Its own limits stand."""
-        return self
+        """It gives no more than the rest can take. What reduces a load is bounded by that load."""
+        return self if self.reduces else replace(self, blocks=_narrowed(self.blocks, cut_down(rest.draw)))
+
+    def sizes(self) -> tuple[Size, ...]:
+        """That of a renewable."""
+        return (self.size,) if self.size else ()
 
     def power(self, variables: Variables) -> dict[str, Floats]:
         """What is taken from its blocks."""
@@ -240,6 +253,25 @@ def taken(variables: Variables, key: str, blocks: tuple[Block, ...]) -> Floats:
 def total_width(blocks: tuple[Block, ...]) -> Floats:
     """The most that some blocks give together."""
     return sum((block.width for block in blocks), np.zeros((1, 1)))
+
+
+def _narrowed(blocks: tuple[Block, ...], most: float) -> tuple[Block, ...]:
+    return tuple(Block(np.minimum(block.width, most), block.price) for block in blocks)
+
+
+def _renewable(frame: Frame, key: str, plant: inputs.Renewable) -> Supply:
+    available, limit = frame.forecast(plant.name), f"what {plant.name} has available"
+    size = size_in_range(frame, plant.name, f"{key}/size", plant.size) if plant.size else None
+    per_size = available * frame.power_base
+    return Supply(
+        key=key,
+        name=plant.name,
+        blocks=(Block(per_size * size.upper if size else available, frame.price(0.0)),),
+        limit_name=limit,
+        size=size,
+        per_size=per_size if size else None,
+        all_taken=not plant.curtailable,
+    )
 
 
 def _offer_blocks(frame: Frame, offer: inputs.DemandResponse) -> tuple[Block, ...]:

@@ -9,6 +9,7 @@ from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol.averaging import Groups, type_hints, undeclared
 from pymgs.problem.protocol.connections import Connection
 from pymgs.problem.protocol.reach import Reach, Rest
+from pymgs.problem.protocol.size import Size
 from pymgs.problem.protocol.tables import Column, Plan, Point, Table, Variables
 from pymgs.problem.protocol.words import Bound, Line, Words
 
@@ -22,7 +23,10 @@ class Component(ABC):
     sections: ClassVar[tuple[str, ...]]
     """The keys of the case that it puts into the model."""
     shared: ClassVar[tuple[str, ...]]
-    """Its variables that are decided before the scenario is known, and held when dispatching again."""
+    """Its variables that are decided before the scenario is known, and held when dispatching again.
+
+    A number at the end of a name is left out, here and in `carries`.
+    """
     carries: ClassVar[tuple[str, ...]]
     """Its variables whose values bear on later steps."""
     tables: ClassVar[tuple[Table, ...]] = ()
@@ -112,6 +116,10 @@ class Equipment(Component, base=True):
     @abstractmethod
     def limited(self, frame: Frame, rest: Rest) -> Self:
         """The same, with bounds that follow from what the other equipment can give and take."""
+
+    def sizes(self) -> Iterable[Size]:
+        """Its open sizes. A case with one that no component states is refused."""
+        return ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pymgs.problem.frame import Floats
 
 
@@ -34,3 +36,12 @@ class Rest:
 def reaches(components: Iterable[Any]) -> list[Reach]:
     """The reach of each component that has one."""
     return [reach for component in components if (reach := component.reach()) is not None]
+
+
+def cut_down(usable: Floats | float) -> float:
+    """The most that a limit need be, if no schedule uses more than `usable`.
+
+    Users write 1e6 for no limit. Times a binary, that lets power through the solver's integrality tolerance.
+    Twice the usable is never reached, so an explanation of infeasibility never blames it.
+    """
+    return max(2 * float(np.max(usable)), 1.0)

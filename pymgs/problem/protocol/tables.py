@@ -24,6 +24,7 @@ STORED_ENERGY = Table("stored_energy", "power")
 PLANNED_EXCHANGE = Table("planned_exchange", "power", shared=True)
 PARTICIPATION = Table("participation", "plain")
 COSTS = Table("costs", "money")
+HEAT = Table("heat", "power")
 RESERVE = {direction: Table(f"reserve_{direction}", "power") for direction in ("up", "down")}
 RAMPING = {direction: Table(f"ramping_{direction}", "power") for direction in ("up", "down")}
 ALWAYS = (

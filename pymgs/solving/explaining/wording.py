@@ -23,6 +23,8 @@ def describe(case: Case, rules: Rules, span: Span, conflict: Conflict) -> str:
         if instead and key in rules.problem.names:
             message += f" With {rules.problem.names[key]} {variable}, {instead[0][0]}."
             fixes = [instead[0][1]]
+            held_on = Bound(variable, upper=False, step=span.end - 1, value=1.0, fixed=False)
+            causes += [part.bound_name(held_on) for part in rules.problem.components if part.key == key]
         causes += _causes(case, rules, other)
     if causes := [cause for cause in dict.fromkeys(causes) if cause]:
         more = f"; and {len(causes) - _MOST_RULES} more" if len(causes) > _MOST_RULES else ""

@@ -1,7 +1,7 @@
 """The least-cost dispatch of one sample under a schedule's shared decisions."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -26,6 +26,11 @@ _NOISE = 1e-6
 """A power, in the problem's units, that is a solver's rounding."""
 _LAST_RESORT = 1e3
 """How many times the dearest price it costs to fail. A failure then never saves money."""
+_GIVEN_UP = (
+    ("feeder", ("feeder",)),
+    ("reserve", ("ramping", "reserves", "products")),
+    ("budget", ("budgets",)),
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Outcome:
 
 
 class Recourse:
-    """Each sample is a case of its own, with no scenarios, and with its outage as a planned one."""
+    """Each sample is a case of its own, with no scenarios."""
 
     def __init__(self, schedule: Schedule, outage_steps: int) -> None:
         self._schedule, self._outage_steps = schedule, outage_steps
@@ -60,40 +65,42 @@ class Recourse:
         if workers.stop.is_set():
             return None
         changes = {self._keys[name]: values for name, values in series.items() if name in self._keys}
-        available = self._case.array(self._case.grid.available)
-        if outage_start >= 0:
-            available[outage_start : outage_start + self._outage_steps] = 0
+        outage = slice(outage_start, outage_start + self._outage_steps) if outage_start >= 0 else slice(0)
         try:
-            outcome = self._outcome(workers, self._case.replace(changes | {"grid.available": available}))
+            outcome = self._outcome(partial(self._solve, workers, outage), self._case.replace(changes))
         except InterruptedError:
             return None
         if not outcome.failure and self._breaks_feeder(series):
             return replace(outcome, failure="feeder")
         return outcome
 
-    def _outcome(self, workers: Workers, case: Case) -> Outcome:
-        """Give up the feeder's limit, then the reserve, then the budgets, and only then the balance."""
-        if reading := self._solve(workers, case):
+    def _outcome(self, solve: Callable[..., Reading | None], case: Case) -> Outcome:
+        """Give up the feeder's limit, what is held in reserve, the budgets, the heat, and last the power."""
+        if reading := solve(case):
             return _read(reading, "")
-        for failure, sections in _GIVEN_UP.items():
+        for failure, sections in _GIVEN_UP:
             if any(getattr(case, section) for section in sections):
                 case = case.replace(dict.fromkeys(sections))
-                if reading := self._solve(workers, case):
+                if reading := solve(case):
                     return _read(reading, failure)
         firm = [f"shed{place}/block0" for place, load in enumerate(case.loads) if load.shed_cost is None]
         sink = f"shed{len(case.loads)}/block0"
-        reading = self._solve(workers, _elastic(case), {**dict.fromkeys(firm, 1.0), sink: -1.0})
+        heat = [f"boiler{len(case.heat.boilers)}/heat"] if case.heat else []
+        avoided = {**dict.fromkeys(firm, 1.0), **dict.fromkeys(heat, 0.05), sink: -1.0}
+        reading = solve(_elastic(case, self._schedule), avoided)
         if reading is None:
             return Outcome(math.nan, math.nan, math.nan, "no_dispatch")
-        unused = reading.model.program.upper[reading.model.variables[sink]] - reading[sink]
-        short = any(_energy(reading, reading[name]) for name in firm)
-        outcome = _read(reading, "shortage" if short else "surplus", but=sink)
-        return replace(outcome, surplus_energy=_energy(reading, unused))
+        surplus = _energy(reading, reading.model.program.upper[reading.model.variables[sink]] - reading[sink])
+        short, cold = (any(_energy(reading, reading[name]) for name in names) for names in (firm, heat))
+        outcome = _read(reading, "shortage" if short else "heat" if cold else "surplus", but=sink)
+        return replace(outcome, surplus_energy=surplus)
 
-    def _solve(self, workers: Workers, case: Case, avoided: Mapping[str, float] = {}) -> Reading | None:
-        """The dispatch, or None if there is none. `avoided` gives the sign of a penalty on some variables."""
+    def _solve(
+        self, workers: Workers, outage: slice, case: Case, avoided: Mapping[str, float] = {}
+    ) -> Reading | None:
+        """The dispatch, or None if there is none. `avoided` weighs a penalty on some variables."""
         try:
-            problem = make_problem(case)
+            problem = make_problem(case, outage=outage)
         except InfeasibleError:
             return None
         build = partial(workers.engine.build, stop=workers.stop)
@@ -111,9 +118,9 @@ class Recourse:
     ) -> Vector | None:
         program = self._with_plan(problem, model)
         cost, dearest = program.cost.copy(), max(np.abs(program.cost).max(), 1.0)
-        for name, sign in avoided.items():
+        for name, weight in avoided.items():
             columns = model.variables[name]
-            cost[columns[columns >= 0]] = sign * _LAST_RESORT * dearest
+            cost[columns[columns >= 0]] = weight * _LAST_RESORT * dearest
         options = QUICK_OPTIONS | {"mip_rel_gap": 0.0 if avoided else 1e-6, "mip_max_nodes": 5000}
         solution = workers.solve_surely(Task(replace(program, cost=cost), options))
         if solution.status == "stopped" and workers.stop.is_set():
@@ -142,20 +149,28 @@ class Recourse:
         return bool((np.abs(changes) > allowed).any())
 
 
-def _elastic(case: Case) -> Case:
-    """The case in which any load may be shed, with a last load that can take any surplus."""
-    most = sum(unit.max_power for unit in case.generators) + sum(
-        store.max_discharge for store in case.storage
-    )
+def _elastic(case: Case, schedule: Schedule) -> Case:
+    """The case in which any load may be shed, with a last load for any surplus and a last boiler."""
+    # The generators and stores can always do as they did in the schedule, however huge their limits.
+    own = [unit.name for unit in (*case.generators, *case.storage)]
+    most = float(schedule.dispatch[own].clip(lower=0).max().sum())
     most += sum(case.array(plant.available).max() for plant in case.renewables)
     if case.grid.commitment == "day_ahead" or case.market:
         drawn = sum(unit.max_power for unit in case.flexible_loads) + sum(s.max_charge for s in case.storage)
         drawn += sum(case.array(load.demand).max() for load in case.loads)
         most += min(case.array(case.grid.import_limit).max(), 4 * drawn)
-    taken = {component.name for component in case.components}
-    name = next(name for number in range(len(taken) + 1) if (name := f"surplus {number}") not in taken)
+    taken = {part.name for part in (*case.components, *(case.tariff.demand_charges if case.tariff else ()))}
+    sink, boiler, *_ = (
+        name for number in range(len(taken) + 2) if (name := f"surplus {number}") not in taken
+    )
     loads: list[Any] = [dict(load) | {"shed_cost": load.shed_cost or 0.0} for load in case.loads]
-    return case.replace({"loads": [*loads, {"name": name, "demand": most or 1.0, "shed_cost": 0.0}]})
+    changes = {"loads": [*loads, {"name": sink, "demand": most or 1.0, "shed_cost": 0.0}]}
+    if heat := case.heat:
+        most = case.array(heat.demand).max() + sum(
+            min(tank.max_heat, tank.capacity / case.step_hours) for tank in heat.tanks
+        )
+        changes["heat.boilers"] = [*heat.boilers, {"name": boiler, "max_heat": most}]
+    return case.replace(changes)
 
 
 def _read(reading: Reading, failure: str, but: str = "") -> Outcome:

@@ -46,6 +46,6 @@ def _column_facts(problem: Problem, model: Model) -> tuple[np.ndarray, np.ndarra
     shared, chance = np.zeros(size, bool), np.zeros(size)
     decided = {f"{part.key}/{variable}" for part in problem.components for variable in part.shared}
     for name, columns in model.variables.items():
-        shared[columns] = name in decided
+        shared[columns] = name.rstrip("0123456789") in decided
         chance[columns] = problem.probability if len(columns) > 1 else 1.0
     return shared[:-1], chance[:-1] > 0, chance[:-1]

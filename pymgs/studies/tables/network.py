@@ -5,6 +5,7 @@ import pandas as pd
 
 from pymgs.engines.contract import Vector
 from pymgs.problem.frame import Flags, Floats
+from pymgs.problem.kinds import places
 from pymgs.solving.searches.linearisation import Linearisation, Verdict
 from pymgs.studies.tables.reading import Reading
 
@@ -41,13 +42,14 @@ def _reactive_powers(
     """The grid gives whatever else is needed."""
     given = source.reactive_powers(values)
     rest = verdict.flow.losses.imag - sum(given.values())
-    given["grid"] = np.where(source.circuit.connected, rest, 0.0)
-    case = reading.case
-    names = [
-        "grid",
-        *["neighbour"] * bool(case.neighbour),
-        *(component.name for component in case.components),
-    ]
+    if not reading.case.is_island:
+        given["grid"] = np.where(source.circuit.connected, rest, 0.0)
+    # What gives no electric power, such as a boiler, is not on the network.
+    connected = {name for part in reading.problem.components for name in part.power(reading)} | given.keys()
+    connected |= (
+        {capacitor.name for capacitor in network.capacitors} if (network := reading.case.network) else set()
+    )
+    names = [name for name in places(reading.case) if name in connected]
     return {name: given.get(name, np.zeros((1, 1))) for name in names}
 
 

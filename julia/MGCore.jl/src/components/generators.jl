@@ -1,3 +1,6 @@
+# Output is measured above the minimum, and each block is capped by the commitment, as in the tight
+# formulations that Knueven, Ostrowski and Watson (2020) compare.
+
 "How far below its maximum a unit must stay in the steps just after a start and just before a stop."
 @kwdef struct Taper
     after_start::Vector{Float64}
@@ -10,6 +13,7 @@ end
     name::String
     min_power::Float64
     span::Float64
+    usable::Floats = min_power + span
     blocks::Vector{Block}
     running_cost::Floats
     start_cost::Float64 = 0.0
@@ -26,15 +30,26 @@ end
     initial_above::Float64 = 0.0
     must_run::Flags = false
     may_run::Flags = true
+    heat_ratio::Float64 = 0.0
+    size::Union{Nothing,Size} = nothing
 end
 
 "A unit that gives its minimum while on, and blocks above that."
 function add!(model::Builder, unit::Generator)
-    (; key, must_run, may_run), price = unit, unit.running_cost
-    on = add_variable!(model, "$key/on", must_run, may_run; price, shared = true, integer = true)
+    (; key, must_run, may_run), price, open = unit, unit.running_cost, unit.size
+    on = add_variable!(model, "$key/on", must_run .& isnothing(open), may_run; price, shared = true, integer = true)
     taken = add_blocks!(model, key, unit.blocks)
     above = model.expressions["$key/above"] = total(taken)
     inject!(model, unit.name, unit.min_power * on + above)
+    if !isnothing(open)
+        built = add_size!(model, open)
+        for t in steps(model)
+            most = must_run[t] ? 0.0 : Inf
+            @constraint(model.jump, 0 <= built[t] - on[t] <= most)
+        end
+    end
+    # Without this, the relaxation runs a fraction of a unit that is larger than the site.
+    cap_output!(model, unit, unit.usable)
     # With starts counted, the tapers cap a single block.
     if length(taken) > 1 || !unit.counts_starts
         for (power, block) in zip(taken, unit.blocks), (s, t) in cells(model; where = block.width .> 0)
@@ -52,6 +67,15 @@ function add!(model::Builder, unit::Generator)
     return
 end
 
+"An implied rule: while it runs, a unit gives no more than can be used."
+function cap_output!(model::Builder, unit::Generator, usable::Floats)
+    output, on = model.injections[unit.name], model.variables["$(unit.key)/on"]
+    for (s, t) in cells(model; where = usable .< unit.min_power + unit.span)
+        @constraint(model.jump, output[s, t] <= usable[t] * on[t])
+    end
+    return
+end
+
 function _add_ramps!(model::Builder, unit::Generator, on::Variable, start::Variable, above::Linear)
     was_above = before(above, 1, unit.initial_above)
     stop = start - on + before(on, 1, unit.initial_on)
@@ -66,6 +90,7 @@ function _add_ramps!(model::Builder, unit::Generator, on::Variable, start::Varia
             @constraint(model.jump, above[s, t] <= ceiling[t])
         end
     end
+    # The two-period ramping inequalities of Damci-Kurt, Küçükyavuz, Rajan and Atamtürk (2016).
     if unit.ramp_up < unit.span
         rise = unit.ramp_up * (on - start) + unit.start_span * start
         for (s, t) in cells(model; where = limited)

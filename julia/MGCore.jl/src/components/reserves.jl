@@ -2,13 +2,10 @@
 
 "The reserve that is held in one direction."
 @kwdef struct ReserveSide
-    direction::String
+    holding::Holding
     need::Floats
     robust_error::Floats = 0.0
-    held::Flags = true
-    generator_caps::Vector{Floats}
-    generator_prices::Vector{Floats}
-    storage_prices::Vector{Floats} = []
+    most_from_grid::Floats = 0.0
     grid_price::Union{Nothing,Floats} = nothing
 end
 
@@ -26,7 +23,6 @@ end
     up::ReserveSide
     down::ReserveSide
     robust::Bool = false
-    sustain_steps::Float64 = 1.0
     sufficiency::Union{Nothing,Sufficiency} = nothing
 end
 
@@ -36,26 +32,20 @@ const _Offers = OrderedDict{String,Variable}
 "Both directions, and the rules that join them."
 function add!(model::Builder, reserves::Reserves)
     (; sufficiency) = reserves
-    up = _add_side!(model, reserves, reserves.up)
-    down = _add_side!(model, reserves, reserves.down)
+    up = _add_side!(model, reserves.up)
+    down = _add_side!(model, reserves.down)
     reserves.robust && _add_participation!(model, reserves)
     isnothing(sufficiency) || _add_sufficiency!(model, sufficiency, up, down)
     return
 end
 
-function _add_side!(model::Builder, reserves::Reserves, side::ReserveSide)
-    (; problem), (; direction, held, grid_price) = model, side
+function _add_side!(model::Builder, side::ReserveSide)
+    (; problem), (; holding, grid_price) = model, side
+    (; direction, held) = holding
+    add_holding!(model, holding)
     name, offers = "reserve_$direction", _Offers()
-    for (unit, cap, price) in zip(each(model, Generator), side.generator_caps, side.generator_prices)
-        offer = offers[unit.key] = add_variable!(model, "$(unit.key)/$name", 0.0, cap; price, where = held)
-        limit_generator!(model, unit, direction, offer, held)
-        cap_generator!(model, unit, offer, cap, held)
-    end
-    for (store, price) in zip(each(model, Storage), side.storage_prices)
-        swing = store.charge.max_power + store.discharge.max_power
-        offer = add_variable!(model, "$(store.key)/$name", 0.0, swing; price, where = held)
-        offers[store.key] = offer
-        limit_storage!(model, store, direction, offer, reserves.sustain_steps * offer, held)
+    for offer in holding.offers
+        offers[offer.provider] = model.variables[offer.variable]
     end
     for supply in each(model, Supply)
         supply.reserve_down && direction == "down" || continue
@@ -66,8 +56,7 @@ function _add_side!(model::Builder, reserves::Reserves, side::ReserveSide)
         end
     end
     if !isnothing(grid_price)
-        grid = only(each(model, Grid))
-        line, where = grid.import_limit .+ grid.export_limit, held .& problem.connected
+        line, where = side.most_from_grid, held .& problem.connected
         offer = offers["grid"] = add_variable!(model, "grid/$name", 0.0, line; price = grid_price, where)
         room = line_room(model; importing = direction == "up")
         for (s, t) in cells(model; where)
@@ -82,10 +71,11 @@ end
 function _add_participation!(model::Builder, reserves::Reserves)
     factors, up_error, down_error = Linear(), reserves.up.robust_error, reserves.down.robust_error
     for supply in each(model, Supply)
-        supply.balancing || continue
+        most = supply.stated_width
+        isnothing(most) && continue
         factor = add_variable!(model, "$(supply.key)/participation", 0.0, 1.0)
-        most, curtailed = total_width(supply.blocks), model.expressions["$(supply.key)/power"]
-        promised = held_reserve(model, supply.key, "down")
+        curtailed = model.expressions["$(supply.key)/power"]
+        promised::Linear = get(Linear, model.variables, "$(supply.key)/reserve_down")
         for (s, t) in cells(model)
             @constraint(model.jump, most[s, t] - curtailed[s, t] >= up_error[s, t] * factor[s, t])
         end

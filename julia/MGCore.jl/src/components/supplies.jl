@@ -18,8 +18,11 @@ end
     blocks::Vector{Block}
     reduces::String = ""
     min_power::Float64 = 0.0
-    balancing::Bool = false
     reserve_down::Bool = false
+    stated_width::Union{Nothing,Floats} = nothing
+    size::Union{Nothing,Size} = nothing
+    per_size::Union{Nothing,Floats} = nothing
+    all_taken::Bool = false
 end
 
 "The most that some blocks give together."
@@ -56,6 +59,13 @@ function add!(model::Builder, supply::Supply)
     taken = add_blocks!(model, supply.key, supply.blocks)
     power = model.expressions["$(supply.key)/power"] = total(taken)
     inject!(model, supply.name, power)
+    open, per_size = supply.size, supply.per_size
+    if !isnothing(open) && !isnothing(per_size)
+        unused, most = per_size * add_size!(model, open) - power, supply.all_taken ? 0.0 : Inf
+        for (s, t) in cells(model; where = per_size .> 0)
+            @constraint(model.jump, 0 <= unused[s, t] <= most)
+        end
+    end
     supply.min_power > 0 || return
     called = add_variable!(model, "$(supply.key)/called", 0.0, 1.0; integer = true)
     for (s, t) in cells(model)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pymgs.engines.portable.modelling.builder import Builder
+from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import Linear, total
 
 
@@ -13,8 +13,14 @@ def recent(start: Linear, steps: int | NDArray[np.int64]) -> Linear:
 
 
 def add_minimum_up_time(
-    model: Builder, text: str, on: Linear, start: Linear, steps: int, was_on: bool = False
+    model: Builder,
+    text: str,
+    on: Linear,
+    start: Linear,
+    steps: int,
+    was_on: bool = False,
+    need: Need | None = None,
 ) -> None:
     """Switching on is a start, and a start keeps it on for so many steps (Rajan and Takriti, 2005)."""
     model.require(text, start >= on - on.before(outside=was_on))
-    model.require(text, recent(start, steps) <= on)
+    model.require(text, recent(start, steps) <= on, need=need)

@@ -1,38 +1,34 @@
-"""What generators and storage can offer, to `reserves` and to `ramping`."""
+"""What generators and storage can offer, to `reserves`, `products` and `ramping` together."""
 
-from pymgs.engines.contract import Mask
+from collections.abc import Iterable
+
+from pymgs.engines.portable.components.sizes import share_of
 from pymgs.engines.portable.modelling.builder import Builder
-from pymgs.engines.portable.modelling.linear import Linear, Numbers
+from pymgs.engines.portable.modelling.linear import Linear, total
 from pymgs.problem.components.generators import Generator
+from pymgs.problem.components.heat import Boiler, HeatBalance, Tank
+from pymgs.problem.components.offers import HeatLimit, Holding, StoreLimits, UnitLimits
 from pymgs.problem.components.storage import Storage
 
 
-def limit_generator(model: Builder, unit: Generator, direction: str, offer: Linear, where: Numbers) -> None:
-    """An offer fits between the output and the unit's limit."""
-    on, above = model.expressions[f"{unit.key}/on"], model.expressions[f"{unit.key}/above"]
-    room = unit.span * on - above if direction == "up" else above
-    model.require(f"{unit.name}'s room to move {direction}", offer <= room, where=where)
+def add_holding(model: Builder, holding: Holding) -> Linear:
+    """A service's offers in one direction, and their sum. The limits cover the earlier services' too."""
+    for offer in holding.offers:
+        model.variable(offer.variable, 0.0, offer.most, price=offer.price, where=offer.present)
+    units = {unit.key: unit for unit in model.problem.of(Generator)}
+    for limits in holding.units:
+        _limit_generator(model, holding, units[limits.key], limits)
+    stores = {store.key: store for store in model.problem.of(Storage)}
+    for promised in holding.stores:
+        _limit_storage(model, holding, stores[promised.key], promised)
+    if holding.heat:
+        _limit_heat(model, holding, holding.heat)
+    return sum_of(model, (offer.variable for offer in holding.offers))
 
 
-def cap_generator(model: Builder, unit: Generator, offer: Linear, cap: Numbers, where: Mask) -> None:
-    """An offer is at most a cap, and only from a running unit."""
-    on = model.expressions[f"{unit.key}/on"]
-    model.require(f"what {unit.name} can offer", offer <= cap * on, where=where & (cap < unit.span))
-
-
-def limit_storage(
-    model: Builder, store: Storage, direction: str, offer: Linear, sustained: Linear, where: Numbers
-) -> None:
-    """An offer fits the store's power, and `sustained`, its sum over the steps it must last, its energy."""
-    net, energy = model.injections[store.name], model.expressions[f"{store.key}/energy"]
-    if direction == "up":
-        power, spare, mode = store.discharge.max_power - net, energy - store.min_energy, store.discharge
-    else:
-        power, spare, mode = store.charge.max_power + net, store.max_energy - energy, store.charge
-    model.require(f"{store.name}'s room to move {direction}", offer <= power, where=where)
-    model.require(
-        f"{store.name}'s energy for reserve", mode.energy_per_power * sustained <= spare, where=where
-    )
+def sum_of(model: Builder, variables: Iterable[str]) -> Linear:
+    """The sum of some variables."""
+    return total(model.expressions[variable] for variable in variables)
 
 
 def line_room(model: Builder, importing: bool) -> Linear:
@@ -41,6 +37,67 @@ def line_room(model: Builder, importing: bool) -> Linear:
     return grid.import_limit - net if importing else grid.export_limit + net
 
 
-def held_reserve(model: Builder, key: str, direction: str) -> Linear:
-    """What a provider holds under `reserves`, which is nothing without that section."""
-    return model.expressions.get(f"{key}/reserve_{direction}", Linear())
+def line_left(model: Builder, holding: Holding) -> Linear:
+    """The room that the earlier services leave on the line. The site moves up by exporting more."""
+    return line_room(model, importing=holding.direction == "down") - sum_of(model, holding.line)
+
+
+def _limit_generator(model: Builder, holding: Holding, unit: Generator, limits: UnitLimits) -> None:
+    """The offers fit between the output and the unit's limit, and within its ramp."""
+    direction, held, text = holding.direction, holding.held, f"what {unit.name} can offer"
+    on, above = model.expressions[f"{unit.key}/on"], model.expressions[f"{unit.key}/above"]
+    room = limits.span * on - above if direction == "up" else above
+    model.require(
+        f"{unit.name}'s room to move {direction}", sum_of(model, limits.spinning) <= room, where=held
+    )
+    for cap in limits.caps:
+        model.require(text, sum_of(model, cap.variables) <= cap.size * on, where=held & cap.binds)
+    if limits.standing:
+        off = share_of(model, unit.size) - on
+        model.require(text, sum_of(model, limits.standing) <= limits.most_standing * off, where=held)
+
+
+def _limit_storage(model: Builder, holding: Holding, store: Storage, limits: StoreLimits) -> None:
+    """The offers fit the store's power, and each over the steps that it must last fits its energy."""
+    direction, held = holding.direction, holding.held
+    net, energy = model.injections[store.name], model.expressions[f"{store.key}/energy"]
+    power_share, energy_share = share_of(model, store.power_size), share_of(model, store.energy_size)
+    if direction == "up":
+        mode, spare = store.discharge, energy - store.min_energy * energy_share
+        power = mode.rating * power_share - net
+    else:
+        mode, spare = store.charge, store.max_energy * energy_share - energy
+        power = mode.rating * power_share + net
+    model.require(
+        f"{store.name}'s room to move {direction}", sum_of(model, limits.variables) <= power, where=held
+    )
+    called = _weighted(model, limits.variables, limits.sustain_steps)
+    model.require(f"{store.name}'s energy for reserve", mode.energy_per_power * called <= spare, where=held)
+
+
+def _limit_heat(model: Builder, holding: Holding, limit: HeatLimit) -> None:
+    """A call moves a unit's heat too. The dump, the boilers and the tanks must be able to make up for it."""
+    problem, held, up = model.problem, holding.held, holding.direction == "up"
+    dumped, boilers = model.expressions["heat/dumped"], problem.of(Boiler)
+    fired = sum_of(model, (f"{boiler.key}/heat" for boiler in boilers))
+    if up:
+        room = problem.of(HeatBalance)[0].max_dump - dumped + fired
+    else:
+        room = dumped - fired + sum(boiler.max_heat for boiler in boilers)
+    for tank in problem.of(Tank):
+        heat, energy = model.expressions[f"{tank.key}/heat"], model.expressions[f"{tank.key}/energy"]
+        taken = model.variable(f"{tank.key}/{limit.tank_variable}", 0.0, 2 * tank.max_heat, where=held)
+        model.require(f"{tank.name}'s max_heat", taken <= (heat if up else -heat) + tank.max_heat, where=held)
+        called = limit.sustain_steps * tank.step_hours * taken
+        model.require(
+            f"{tank.name}'s heat for reserve",
+            called <= (tank.capacity - energy if up else energy),
+            where=held,
+        )
+        room += taken
+    text = "the room for more heat, with heat.max_dump" if up else "the heat that would have to be made up"
+    model.require(text, _weighted(model, limit.variables, limit.ratios) <= room, where=held)
+
+
+def _weighted(model: Builder, variables: Iterable[str], weights: Iterable[float]) -> Linear:
+    return total(weight * model.expressions[name] for name, weight in zip(variables, weights, strict=True))

@@ -1,43 +1,28 @@
 """Reserves: fixed needs, bounded errors (Damisa et al.), and sufficiency (Sefidgar-Dezfouli et al.)."""
 
-from pymgs.engines.portable.components.offers import (
-    cap_generator,
-    held_reserve,
-    limit_generator,
-    limit_storage,
-    line_room,
-)
+from pymgs.engines.portable.components.offers import add_holding, line_room
 from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import Linear, total
 from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.reserves import Reserves, ReserveSide, Sufficiency
-from pymgs.problem.components.storage import Storage
 from pymgs.problem.components.supplies import Supply, total_width
 
 
 def add_reserves(model: Builder, reserves: Reserves) -> None:
     """Both directions, and the rules that join them."""
-    offers = {side.direction: _add_side(model, reserves, side) for side in (reserves.up, reserves.down)}
+    offers = {side.holding.direction: _add_side(model, side) for side in (reserves.up, reserves.down)}
     if reserves.robust:
         _add_participation(model, reserves)
     if reserves.sufficiency:
         _add_sufficiency(model, reserves.sufficiency, offers)
 
 
-def _add_side(model: Builder, reserves: Reserves, side: ReserveSide) -> dict[str, Linear]:
+def _add_side(model: Builder, side: ReserveSide) -> dict[str, Linear]:
     """What each provider holds in one direction, by its key."""
-    problem, direction, held = model.problem, side.direction, side.held
-    name, offers = f"reserve_{direction}", {}
-    for unit, cap, price in zip(
-        problem.of(Generator), side.generator_caps, side.generator_prices, strict=True
-    ):
-        offer = offers[unit.key] = model.variable(f"{unit.key}/{name}", 0.0, cap, price=price, where=held)
-        limit_generator(model, unit, direction, offer, held)
-        cap_generator(model, unit, offer, cap, held)
-    for store, price in zip(problem.of(Storage), side.storage_prices, strict=True):
-        swing = store.charge.max_power + store.discharge.max_power
-        offer = offers[store.key] = model.variable(f"{store.key}/{name}", 0.0, swing, price=price, where=held)
-        limit_storage(model, store, direction, offer, reserves.sustain_steps * offer, held)
+    problem, direction, held = model.problem, side.holding.direction, side.holding.held
+    add_holding(model, side.holding)
+    name = f"reserve_{direction}"
+    offers = {offer.provider: model.expressions[offer.variable] for offer in side.holding.offers}
     for supply in problem.of(Supply):
         if supply.reserve_down and direction == "down":
             most = total_width(supply.blocks)
@@ -45,7 +30,7 @@ def _add_side(model: Builder, reserves: Reserves, side: ReserveSide) -> dict[str
             curtailed = model.expressions[f"{supply.key}/power"]
             model.require(f"what {supply.name} is curtailing", offer <= curtailed, where=held)
     if side.grid_price is not None:
-        line, where = problem.grid.import_limit + problem.grid.export_limit, held & problem.connected
+        line, where = side.most_from_grid, held & problem.connected
         offer = offers["grid"] = model.variable(f"grid/{name}", 0.0, line, price=side.grid_price, where=where)
         model.require(
             "the line's room for reserve", offer <= line_room(model, direction == "up"), where=where
@@ -61,11 +46,10 @@ def _add_participation(model: Builder, reserves: Reserves) -> None:
     """Factors are never negative, so the two extreme errors stand for all: the paper's (54)."""
     factors = []
     for supply in model.problem.of(Supply):
-        if supply.balancing:
+        if (most := supply.stated_width) is not None:
             factor = model.variable(f"{supply.key}/participation", 0.0, 1.0)
             curtailed = model.expressions[f"{supply.key}/power"]
-            most = total_width(supply.blocks)
-            promised = held_reserve(model, supply.key, "down")
+            promised = model.expressions.get(f"{supply.key}/reserve_down", Linear())
             need = Need("the balancing offers are {amount} short of absorbing the errors in reserves.robust")
             text = f"{supply.name}'s room to balance"
             model.require(text, most - curtailed >= reserves.up.robust_error * factor, need=need)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pymgs.engines.portable.components.minimum_times import add_minimum_up_time
+from pymgs.engines.portable.components.sizes import add_size, share_of
 from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import Linear, total
 from pymgs.problem.components.storage import Mode, Storage
@@ -20,7 +21,20 @@ def add_storage(model: Builder, store: Storage) -> None:
     discharge = _add_mode(model, store, "discharge", store.discharge, discharging)
     model.injections[name] += discharge - charge
 
-    energy = model.variable(f"{key}/energy", store.min_energy, store.max_energy)
+    energy = model.variable(f"{key}/energy", store.floor, store.ceiling)
+    steps = np.arange(model.problem.steps)[None, :]
+    if store.power_size and store.energy_size:
+        power, capacity = add_size(model, store.power_size), add_size(model, store.energy_size)
+        # Only one of the two flows at a time, so their sum is a tighter row than one for each.
+        model.require(f"{name}'s size.power", charge + discharge <= power)
+        least = store.min_energy * share_of(model, store.energy_size)
+        model.require(f"{name}'s size.min_share", energy >= least, where=store.min_energy > 0)
+        model.require(f"{name}'s size.energy", energy <= capacity)
+        for sign, hours in zip((1.0, -1.0), store.hours, strict=False):
+            rule = sign * (capacity - hours * power) >= 0.0
+            model.require(f"{name}'s size.hours", rule, where=steps == steps.max())
+    share = share_of(model, store.energy_size)
+    kept = store.retention * (energy.before() + store.initial_energy * (steps == 0) * share)
     gain = store.charge.energy_per_power * charge - store.discharge.energy_per_power * discharge
     need = Need(
         f"{name} holds {{amount}} more than it may",
@@ -30,23 +44,26 @@ def add_storage(model: Builder, store: Storage) -> None:
     )
     model.require(
         f"{name}'s stored energy",
-        energy.equals(energy.before(outside=store.initial_energy) + gain),
+        energy.equals(kept + gain),
         need=need,
     )
-    last = np.arange(model.problem.steps)[None, :] == model.problem.steps - 1
     need = Need(f"{name} ends {{amount}} short of its final_energy", unit="energy")
-    model.require(f"{name}'s final_energy", energy >= store.final_energy, where=last, need=need)
+    model.require(
+        f"{name}'s final_energy", energy >= store.final_energy * share, where=steps == steps.max(), need=need
+    )
 
     # Without these, the relaxation charges and discharges at once while the store is full or empty.
     charged, still_to_charge = _run_energy(model, store, "charge", store.charge)
     discharged, still_to_discharge = _run_energy(model, store, "discharge", store.discharge)
-    model.tighten(energy - charged - still_to_discharge >= store.lowest_energy)
-    model.tighten(energy + discharged + still_to_charge <= store.highest_energy)
+    lowest = store.lowest_energy * store.retention**store.charge.run_steps
+    model.tighten(energy - charged - still_to_discharge >= lowest * share)
+    model.tighten(energy + discharged + still_to_charge <= store.highest_energy * share)
 
 
 def _add_mode(model: Builder, store: Storage, word: str, mode: Mode, on: Linear) -> Linear:
     power = model.variable(f"{store.key}/{word}", 0.0, mode.max_power, price=store.wear_price)
     model.require(f"{store.name}'s max_{word}", power <= mode.max_power * on)
+    model.tighten(power <= mode.usable * on, where=mode.usable < mode.max_power)
     if mode.min_power > 0:
         model.require(f"{store.name}'s min_{word}", power >= mode.min_power * on)
     if mode.run_steps > 1:
@@ -60,11 +77,10 @@ def _run_energy(model: Builder, store: Storage, word: str, mode: Mode) -> tuple[
     moved = mode.energy_per_power * model.expressions[f"{store.key}/{word}"]
     if mode.run_steps == 1 or mode.min_power == 0:
         return moved, Linear()
-    start, least = model.expressions[f"{store.key}/{word}_start"], mode.energy_per_power * mode.min_power
-    steps_left = np.arange(model.problem.steps)[None, ::-1]
-    ages = range(mode.run_steps)
-    earlier = total(least * age * start.before(age) for age in ages)
+    start, to_move = model.expressions[f"{store.key}/{word}_start"], np.array(mode.to_move)
+    steps_left, ages = np.arange(model.problem.steps)[None, ::-1], range(mode.run_steps)
+    earlier = total(mode.moved[age] * start.before(age) for age in ages)
     later = total(
-        least * np.minimum(mode.run_steps - 1 - age, steps_left) * start.before(age) for age in ages
+        to_move[np.minimum(mode.run_steps - 1 - age, steps_left)] * start.before(age) for age in ages
     )
     return moved + earlier, later

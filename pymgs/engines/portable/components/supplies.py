@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pymgs.engines.portable.components.sizes import add_size
 from pymgs.engines.portable.modelling.builder import Builder
 from pymgs.engines.portable.modelling.linear import Linear, total
 from pymgs.problem.components.supplies import Block, Fixed, Supply
@@ -29,6 +30,10 @@ def add_supply(model: Builder, supply: Supply) -> None:
     power = total(add_blocks(model, supply.key, supply.name, supply.blocks))
     model.expressions[f"{supply.key}/power"] = power
     model.injections[supply.name] += power
+    if supply.size and supply.per_size is not None:
+        unused = supply.per_size * add_size(model, supply.size) - power
+        rule = unused.between(0.0, 0.0 if supply.all_taken else np.inf)
+        model.require(supply.limit_name, rule, where=supply.per_size > 0)
     if supply.min_power > 0:
         called = model.variable(f"{supply.key}/called", 0.0, 1.0, integer=True)
         model.require(f"{supply.name}'s min_power", power >= supply.min_power * called)

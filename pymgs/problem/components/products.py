@@ -1,0 +1,199 @@
+"""Reserve that the site may sell."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pymgs import case as inputs
+from pymgs.problem.components.grid import Grid
+from pymgs.problem.components.offers import (
+    Holding,
+    Offer,
+    Service,
+    make_holding,
+    make_offers,
+    offered,
+    providers_among,
+    sustain_steps,
+)
+from pymgs.problem.frame import Floats, Frame, Integers
+from pymgs.problem.protocol import (
+    Column,
+    Component,
+    Plan,
+    Point,
+    Shared,
+    SharedFlags,
+    SharedIntegers,
+    Table,
+    only,
+)
+from pymgs.problem.protocol.tables import COSTS
+
+SOLD = Table("sold", "power", shared=True)
+BACKING = {direction: Table(f"backing_{direction}", "power") for direction in ("up", "down")}
+
+
+@dataclass(frozen=True)
+class Backing:
+    """The offers that add up to what is sold, in one direction."""
+
+    direction: str
+    variables: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Product:
+    """An amount for each block, which all scenarios share."""
+
+    name: str
+    variable: str
+    lot: str
+    """The binary that says whether anything is sold, where there is a `min_power`."""
+    block: SharedIntegers
+    for_sale: SharedFlags
+    min_power: float
+    max_power: Shared
+    price: Shared
+    block_price: Shared
+    """What a unit earns in each step, and over that step's whole block."""
+    backings: tuple[Backing, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Products(Service):
+    """All the case's `products`. They are one component, because they share each provider's limits."""
+
+    sections = ("products",)
+    shared = ("sold", "lot")
+    tables = (SOLD, *BACKING.values())
+
+    products: tuple[Product, ...]
+    sides: tuple[Holding, ...]
+
+    @classmethod
+    def make(cls, frame: Frame, earlier: Sequence[Component]) -> Iterator[Self]:
+        """The case's `products`."""
+        if not frame.case.products:
+            return
+        made = [_product(frame, earlier, *entry) for entry in enumerate(frame.case.products)]
+        sides = []
+        for direction in ("up", "down"):
+            sold = [
+                (terms, product, offers[direction])
+                for terms, (product, offers) in zip(frame.case.products, made, strict=True)
+                if direction in offers
+            ]
+            if not sold:
+                continue
+            # Where only earlier services are held, a tank's share of them must still last as long as these.
+            before = (each for part in earlier if isinstance(part, Service) for each in part.holdings())
+            held = np.zeros((1, frame.case.steps), bool)
+            for flags in (
+                *(product.for_sale for _, product, _ in sold),
+                *(each.held for each in before if each.direction == direction and frame.case.heat),
+            ):
+                held = held | flags
+            sustain = max(sustain_steps(frame, terms) for terms, _, _ in sold)
+            offers = (offer for _, _, own in sold for offer in own)
+            sides.append(make_holding(frame, earlier, "backing", direction, offers, held, sustain))
+        yield cls(key="products", products=tuple(product for product, _ in made), sides=tuple(sides))
+
+    @classmethod
+    def prices(cls, frame: Frame) -> Iterator[Floats]:
+        """What they earn."""
+        return (frame.price(product.price) for product in frame.case.products)
+
+    def holdings(self) -> tuple[Holding, ...]:
+        """Their offers, by direction."""
+        return self.sides
+
+    def line_use(self, direction: str) -> Iterator[str]:
+        """All that is sold must get through the line."""
+        return (
+            product.variable
+            for product in self.products
+            for each in product.backings
+            if each.direction == direction
+        )
+
+    def memory(self) -> float:
+        """A block lasts at most a day, which every margin covers."""
+        return 0
+
+    def columns(self, point: Point) -> Iterator[Column]:
+        """What is sold, who backs it, and its revenue as a negative cost."""
+        offers = {offer.variable: offer for side in self.sides for offer in side.offers}
+        for product in self.products:
+            sold = point[product.variable]
+            yield Column(SOLD, product.name, sold)
+            yield Column(COSTS, product.name, -product.price * sold)
+            for backing in product.backings:
+                for name, held in offered(
+                    point, (offers[variable] for variable in backing.variables)
+                ).items():
+                    yield Column(BACKING[backing.direction], f"{product.name}: {name}", held)
+
+    def decisions(self, plan: Plan) -> dict[str, Floats]:
+        """What is sold."""
+        return {product.variable.partition("/")[2]: plan(SOLD, product.name) for product in self.products}
+
+
+def blocks_of(case: inputs.Case, hours: float | None) -> Integers:
+    """The number of each step's block. Blocks follow the local clock from midnight.
+
+    The hour that the clocks repeat joins its block, or is a block of its own if blocks are no longer than it.
+    """
+    if hours is None:
+        return np.arange(case.steps)[None, :]
+    clock = case.index.tz_localize(None).as_unit("s").to_numpy().astype(np.int64)
+    day, second = np.divmod(clock, 86400)
+    place = day * 86400 + second // round(hours * 3600)
+    if hours <= 1:
+        opens = (np.diff(place) != 0) | (np.diff(clock) <= 0)
+    else:
+        # A block that the clocks go back into is over, so the one under way goes on.
+        opens = np.diff(np.maximum.accumulate(place)) != 0
+    return np.append(0, np.cumsum(opens))[None, :]
+
+
+def _product(
+    frame: Frame, earlier: Sequence[Component], position: int, product: inputs.Product
+) -> tuple[Product, dict[str, list[Offer]]]:
+    case, grid, block = frame.case, only(Grid, earlier)[0], blocks_of(frame.case, product.block_hours)
+    firsts = np.flatnonzero(np.diff(block[0], prepend=-1))
+
+    def over_blocks(combine: np.ufunc, values: Floats) -> Floats:
+        return combine.reduceat(values, firsts, axis=1)[:, block[0]]
+
+    price, least = frame.price(product.price), product.min_power / frame.power_base
+    most = frame.power(0.0) + (math.inf if product.max_power is None else frame.power(product.max_power))
+    most = over_blocks(np.minimum, np.where(case.array(case.grid.available) > 0, most, 0.0))
+    block_price = over_blocks(np.add, price)
+    for_sale = (most > 0) & (most >= least * (1 - 1e-9)) & (block_price != 0)
+
+    providers = [provider for provider in providers_among(earlier) if product.qualifies(provider.name)]
+    directions = ("up", "down") if product.direction == "both" else (product.direction,)
+
+    def offers(direction: str, wanted: Floats) -> list[Offer]:
+        variable = f"backing{position}"
+        return list(
+            make_offers(frame, providers, variable, direction, product, wanted, for_sale, product.spinning)
+        )
+
+    for direction in directions:
+        room = grid.export_limit + grid.upper if direction == "up" else grid.import_limit - grid.lower
+        most = np.minimum(most, np.where(grid.connected.any(axis=0), room.clip(min=0), math.inf))
+        most = np.minimum(most, sum(offer.most for offer in offers(direction, most)))
+    most = over_blocks(np.minimum, most)
+    by_direction = {direction: offers(direction, most) for direction in directions}
+    backings = tuple(
+        Backing(direction, tuple(offer.variable for offer in own)) for direction, own in by_direction.items()
+    )
+    names = f"products/sold{position}", f"products/lot{position}"
+    return Product(
+        product.name, *names, block, for_sale, least, most, price, block_price, backings
+    ), by_direction
