@@ -37,7 +37,9 @@ class BlockSearch(Search):
 
     def __init__(self, model: Model, workers: Workers, steps: int, reach: int, margin: int) -> None:
         super().__init__(model, workers)
-        self.timeline, self.reach, self.margin = Timeline(model, steps), reach, margin
+        self.timeline, self.margin = Timeline(model, steps), margin
+        # Many units make each step dear to solve, and leave the neighbouring steps much room to give way.
+        self.reach = reach = max(reach // 2, 2) if self.timeline.has_many_units else reach
         self.narrowing: Narrowing | None = None
         self._watch = StallWatch(steps, reach)
         self._legacy: _Legacy | None = None
