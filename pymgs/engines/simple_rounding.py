@@ -46,5 +46,5 @@ class SimpleRounding:
         stuck = fractional & ~self._costless
         alone = breaks(self._value * (whole - states)[self._place]) | stuck
         moves = np.where(alone, 0.0, whole - states)
-        together = breaks(np.bincount(self._row, self._value * moves[self._place], rows)[self._row])
+        together = breaks(np.bincount(self._row, self._value * moves[self._place], rows)[self._row] * 1.0)
         return whole + 0.0, alone | (together & (moves != 0))

@@ -1,7 +1,6 @@
 """Made-up values in the layouts of publishers. Each file is read with no key but those that pymgs advises."""
 
 # A row of a file is easier to compare with a real one where it stands on one line.
-# ruff: noqa: E501
 
 import json
 import re

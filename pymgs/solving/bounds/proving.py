@@ -14,8 +14,10 @@ from pymgs.solving.schedules.windows import branch_and_cut, dive, in_waves, near
 from pymgs.solving.tasks import Effort
 from pymgs.solving.workers import Workers
 
-_PROBES = 80
+_PROBES, _PROPOSAL_PROBES = 300, 80
 _NODES = 60
+_NEARLY_CLOSED = 0.5
+"""Where branching has proven this share of a piece, more of it is quicker than HiGHS's cuts."""
 
 
 class Box(NamedTuple):
@@ -103,9 +105,11 @@ class Proving:
         more, many_units = GROWTH**piece.tries, self.timeline.has_many_units
         solution = Solution("stopped", start)
         if not many_units:
-            solution = self._count(
-                dive(self.workers, program, Effort(_PROBES * more, 0.0, self.mip_gap), start)
-            )
+            effort = Effort(_PROBES * more, 0.0, self.mip_gap)
+            solution = self._count(dive(self.workers, program, effort, start))
+            found = np.inf if solution.values is None else programs.objective(program, solution.values)
+            if solution.values is not None and solution.bound >= _NEARLY_CLOSED * found:
+                return solution
         if solution.status == "stopped" or (solution.status == "infeasible" and start is None):
             effort = Effort(_NODES * more, 0.0, self.mip_gap, many_units)
             closer = self._count(branch_and_cut(self.workers, program, effort, solution.values))
@@ -125,7 +129,7 @@ class Proving:
         at_seam |= (piece.end < timeline.steps) & (step >= piece.end - self.reach)
         best = programs.objective(program, now)
         enough = best - (1 - self.mip_gap) * proposal.saving + 1e-7
-        effort = Effort(_PROBES * GROWTH**proposal.tries, self.mip_gap * proposal.saving)
+        effort = Effort(_PROPOSAL_PROBES * GROWTH**proposal.tries, self.mip_gap * proposal.saving)
         for free in (np.zeros_like(at_seam), at_seam & near(timeline, span, differs, 2 * self.reach)):
             held = programs.fixed(program, program.integer & ~free, wished)
             values = self._count(dive(self.workers, held, effort)).values

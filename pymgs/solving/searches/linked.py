@@ -146,20 +146,30 @@ class LinkedSearch(Search):
                     self._point, cost = trial, found
 
     def _publish(self, proof: LinkedProof, point: Vector, allowed: float) -> float:
-        """Keep the long sums, and choose the cheapest links for a point's steps. Returns its cost."""
-        sums, links = self.parts.sums, self.parts.links
-        balancing = Balancing(
-            proof.lagrangian.timeline, self.workers, point, self.reach, sums, self._sum_prices
-        )
+        """Choose the cheapest links for a point's steps, and balance its long sums if that is worth doing."""
+        sums, timeline = self.parts.sums, proof.lagrangian.timeline
+        cost = self._offer(point)
+        if cost - self._benders.lower - proof.lagrangian.slackness(point).sum() <= 0.1 * allowed:
+            return cost
         # A sum with a linking column, such as a month's energy, is mostly kept by moving that column.
-        loose = np.diff(sums.matrix[:, links].indptr) > 0
+        loose = np.diff(sums.matrix[:, self.parts.links].indptr) > 0
         for strict in (~loose, np.ones_like(loose))[: 1 + bool(loose.any())]:
-            balancing.run(strict, 0.1 * allowed)
-            if (values := self._with_cheapest_links(point)) is not None:
-                if (cost := programs.objective(self.model.program, values)) < self.upper:
-                    self.values, self.upper = values, cost
-                return cost
-        return math.inf
+            balanced = point.copy()
+            Balancing(timeline, self.workers, balanced, self.reach, sums, self._sum_prices).run(
+                strict, 0.1 * allowed
+            )
+            if (found := self._offer(balanced)) < cost:
+                point[:], cost = balanced, found
+            if math.isfinite(cost):
+                break
+        return cost
+
+    def _offer(self, point: Vector) -> float:
+        values = self._with_cheapest_links(point)
+        cost = math.inf if values is None else programs.objective(self.model.program, values)
+        if cost < self.upper:
+            self.values, self.upper = values, cost
+        return cost
 
     def _with_cheapest_links(self, point: Vector) -> Vector | None:
         program, timeline = self.model.program, self.parts.timeline

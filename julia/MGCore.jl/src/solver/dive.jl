@@ -1,9 +1,15 @@
 # Branch and bound on warm-started LPs: dive to an incumbent, then from the node with the best bound.
+# `pymgs.engines.portable.solver.dive` describes the rules.
 
 # A warm start costs about as much as this many iterations.
 const _WORK_OF_A_PROBE = 3
 "What a whole unit of fractions is expected to cost, as a share of a branching's mean rise in the bound."
 const _COST_OF_A_FRACTION = 0.6
+"As a share of the absolute gap that is allowed."
+const _SMALL_RISE = 0.3
+const _UNTRIED_CANDIDATES = 3
+"The least rise and the least fraction that count, so that no score is zero."
+const _LEAST = 1e-3
 
 "Some binaries fixed, and a bound for all schedules with those values."
 struct _Node
@@ -16,6 +22,13 @@ end
 struct _Probe
     bound::Float64
     point::Union{Nothing,Vector{Float64}}
+end
+
+"A binary's place, and its two children."
+struct _Branching
+    place::Int
+    down::_Probe
+    up::_Probe
 end
 
 @kwdef mutable struct _Tree
@@ -37,6 +50,9 @@ end
     work::Int = 0
     branchings::Int = 0
     rises::Float64 = 0.0
+    "For each binary, the sum of the bound's rises for a unit's move down and up, and their number."
+    const pseudocosts::Matrix{Float64} = zeros(2, length(binaries))
+    const trials::Vector{Int} = zeros(Int, length(binaries))
 end
 
 "Solve a small MILP, all of whose integers are binaries, as far as the probes go."
@@ -68,22 +84,15 @@ function _descend!(tree::_Tree, node::_Node)
     HiGHS.Highs_changeColsBoundsBySet(highs, length(binaries), Int32.(binaries .- 1), lower, upper)
     (; bound, point) = _probe!(tree, node.bound)
     while !isnothing(point) && bound < _cutoff(tree) && !tree.stop[]
-        place = _branching_place!(tree, point, lower, upper)
-        if place == 0
+        stuck = _round!(tree, point, lower, upper)
+        if isempty(stuck)
             tree.incumbent_cost, tree.values = bound, point
             return
         end
-        column, state = binaries[place], Float64(point[binaries[place]] >= 0.1)
-        _fix(highs, column, state)
-        taken, other = _probe!(tree, bound), _Probe(bound, nothing)
-        if isnothing(taken.point) || taken.bound > bound + _INTEGRALITY_TOLERANCE
-            _fix(highs, column, 1 - state)
-            other = _probe!(tree, bound)
-            if _is_better!(tree, other, taken, bound)
-                state, taken, other = 1 - state, other, taken
-            end
-            _fix(highs, column, state)
-        end
+        branch! = isnothing(tree.values) ? _branch_quickly! : _branch_strongly!
+        (; place, down, up) = branch!(tree, point[binaries], stuck, bound)
+        state, taken, other = _is_better!(tree, down, up, bound) ? (0.0, down, up) : (1.0, up, down)
+        HiGHS.Highs_changeColBounds(highs, binaries[place] - 1, state, state)
         lower[place] = upper[place] = 1 - state
         other.bound < Inf && _leave_open!(tree, _Node(other.bound, copy(lower), copy(upper)))
         lower[place] = upper[place] = state
@@ -93,24 +102,62 @@ function _descend!(tree::_Tree, node::_Node)
     return
 end
 
-"The place of the binary to branch on. If none needs it, that is 0 and the point is made whole."
-function _branching_place!(tree::_Tree, point::Vector{Float64}, lower::Vector{Float64}, upper::Vector{Float64})
+"The places of the binaries that need branching. If there is none, the point is made whole."
+function _round!(tree::_Tree, point::Vector{Float64}, lower::Vector{Float64}, upper::Vector{Float64})
     whole, stuck = _round(tree.rounding, point)
-    chosen, highest = 0, 0.0
+    places = Int[]
     for (place, column) in enumerate(tree.binaries)
-        state = point[column]
-        distance = abs(state - round(state))
-        stuck[place] && distance > 0 && upper[place] > lower[place] || continue
+        stuck[place] && upper[place] > lower[place] && !isinteger(point[column]) || continue
         tree.troublesome[place] = true
-        # A binary with a cost, such as a generator's, tends to decide the others, as does a 1.
-        costly = tree.program.cost[column] != 0 && distance > _INTEGRALITY_TOLERANCE
-        score = distance * (1 + 2 * state) + 4 * costly
-        if score > highest
-            chosen, highest = place, score
-        end
+        push!(places, place)
     end
-    chosen == 0 && (point[tree.binaries] = whole)
-    return chosen
+    isempty(places) && (point[tree.binaries] = whole)
+    return places
+end
+
+"A binary with a cost, such as a generator's, tends to decide the others, as does a 1."
+function _rank(tree::_Tree, states::Vector{Float64}, place::Int)
+    distance = abs(states[place] - round(states[place]))
+    costly = tree.program.cost[tree.binaries[place]] != 0 && distance > _INTEGRALITY_TOLERANCE
+    return distance * (1 + 2 * states[place]) + 4 * costly
+end
+
+"If the likelier child costs little, the other is left unsolved."
+function _branch_quickly!(tree::_Tree, states::Vector{Float64}, stuck::Vector{Int}, bound::Float64)
+    place = argmax(place -> _rank(tree, states, place), stuck)
+    state = Float64(states[place] >= 0.1)
+    likely, other = _child!(tree, place, state, bound), _Probe(bound, nothing)
+    if isnothing(likely.point) || likely.bound > bound + _SMALL_RISE * tree.dive.absolute_gap + 1e-6
+        other = _child!(tree, place, 1 - state, bound)
+    end
+    return state == 1 ? _Branching(place, other, likely) : _Branching(place, likely, other)
+end
+
+"Solve both children of a few untried binaries and of the best tried one, and take the best product."
+function _branch_strongly!(tree::_Tree, states::Vector{Float64}, stuck::Vector{Int}, bound::Float64)
+    (; pseudocosts, trials), cutoff = tree, _cutoff(tree)
+    move(side, place) = max(side == 1 ? states[place] : 1 - states[place], _LEAST)
+    expected(side, place) = max(pseudocosts[side, place] * move(side, place) / trials[place], _LEAST)
+    untried, tried = filter(place -> trials[place] == 0, stuck), filter(place -> trials[place] > 0, stuck)
+    places = first(sort!(untried; by = place -> -_rank(tree, states, place)), _UNTRIED_CANDIDATES)
+    isempty(tried) || push!(places, argmax(place -> expected(1, place) * expected(2, place), tried))
+    scored = Tuple{Float64,_Branching}[]
+    for place in places
+        down, up = _child!(tree, place, 0.0, bound), _child!(tree, place, 1.0, bound)
+        HiGHS.Highs_changeColBounds(tree.highs, tree.binaries[place] - 1, 0.0, 1.0)
+        fall, rise = min(down.bound, cutoff) - bound, min(up.bound, cutoff) - bound
+        pseudocosts[1, place] += fall / move(1, place)
+        pseudocosts[2, place] += rise / move(2, place)
+        trials[place] += 1
+        max(down.bound, up.bound) >= cutoff && return _Branching(place, down, up)
+        push!(scored, (max(fall, _LEAST) * max(rise, _LEAST), _Branching(place, down, up)))
+    end
+    return last(argmax(first, scored))
+end
+
+function _child!(tree::_Tree, place::Int, state::Float64, bound::Float64)
+    HiGHS.Highs_changeColBounds(tree.highs, tree.binaries[place] - 1, state, state)
+    return _probe!(tree, bound)
 end
 
 "Compare two children by the best-estimate rule: the bound, and the likely cost of their fractions."
@@ -129,8 +176,6 @@ function _fractions(tree::_Tree, point::Vector{Float64})
     end
     return sum
 end
-
-_fix(highs, column::Int, state::Float64) = HiGHS.Highs_changeColBounds(highs, column - 1, state, state)
 
 function _leave_open!(tree::_Tree, node::_Node)
     return insert!(tree.open, searchsortedlast(tree.open, node; by = entry -> entry.bound) + 1, node)

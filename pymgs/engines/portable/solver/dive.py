@@ -1,4 +1,8 @@
-"""Branch and bound on warm-started LPs: dive to an incumbent, then from the node with the best bound."""
+"""Branch and bound on warm-started LPs: dive to an incumbent, then from the node with the best bound.
+
+Until there is an incumbent it takes the first binary that looks right. From then on it aims at the bound, with
+pseudocosts that strong branching starts off: the reliability branching of Achterberg, Koch and Martin (2005).
+"""
 
 import heapq
 import math
@@ -15,6 +19,11 @@ from pymgs.engines.simple_rounding import INTEGRALITY_TOLERANCE, SimpleRounding
 
 # A warm start costs about as much as this many iterations.
 _WORK_OF_A_PROBE = 3
+_SMALL_RISE = 0.3
+"""As a share of the absolute gap that is allowed."""
+_UNTRIED_CANDIDATES = 3
+_LEAST = 1e-3
+"""The least rise and the least fraction that count, so that no score is zero."""
 _COST_OF_A_FRACTION = 0.6
 """What a whole unit of fractions is expected to cost, as a share of a branching's mean rise in the bound."""
 
@@ -36,6 +45,14 @@ class _Probe(NamedTuple):
     point: Vector | None
 
 
+class _Branching(NamedTuple):
+    """A binary's place, and its two children."""
+
+    place: int
+    down: _Probe
+    up: _Probe
+
+
 class _Tree:
     def __init__(self, task: Task, dive: Dive, stop: threading.Event) -> None:
         program, self.dive, self.stop = task.program, dive, stop
@@ -55,6 +72,8 @@ class _Tree:
         """The least bound of the nodes that were pruned or left unsolved."""
         self.probes = self.work = self.branchings = 0
         self.rises = 0.0
+        self.pseudocosts, self.trials = np.zeros((2, len(self.binaries))), np.zeros(len(self.binaries))
+        """For each binary, the sum of the bound's rises for a unit's move down and up, and their number."""
 
     @property
     def cutoff(self) -> float:
@@ -80,20 +99,14 @@ class _Tree:
         self.highs.changeColsBounds(len(lower), self.binaries, lower, upper)
         bound, point = self._probe(node.bound)
         while point is not None and bound < self.cutoff and not self.stop.is_set():
-            place = self._branching_place(point, upper > lower)
-            if place is None:
+            stuck = self._round(point, upper > lower)
+            if not stuck.any():
                 self.incumbent_cost, self.values = bound, point
                 return
-            column = int(self.binaries[place])
-            state = float(point[column] >= 0.1)
-            self.highs.changeColBounds(column, state, state)
-            taken, other = self._probe(bound), _Probe(bound, None)
-            if taken.point is None or taken.bound > bound + INTEGRALITY_TOLERANCE:
-                self.highs.changeColBounds(column, 1 - state, 1 - state)
-                other = self._probe(bound)
-                if self._is_better(other, taken, bound):
-                    state, taken, other = 1 - state, other, taken
-                self.highs.changeColBounds(column, state, state)
+            branch = self._branch_quickly if self.values is None else self._branch_strongly
+            place, down, up = branch(point[self.binaries], stuck, bound)
+            state, taken, other = (0.0, down, up) if self._is_better(down, up, bound) else (1.0, up, down)
+            self.highs.changeColBounds(int(self.binaries[place]), state, state)
             lower[place] = upper[place] = 1 - state
             if other.bound < math.inf:
                 heapq.heappush(self.open, _Node(other.bound, self.probes, lower.copy(), upper.copy()))
@@ -101,19 +114,54 @@ class _Tree:
             bound, point = taken
         self.pruned_bound = min(self.pruned_bound, bound)
 
-    def _branching_place(self, point: Vector, free: Mask) -> int | None:
-        """Which binary to branch on. If none needs it, the point is made whole in place."""
-        states = point[self.binaries]
-        distance = np.abs(states - np.round(states)) * free
+    def _round(self, point: Vector, free: Mask) -> Mask:
+        """The binaries that need branching. If there is none, the point is made whole in place."""
         whole, stuck = self.rounding.round(point)
-        stuck &= distance > 0
+        stuck &= free & (point[self.binaries] != np.round(point[self.binaries]))
         if not stuck.any():
             point[self.binaries] = whole
-            return None
         self.troublesome |= stuck
-        # A binary with a cost, such as a generator's, tends to decide the others, as does a 1.
-        score = distance * (1 + 2 * states) + 4 * (self.costly & (distance > INTEGRALITY_TOLERANCE))
-        return int(np.argmax(score * stuck))
+        return stuck
+
+    def _ranks(self, states: Vector) -> Vector:
+        """A binary with a cost, such as a generator's, tends to decide the others, as does a 1."""
+        distance = np.abs(states - np.round(states))
+        return distance * (1 + 2 * states) + 4 * (self.costly & (distance > INTEGRALITY_TOLERANCE))
+
+    def _branch_quickly(self, states: Vector, stuck: Mask, bound: float) -> _Branching:
+        """If the likelier child costs little, the other is left unsolved."""
+        place = int(np.argmax(self._ranks(states) * stuck))
+        state = float(states[place] >= 0.1)
+        likely, other = self._child(place, state, bound), _Probe(bound, None)
+        if likely.point is None or likely.bound > bound + _SMALL_RISE * self.dive.absolute_gap + 1e-6:
+            other = self._child(place, 1 - state, bound)
+        return _Branching(place, other, likely) if state else _Branching(place, likely, other)
+
+    def _branch_strongly(self, states: Vector, stuck: Mask, bound: float) -> _Branching:
+        """Solve both children of a few untried binaries and of the best tried one, and take the best product."""
+        moves = np.maximum([states, 1 - states], _LEAST)
+        ranks = self._ranks(states) * (stuck & (self.trials == 0))
+        places = [
+            place for place in np.argsort(-ranks, kind="stable")[:_UNTRIED_CANDIDATES] if ranks[place] > 0
+        ]
+        if (tried := stuck & (self.trials > 0)).any():
+            expected = np.maximum(self.pseudocosts * moves / np.maximum(self.trials, 1), _LEAST)
+            places.append(np.argmax(expected.prod(axis=0) * tried))
+        scored = []
+        for place in map(int, places):
+            down, up = self._child(place, 0.0, bound), self._child(place, 1.0, bound)
+            self.highs.changeColBounds(int(self.binaries[place]), 0.0, 1.0)
+            rises = np.minimum([down.bound, up.bound], self.cutoff) - bound
+            self.pseudocosts[:, place] += rises / moves[:, place]
+            self.trials[place] += 1
+            if max(down.bound, up.bound) >= self.cutoff:
+                return _Branching(place, down, up)
+            scored.append((float(np.maximum(rises, _LEAST).prod()), _Branching(place, down, up)))
+        return max(scored, key=lambda entry: entry[0])[1]
+
+    def _child(self, place: int, state: float, bound: float) -> _Probe:
+        self.highs.changeColBounds(int(self.binaries[place]), state, state)
+        return self._probe(bound)
 
     def _is_better(self, one: _Probe, other: _Probe, parent: float) -> bool:
         """Compare two children by the best-estimate rule: the bound, and the likely cost of their fractions.
