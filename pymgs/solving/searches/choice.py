@@ -14,7 +14,8 @@ from pymgs.solving.workers import Workers
 
 _LONGEST_WHOLE_STEPS = 72
 _MOST_QUICK_ROWS = 3000
-_REACH_HOURS = 8
+_REACH_HOURS, _SHORTEST_REACH_HOURS = 8, 4
+"""How far a change is taken to be felt. Short steps make a window dear, and give it more ways to adapt."""
 _MARGIN_HOURS = 30
 _LONGEST_LOCAL_HOURS = 49
 """A column or a row that spans more than two days ties the blocks together."""
@@ -27,9 +28,12 @@ _DENSE_ROWS: Options = QUICK_OPTIONS | {
 
 def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
     """The search that suits a problem. The rows of `risk` tie all steps together, so it is never cut."""
-    reach = max(math.ceil(_REACH_HOURS / problem.step_hours), 3)
+    reach_hours = max(_REACH_HOURS * min(problem.step_hours, 1.0), _SHORTEST_REACH_HOURS)
+    reach = max(math.ceil(reach_hours / problem.step_hours), 3)
     plain = len(problem.probability) == 1 and not problem.network
-    longest = max(_LONGEST_WHOLE_STEPS, 4 * reach if plain else _LONGEST_WHOLE_STEPS / problem.step_hours)
+    longest = max(
+        _LONGEST_WHOLE_STEPS, (4 * _REACH_HOURS if plain else _LONGEST_WHOLE_STEPS) / problem.step_hours
+    )
     if problem.risk or problem.steps <= longest:
         slow = len(problem.probability) > 1 and len(model.program.row_lower) > _MOST_QUICK_ROWS
         if slow and not problem.network:
