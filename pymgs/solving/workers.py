@@ -1,9 +1,10 @@
 """Where solves run: on this machine's cores, or on a Dask cluster."""
 
+import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TypeVar
@@ -85,6 +86,19 @@ class Workers:
             return solution.values
         values = values.clip(held.lower, held.upper)
         return None if programs.broken_rows(program, values).any() else values
+
+    @contextlib.contextmanager
+    def overtime(self) -> Iterator[None]:
+        """After a stop, let solves run again for a moment. No other thread may be using the workers."""
+        before, self.stop = (self.stop, self._deadline), threading.Event()
+        self._deadline = time.monotonic() + _GRACE_SECONDS
+        timer = threading.Timer(_GRACE_SECONDS, self.stop.set)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            self.stop, self._deadline = before
 
     def close(self) -> None:
         """Stop what is running, and wait for the threads."""

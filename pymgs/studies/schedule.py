@@ -62,6 +62,7 @@ def schedule(
             if not search.can_narrow(may_stall):
                 break
             search.advance(gap)
+        session.round_in_overtime([search])
         return job.schedule(session, "optimal" if search.within(gap) else session.stopped_as or "stalled")
 
     return Session(settings).run(study)

@@ -1,6 +1,5 @@
 """The proof by blocks, on cases small enough for the textbook MILP to give the true optimum."""
 
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,6 @@ from random_cases import random_case
 from textbook import textbook_schedule
 
 import pymgs
-from pymgs.engines.choice import choose_engine
 from pymgs.engines.contract import Task
 from pymgs.problem import make_problem
 from pymgs.solving.bounds.lagrangian import Lagrangian
@@ -19,15 +17,6 @@ from pymgs.solving.matrix.timeline import Span, Timeline
 from pymgs.solving.schedules.windows import dive
 from pymgs.solving.searches.blocks import BlockSearch
 from pymgs.solving.tasks import Effort
-from pymgs.solving.workers import Workers
-
-
-@pytest.fixture
-def workers(engine):
-    stop = threading.Event()
-    pool = Workers(choose_engine(engine, 2, stop, False), 2, stop)
-    yield pool
-    pool.close()
 
 
 def drawn(seed, steps):

@@ -5,7 +5,8 @@ import threading
 import pytest
 
 import pymgs
-from pymgs.solving.searches import blocks
+from pymgs.solving import workers
+from pymgs.solving.searches import blocks, stalling
 
 
 def test_a_cancelled_run_gives_the_best_so_far(village, engine):
@@ -20,6 +21,7 @@ def test_a_cancelled_run_gives_the_best_so_far(village, engine):
     assert (result.status, result.violations) == ("interrupted", ())
     assert seen[0][0] - 1e-9 <= result.value_bounds[0] < result.value_bounds[1] <= seen[0][1] + 1e-9
     assert seen[-1] == pytest.approx(result.value_bounds)
+    assert sum("let it go on for longer" in note for note in result.notes) == 1
 
 
 def test_ctrl_c_gives_the_best_so_far(village):
@@ -36,15 +38,30 @@ def test_ctrl_c_gives_the_best_so_far(village):
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("pymgs_")]
 
 
+def test_a_run_stopped_after_its_relaxation_still_gives_a_schedule(village, monkeypatch):
+    cancel, relax = threading.Event(), blocks.BlockSearch._relax
+
+    def relax_and_stop(search):
+        relax(search)
+        cancel.set()
+        assert search.workers.stop.wait(30)
+
+    monkeypatch.setattr(blocks.BlockSearch, "_relax", relax_and_stop)
+    monkeypatch.setattr(workers, "_GRACE_SECONDS", 60)
+    result = pymgs.schedule(village(4), cancel=cancel)
+    assert (result.status, result.violations) == ("interrupted", ())
+    assert 0 < result.lower_bound < result.objective
+
+
 def test_no_time_at_all_gives_no_schedule(village, engine):
     with pytest.raises(pymgs.NoSolutionError, match="time_limit"):
         pymgs.schedule(village(10), time_limit=0, engine=engine)
 
 
 def test_a_hard_case_ends_by_itself_and_the_same_way_on_any_number_of_workers(village, monkeypatch):
-    monkeypatch.setattr(blocks, "_SHORTEST_STINT", 0)
-    monkeypatch.setattr(blocks, "_STINT", 300)
-    first, second = (pymgs.schedule(village(5), gap=1e-7, workers=workers) for workers in (1, 3))
+    monkeypatch.setattr(stalling, "_FEWEST_ITERATIONS", 0)
+    monkeypatch.setattr(stalling, "_ITERATIONS_PER_REACH", 300)
+    first, second = (pymgs.schedule(village(5), gap=1e-7, workers=count) for count in (1, 3))
     assert (first.status, first.violations) == ("stalled", ())
     assert any("time_limit" in note for note in first.notes)
     assert (first.lower_bound, first.objective) == (second.lower_bound, second.objective)

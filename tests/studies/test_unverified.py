@@ -5,6 +5,7 @@ from support import CASES
 
 import pymgs
 from pymgs.studies.running import job
+from pymgs.studies.running.endings import UNVERIFIED
 
 CALLS = {
     "schedule": pymgs.schedule,
@@ -28,4 +29,4 @@ def test_a_rejected_schedule_is_unverified(call, monkeypatch):
     result = CALLS[call](case)
     assert result.status == "unverified"
     noted = getattr(result, "valuation", None) or getattr(result, "schedule", None) or result
-    assert job.UNVERIFIED in noted.notes
+    assert UNVERIFIED in noted.notes

@@ -53,6 +53,11 @@ class BlockSearch(Search):
         """What the search is doing, in a few words."""
         return "Solving the relaxation" if self.narrowing is None else super().stage
 
+    @property
+    def needs_rounding(self) -> bool:
+        """Whether it has solved its relaxation and has no schedule yet."""
+        return self.narrowing is not None and self.values is None and not self.infeasible
+
     def follows(self, base: Search) -> bool:
         """With ramping in few hours, the rest of the horizon is proven once, without it."""
         is_base = len(base.model.program.row_lower) == self.model.rows_before_ramping

@@ -49,6 +49,11 @@ class LinkedSearch(Search):
         """What the search is doing, in a few words."""
         return "Solving the relaxation" if self.proof is None else super().stage
 
+    @property
+    def needs_rounding(self) -> bool:
+        """Whether it has solved its relaxation and has no schedule yet."""
+        return self.proof is not None and self.values is None and not self.infeasible
+
     def row_prices(self) -> Vector:
         """The relaxation's duals of the long sums."""
         duals = np.zeros(len(self._linking.sums))

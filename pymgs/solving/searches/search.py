@@ -37,6 +37,11 @@ class Search(ABC):
         return "Finding a schedule" if self.values is None else "Narrowing the interval"
 
     @property
+    def needs_rounding(self) -> bool:
+        """Whether it has solved its relaxation, so that a first schedule is one quick round away."""
+        return False
+
+    @property
     def estimate(self) -> float:
         """The best guess at the optimum: the schedule's objective, or else the bound."""
         return self.lower if self.values is None else self.upper

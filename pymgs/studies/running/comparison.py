@@ -8,7 +8,8 @@ from itertools import pairwise
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
 from pymgs.solving.searches.search import Search
-from pymgs.studies.running.job import STALLED, Job
+from pymgs.studies.running.endings import with_ending
+from pymgs.studies.running.job import Job
 from pymgs.studies.running.session import Session, check_number
 
 
@@ -52,6 +53,7 @@ def narrow(session: Session, goal: Goal, base: Search, services: Sequence[Search
         session.together(lambda entry: entry[0].advance(goal.gap, entry[1]), allowed.items())
         if nested:
             _share([base, *(service for service in services if not service.infeasible)])
+    session.round_in_overtime([base, *services])
 
 
 def _next_moves(
@@ -60,7 +62,8 @@ def _next_moves(
     """Which of the two searches to advance, and the gap that each may keep."""
     width = 0.98 * goal.width(base, service)
     if unsolved := [search for search in (base, service) if search.values is None]:
-        return dict.fromkeys(unsolved[:1] if follows else unsolved, width / 2)
+        due = unsolved[:1] if follows else unsolved
+        return {search: width / 2 for search in due if not search.exhausted}
     unproven = [search for search in (base, service) if not search.within(goal.gap)]
     movable = [search for search in unproven if search.can_narrow(may_stall)]
     if follows and len(movable) == 2:
@@ -99,6 +102,5 @@ def valuation(session: Session, goal: Goal, name: str, base: Job, job: Job, solv
     status = "optimal" if proven else session.stopped_as or "stalled"
     if "unverified" in (solved.status, with_service.status):
         status = "unverified"
-    notes = [note for note in (*with_service.notes, *solved.notes) if note != STALLED]
-    notes += [STALLED] * (status == "stalled")
-    return Valuation(name, status, solved, with_service, tuple(dict.fromkeys(notes)))
+    notes = with_ending([*with_service.notes, *solved.notes], session, status)
+    return Valuation(name, status, solved, with_service, notes)

@@ -14,6 +14,7 @@ from pymgs.solving.searches.choice import choose_search
 from pymgs.solving.searches.network import NetworkSearch
 from pymgs.solving.searches.search import Search
 from pymgs.studies.running.billing import with_least_bill
+from pymgs.studies.running.endings import UNVERIFIED, with_ending
 from pymgs.studies.running.redispatch import with_least_cost_dispatch
 from pymgs.studies.running.session import Session
 from pymgs.studies.tables.budget_prices import budget_prices
@@ -78,24 +79,12 @@ class Job:
                 "a weight below 1 never rewards that."
             )
         notes += caveats(self.case)
-        if status == "stalled":
-            notes.append(STALLED)
+        notes = list(with_ending(notes, session, status))
         engine = session.workers.engine.name
         schedule = Schedule(self.case, status, objective, lower, engine, tables, tuple(notes), avoidable)
         if schedule.violations:
             return replace(schedule, status="unverified", notes=(*notes, UNVERIFIED))
         return schedule
-
-
-STALLED = (
-    "The interval stopped narrowing, so the run ended. Its bounds hold. To narrow them, give a time_limit, "
-    "which is then used in full. A shorter horizon, longer steps, or fewer start costs and minimum up times "
-    "also help."
-)
-UNVERIFIED = (
-    "The checker rejects this schedule, so its cost and its interval are not proven; see `violations`. "
-    "Limits that are far larger than the site, such as 1e6 for none, can cause this: give real ones."
-)
 
 
 def check_case(case: object) -> None:

@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pymgs.engines.choice import choose_engine
-from pymgs.errors import CaseError, NoSolutionError
+from pymgs.errors import CaseError, EngineError, NoSolutionError, PymgsError
+from pymgs.solving.searches.search import Search
 from pymgs.solving.workers import Workers
 from pymgs.studies.running.progress import Progress
 
@@ -22,6 +23,7 @@ Answer = TypeVar("Answer")
 ProgressOption = bool | Callable[[Progress], None] | None
 _logger = logging.getLogger("pymgs")
 _TICK_SECONDS = 0.1
+_HURRIED_GAP = 0.05
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,8 @@ class Session:
         """`time_limit` or `interrupted`, once the run has been told to stop."""
         self.state: Callable[[], Progress] = lambda: Progress("Starting the engine", 0.0, 0.0)
         """Gives the progress so far. A study sets it."""
+        self.cluster_error: EngineError | None = None
+        """Why the cluster was lost, if that is what stopped the run."""
         self._began = time.monotonic()
         self._deadline = math.inf
 
@@ -117,8 +121,21 @@ class Session:
                 self.stop.set()
                 raise
 
-    def no_solution(self) -> NoSolutionError:
-        """The error for a run that was stopped before it had a schedule."""
+    def round_in_overtime(self, searches: Iterable[Search]) -> None:
+        """After a stop, give the searches that are close to a first schedule a moment to reach one."""
+        if self.stop.is_set() and (close := [search for search in searches if search.needs_rounding]):
+            with self.workers.overtime():
+                self.together(lambda search: search.advance(_HURRIED_GAP), close)
+
+    def no_solution(self) -> PymgsError:
+        """The error for a run that ended before it had a schedule."""
+        if self.cluster_error:
+            return self.cluster_error
+        if self.stopped_as is None:
+            return NoSolutionError(
+                "HiGHS found no schedule that keeps every rule once its binary variables are exactly 0 or 1. "
+                "Limits that are far larger than the site, such as 1e6 for none, can cause this."
+            )
         if self.stopped_as == "time_limit":
             seconds = self.settings.time_limit
             return NoSolutionError(f"No schedule was found within {seconds:g} seconds. Raise time_limit.")
@@ -133,7 +150,7 @@ class Session:
             if settings.client is not None:
                 from pymgs.solving.cluster import ClusterEngine
 
-                cluster = ClusterEngine(engine, settings.client)
+                cluster = ClusterEngine(engine, settings.client, self._lose_cluster)
                 engine, count = stack.enter_context(contextlib.closing(cluster)), cluster.capacity
             # A first run may spend minutes fetching Julia, which is no part of the time to solve.
             self._deadline = time.monotonic() + (
@@ -151,6 +168,11 @@ class Session:
             self._stop("interrupted")
         elif time.monotonic() >= self._deadline and not self.stop.is_set():
             self._stop("time_limit")
+
+    def _lose_cluster(self, error: EngineError) -> None:
+        if not self.stop.is_set():
+            self.cluster_error = error
+            self._stop("interrupted")
 
     def _stop(self, reason: str) -> None:
         self.stopped_as = reason

@@ -16,6 +16,7 @@ from pymgs.engines.choice import choose_engine
 from pymgs.engines.contract import Program, Task
 from pymgs.solving.cluster import Cluster, ClusterEngine, connection
 from pymgs.solving.cluster.remote import entry_point
+from pymgs.solving.searches.blocks import BlockSearch
 from pymgs.solving.workers import Workers
 
 HEADROOM = CASES / "small" / "ramping-headroom.yaml"
@@ -133,9 +134,24 @@ def test_a_lost_scheduler_is_an_error(workerless_client):
             pymgs.value(pymgs.read_case(HEADROOM), client=workerless_client, progress=progress)
 
 
+def test_a_cluster_lost_during_a_run_leaves_the_best_so_far(client, monkeypatch):
+    def lost(cluster):
+        raise connection._lost()
+
+    def publish_and_lose(*arguments, publish=BlockSearch._publish):
+        publish(*arguments)
+        monkeypatch.setattr(Cluster, "_check", lost)
+
+    monkeypatch.setattr(BlockSearch, "_publish", publish_and_lose)
+    result = pymgs.schedule(pymgs.example_case(days=5), gap=0, client=client)
+    assert (result.status, result.violations) == ("interrupted", ())
+    assert result.lower_bound < result.objective
+    assert any("closed or was lost" in note for note in result.notes)
+
+
 def test_workers_with_another_version_are_named(client, monkeypatch):
     version = pymgs.__version__
-    monkeypatch.setattr(pymgs, "__version__", "99.0")
+    monkeypatch.setattr(connection, "VERSION", "99.0")
     with pytest.raises(pymgs.EngineError, match=rf"127.0.0.1:\d+ has pymgs {version}. Install pymgs 99.0"):
         pymgs.value(pymgs.read_case(HEADROOM), client=client)
 

@@ -1,7 +1,7 @@
 """Branch and bound on warm-started LPs: dive to an incumbent, then from the node with the best bound.
 
-Until there is an incumbent it takes the first binary that looks right. From then on it aims at the bound, with
-pseudocosts that strong branching starts off: the reliability branching of Achterberg, Koch and Martin (2005).
+Until there is an incumbent it takes the first binary that looks right. From then on it aims at the bound,
+with pseudocosts that strong branching starts off. That is reliability branching, with a threshold of one.
 """
 
 import heapq
@@ -138,7 +138,7 @@ class _Tree:
         return _Branching(place, other, likely) if state else _Branching(place, likely, other)
 
     def _branch_strongly(self, states: Vector, stuck: Mask, bound: float) -> _Branching:
-        """Solve both children of a few untried binaries and of the best tried one, and take the best product."""
+        """Solve both children of a few untried binaries and of the best tried one. Take the best product."""
         moves = np.maximum([states, 1 - states], _LEAST)
         ranks = self._ranks(states) * (stuck & (self.trials == 0))
         places = [
