@@ -68,6 +68,13 @@ def ride_through(
         notes.append("The network's losses and its limits on lines and voltages are left out.")
     if case.budgets:
         notes.append("The budgets do not limit what runs in an outage.")
+    if case.heat:
+        notes.append(
+            "Heat: the tanks are left out. Generators make no more heat than can be used or dumped, and heat "
+            "pumps draw for what they and the boilers leave of the critical share of the heat."
+        )
+    if case.products:
+        notes.append("What is held for products is free for the site while the grid is away.")
     if case.islanding:
         notes.append("Each outage starts from a scenario that has its own outage from `islanding` as well.")
     share, delay = float(critical_share), float(start_hours)
@@ -76,6 +83,8 @@ def ride_through(
 
 def outage_steps(case: Case, hours: float, critical_share: float, start_hours: float) -> int:
     """The outage's length in steps, once the arguments are found sound."""
+    if case.is_island:
+        raise CaseError("grid: the case has no grid to lose. Its schedule is already that of an island.")
     horizon = case.steps * case.step_hours
     check_number(
         "hours", hours, 1e-6, horizon * (1 + 1e-12), f"above 0 and at most the horizon's {horizon:g}"
@@ -99,8 +108,9 @@ def _shortages(record: Record, length: int, critical_share: float, start_hours: 
     stores = [_Store(record, store, starts) for store in case.storage]
     for elapsed in range(length):
         now = slice(elapsed, elapsed + starts)
-        reaches = [unit.reach(elapsed) for unit in units]
-        spare = free[:, now] + sum(reaches) - demand[:, now]
+        reaches = [unit.reach(elapsed, now) for unit in units]
+        reaches, pumped = _with_heat(case, reaches, now, critical_share)
+        spare = free[:, now] + sum(reaches) - demand[:, now] - pumped
         for store in stores:
             spare += store.meet(spare, now)
         # A surplus curtails the renewables first, since a generator that is turned down must ramp up again.
@@ -108,6 +118,27 @@ def _shortages(record: Record, length: int, critical_share: float, start_hours: 
         for unit, reach in zip(reversed(units), reversed(reaches), strict=True):
             excess -= unit.settle(reach, excess)
         yield np.where(-spare > record.tolerance, -spare, 0.0)
+
+
+def _with_heat(
+    case: Case, reaches: list[Array], now: slice, critical_share: float
+) -> tuple[list[Array], Array | float]:
+    """The units' outputs within the heat that can be taken, and what the heat pumps then draw."""
+    if (heat := case.heat) is None:
+        return reaches, 0.0
+    demand, outputs = case.array(heat.demand)[now], []
+    room = demand + (math.inf if heat.max_dump is None else heat.max_dump)
+    lacking = critical_share * demand - sum(boiler.max_heat for boiler in heat.boilers)
+    for unit, reach in zip(case.generators, reaches, strict=True):
+        output = np.minimum(reach, room / unit.heat_ratio) if unit.heat_ratio else reach
+        outputs.append(output := np.where(output < unit.min_power * (1 - 1e-9), 0.0, output))
+        room, lacking = room - unit.heat_ratio * output, lacking - unit.heat_ratio * output
+    pumped = np.zeros(1)
+    for pump in heat.heat_pumps:
+        cop = case.array(pump.cop)[now]
+        draw = np.clip(lacking / cop, 0, pump.max_power)
+        pumped, lacking = pumped + draw, lacking - cop * draw
+    return outputs, pumped
 
 
 def _demand(record: Record, critical_share: float) -> Array:
@@ -121,10 +152,11 @@ def _demand(record: Record, critical_share: float) -> Array:
 
 
 class _Unit:
-    """A generator in every outage at once. Once it runs, it stays on."""
+    """A generator in every outage at once. Once it runs, it stays on wherever it is available."""
 
     def __init__(self, record: Record, unit: Generator, starts: int, start_hours: float) -> None:
         self.unit, hours, initial = unit, record.hours, unit.initial
+        self.available = record.case.array(unit.available) > 0
         self.rise = hourly_ramps(unit)[0] * hours
         self.first = max(unit.min_power, self.rise) if unit.start_power is None else unit.start_power
         on, power, steps = record.state(unit.name) > 0.5, record.power(unit.name), np.arange(record.shape[1])
@@ -147,16 +179,18 @@ class _Unit:
         # A unit that was about to stop is kept on.
         self.wait = np.where(self.running, 0, self.wait[:starts])
 
-    def reach(self, elapsed: int) -> Array:
+    def reach(self, elapsed: int, now: slice) -> Array:
         """The most that it can give in the next step."""
         most = np.where(self.running, self.output + self.rise, self.first)
-        self.running = self.wait <= elapsed
+        self.running = (self.wait <= elapsed) & self.available[now]
         return np.minimum(most, self.unit.max_power) * self.running
 
     def settle(self, reach: Array, excess: Array) -> Array:
         """Give less than `reach` by as much of the excess as the minimum allows, and say how much that is."""
         cut = np.clip(reach - self.unit.min_power, 0, excess)
         self.output = reach - cut
+        # A unit that the heat has stopped must start again.
+        self.running = self.running & (reach >= self.unit.min_power * (1 - 1e-9))
         return cut
 
 
@@ -174,6 +208,7 @@ class _Store:
         """Take what it can of a surplus or cover what it can of a lack, and say what power it gives."""
         store = self.store
         gain, loss = self.hours * store.charge_efficiency, self.hours / store.discharge_efficiency
+        self.energy = self.energy * (1 - store.self_discharge) ** self.hours
         charge = np.minimum(spare, (self.highest[now] - self.energy) / gain).clip(0, store.max_charge)
         discharge = np.minimum(-spare, (self.energy - self.lowest[now]) / loss).clip(0, store.max_discharge)
         self.energy = self.energy + gain * charge - loss * discharge

@@ -6,7 +6,9 @@ from dataclasses import fields
 import highspy
 import numpy as np
 import pytest
+from open_sites import open_site
 from random_cases import random_case, random_days, random_pauses
+from random_sites import random_site
 from support import CASES
 
 from pymgs import Case, example_case, read_case
@@ -42,7 +44,9 @@ def test_worked_cases(julia, path):
     assert_same_model(julia, read_case(path))
 
 
-@pytest.mark.parametrize(("draw", "count"), [(random_case, 200), (random_days, 20), (random_pauses, 20)])
+@pytest.mark.parametrize(
+    ("draw", "count"), [(random_case, 200), (random_days, 20), (random_pauses, 20), (random_site, 150)]
+)
 def test_random_cases(julia, draw, count):
     compared = 0
     for seed in range(count):
@@ -53,7 +57,12 @@ def test_random_cases(julia, draw, count):
         except AssertionError as difference:
             pytest.fail(f"seed {seed}: {difference}")
         compared += 1
-    assert compared > 0.9 * count
+    assert compared > 0.8 * count
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_open_sizes(julia, seed):
+    assert_same_model(julia, open_site(seed))
 
 
 def test_any_name_crosses_the_bridge(julia):

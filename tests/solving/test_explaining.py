@@ -100,6 +100,42 @@ CONFLICTS = {
         {"loads": site([1, 4]), "market": {"assigned_power": 1, "deviation_limit": 1}},
         ["01:00", "supply is 2 MW short", "market.deviation_limit"],
     ),
+    "heat": (
+        {"loads": site(1), "heat": {"demand": [1, 4], "boilers": [{"name": "boiler", "max_heat": 2.5}]}},
+        ["01:00", "heat is 1.5 MW short", "boiler's max_heat", "Add a boiler"],
+    ),
+    "heat that cannot be dumped": (
+        {
+            "loads": site(3),
+            "generators": [GAS | {"min_power": 2, "heat_ratio": 2, "must_run": [0, 1]}],
+            "heat": {"demand": [0, 1], "max_dump": 0.5},
+        },
+        ["01:00", "2.5 MW more heat", "gas's must_run", "raise heat.max_dump"],
+    ),
+    "must run": (
+        {"loads": site([3, 0.5]), "generators": [GAS | {"min_power": 2, "must_run": 1}]},
+        ["01:00", "1.5 MW more supply", "Relax gas's must_run or gas's min_power"],
+    ),
+    "maintenance": (
+        {"loads": site(5), "generators": [GAS | {"available": [1, 0]}]},
+        ["01:00", "supply is 1 MW short", "gas's available"],
+    ),
+    "must run just before maintenance": (
+        {
+            "loads": site(3),
+            "generators": [GAS | {"must_run": [0, 0, 1, 0], "available": [1, 0, 1, 0], "min_up_hours": 2}],
+        },
+        ["03:00", "gas cannot keep its min_up_hours", "must_run or available"],
+    ),
+    "maintenance while hours are owed": (
+        {
+            "loads": site(3),
+            "generators": [
+                GAS | {"available": [1, 0], "min_up_hours": 3, "initial": {"running": True, "hours": 1}}
+            ],
+        },
+        ["01:00", "gas is not available, but its initial state keeps it on"],
+    ),
     # 10 and 20 cost a mean of 15 and a CVaR of 20, and nothing can be wasted: 20 - 1.2 x 15.
     "risk": (
         {
@@ -159,3 +195,10 @@ def test_a_stores_minimum_is_named_in_the_same_way():
     text = message(grid=GRID | {"available": [1, 0]}, loads=site(1), storage=[store | {"min_discharge": 3}])
     assert "Relax flywheel's min_discharge" in text
     assert "max_discharge" not in text
+
+
+def test_an_island_short_of_power_gets_the_time_the_amount_and_the_fix():
+    with pytest.raises(pymgs.InfeasibleError) as raised:
+        pymgs.schedule(pymgs.Case(loads=site([5, 7.5]), generators=[GAS]))
+    for words in ("01:00", "supply is 1.5 MW short", "gas's max_power", "the lack of a grid", "Add supply"):
+        assert words in str(raised.value)

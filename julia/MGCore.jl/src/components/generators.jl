@@ -90,7 +90,7 @@ function _add_ramps!(model::Builder, unit::Generator, on::Variable, start::Varia
             @constraint(model.jump, above[s, t] <= ceiling[t])
         end
     end
-    # The two-period ramping inequalities of Damci-Kurt, Küçükyavuz, Rajan and Atamtürk (2016).
+    # The ramping inequalities of Damci-Kurt, Küçükyavuz, Rajan and Atamtürk (2016).
     if unit.ramp_up < unit.span
         rise = unit.ramp_up * (on - start) + unit.start_span * start
         for (s, t) in cells(model; where = limited)

@@ -72,7 +72,7 @@ def _add_ramps(model: Builder, unit: Generator, on: Linear, start: Linear, above
             above <= unit.span * on - rising - falling,
             need=_around(unit, "stop limit") if taper.before_stop else None,
         )
-    # The two-period ramping inequalities of Damci-Kurt, Küçükyavuz, Rajan and Atamtürk (2016).
+    # The ramping inequalities of Damci-Kurt, Küçükyavuz, Rajan and Atamtürk (2016).
     text = f"{unit.name}'s ramp rate"
     if unit.ramp_up < unit.span:
         rise = unit.ramp_up * (on - start) + unit.start_span * start
