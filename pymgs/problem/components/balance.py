@@ -81,7 +81,7 @@ class OwnSupply(Constraint):
 def _own_supply(components: Sequence[Component], shape: tuple[int, ...]) -> OwnSupply:
     found = [(part.name, part.reach()) for part in components if isinstance(part, Equipment)]
     units = {name: reach for name, reach in found if reach.binary}
-    need = -sum((reach.given for _, reach in found), np.zeros(shape))
+    need = np.zeros(shape) - sum(reach.given for _, reach in found)
     larger = tuple((need > 1e-4) & (need < reach.supply - 1e-4) for reach in units.values())
     singly, never = len(units) <= _MOST_UNITS_TAKEN_SINGLY, np.zeros(shape, bool)
     countings = [
@@ -89,7 +89,7 @@ def _own_supply(components: Sequence[Component], shape: tuple[int, ...]) -> OwnS
         for flags in larger
         if singly
     ]
-    countings.append(Counting(larger, sum(larger, np.zeros(shape)) > singly))
+    countings.append(Counting(larger, np.zeros(shape) + sum(larger) > singly))
     return OwnSupply(
         key="own_supply",
         need=need,

@@ -106,7 +106,9 @@ class FlexibleLoad(Equipment):
     def reach(self) -> Reach:
         """It takes at least its minimum where it must run."""
         return Reach(
-            supply=0.0, draw=self.max_power * (self.window >= 0), given=-self.min_power * self.must_run
+            supply=0.0,
+            draw=np.where(self.window >= 0, self.max_power, 0.0),
+            given=np.where(self.must_run, -self.min_power, 0.0),
         )
 
     def limited(self, frame: Frame, rest: Rest) -> Self:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 
@@ -126,7 +125,7 @@ class Generator(Equipment):
         """All that it gives is own supply."""
         return Reach(supply=self.min_power + self.span, draw=0.0, given=0.0, binary=f"{self.key}/on")
 
-    def limited(self, frame: Frame, rest: Rest) -> Self:
+    def limited(self, frame: Frame, rest: Rest) -> "Generator":
         """It gives no more than the rest can take."""
         most = max(cut_down(rest.draw), self.initial_above)
         if most >= self.span:

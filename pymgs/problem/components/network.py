@@ -121,7 +121,9 @@ def circuit_of(frame: Frame, components: Sequence[Component]) -> Circuit:
     """The circuit of a case that has a `network`, with the connections of these components' kinds."""
     network, zero = frame.case.network, frame.power(0.0)
     assert network
-    found = [each for kind in dict.fromkeys(map(type, components)) for each in kind.connections(frame)]
+    found = [
+        each for kind in dict.fromkeys(type(part) for part in components) for each in kind.connections(frame)
+    ]
     for position, capacitor in enumerate(network.capacitors):
         limits = 0.0, capacitor.max_reactive_power
         source = reactive_source(frame, f"capacitor{position}", capacitor.name, zero, limits=limits)

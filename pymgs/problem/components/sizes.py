@@ -1,5 +1,7 @@
 """Open sizes, with their costs over the horizon."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pymgs import case as inputs
@@ -63,7 +65,7 @@ def refuse_what_cannot_be_sized(case: inputs.Case) -> None:
         raise CaseError(f"{place} with `network`. Size the site without it, and add it to the design's case.")
     if case.risk and case.risk.max_cvar_ratio is not None:
         raise CaseError(f"{place} with risk.max_cvar_ratio, which would count its cost. Use risk.weight.")
-    errors = {"error_bounds": reserves.error_bounds} if reserves else {}
+    errors: dict[str, Iterable[str]] = {"error_bounds": reserves.error_bounds} if reserves else {}
     errors |= {"sufficiency.sigma": reserves.sufficiency.sigma} if reserves and reserves.sufficiency else {}
     for key, names in errors.items():
         if named := [name for name in names if name in sizes]:

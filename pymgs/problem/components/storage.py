@@ -171,8 +171,8 @@ class Storage(Equipment):
         """Its mode. With one binary, idling is discharging nothing."""
         mode = plan(COMMITMENT, self.name)
         if self.can_idle:
-            return {"charging": 1.0 * (mode < 0), "discharging": 1.0 * (mode > 0)}
-        return {"charging": 1.0 * (mode < 0), "discharge": np.where(mode == 0, 0.0, np.nan)}
+            return {"charging": (mode < 0).astype(float), "discharging": (mode > 0).astype(float)}
+        return {"charging": (mode < 0).astype(float), "discharge": np.where(mode == 0, 0.0, np.nan)}
 
     def bound_name(self, bound: Bound) -> str:
         """The limits on its state of charge and its powers."""

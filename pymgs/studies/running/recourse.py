@@ -21,7 +21,6 @@ from pymgs.solving.tasks import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
 from pymgs.studies.tables.reading import Reading, unit_of
 
-_GIVEN_UP = {"feeder": ("feeder",), "reserve": ("ramping", "reserves"), "budget": ("budgets",)}
 _NOISE = 1e-6
 """A power, in the problem's units, that is a solver's rounding."""
 _LAST_RESORT = 1e3
@@ -159,7 +158,8 @@ def _elastic(case: Case, schedule: Schedule) -> Case:
         drawn = sum(unit.max_power for unit in case.flexible_loads) + sum(s.max_charge for s in case.storage)
         drawn += sum(case.array(load.demand).max() for load in case.loads)
         most += min(case.array(case.grid.import_limit).max(), 4 * drawn)
-    taken = {part.name for part in (*case.components, *(case.tariff.demand_charges if case.tariff else ()))}
+    taken = {part.name for part in case.components}
+    taken |= {charge.name for charge in (case.tariff.demand_charges if case.tariff else ())}
     sink, boiler, *_ = (
         name for number in range(len(taken) + 2) if (name := f"surplus {number}") not in taken
     )
