@@ -131,7 +131,11 @@ def test_series_files_are_relative_to_the_case(read, tmp_path):
     assert (case.index[0], case.step_hours) == (pd.Timestamp("2025-03-01", tz="UTC"), 0.5)
 
 
-@pytest.mark.parametrize("file", sorted(CASES.glob("*/*.yaml")), ids=lambda file: file.stem)
+# The cases in faults/ have extreme figures on purpose.
+ORDINARY = sorted([*CASES.glob("small/*.yaml"), *CASES.glob("day/*.yaml")])
+
+
+@pytest.mark.parametrize("file", ORDINARY, ids=lambda file: file.stem)
 def test_the_worked_cases_raise_no_warning(file):
     # These notes say how a part of a month is billed, or what these very cases are there to show.
     expected = ("tariff: The horizon covers", "time: Sizes are chosen", "grid.export_price: It is above")
