@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pymgs.case import Case
+from pymgs.engines.choice import job_steps
 from pymgs.errors import CaseError
 from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
@@ -75,7 +76,7 @@ def bid_curve(
         found = [note for point in points if point.valuation for note in point.valuation.notes]
         return BidCurve(solved, tuple(points), tuple(dict.fromkeys(found or solved.notes)))
 
-    return Session(settings).run(study)
+    return Session(settings, job_steps(case, 1 + len(levels))).run(study)
 
 
 def _levels(reserves: Iterable[float], case: Case) -> list[float]:

@@ -77,7 +77,7 @@ def out_of_sample(
         notes = _notes(case, models, table)
         return OutOfSample(schedule, status, int(seed), session.workers.engine.name, table, notes)
 
-    return Session(settings).run(study)
+    return Session(settings, case.steps * samples).run(study)
 
 
 def checked_models(case: Case, samples: Any, seed: Any, errors: Any) -> Mapping[str, ErrorModel]:

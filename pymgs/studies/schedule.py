@@ -5,6 +5,7 @@ import threading
 from typing import Any
 
 from pymgs.case import Case
+from pymgs.engines.choice import job_steps
 from pymgs.results.schedule import Schedule
 from pymgs.studies.running.job import explicit, start_job
 from pymgs.studies.running.progress import Progress, share_done
@@ -65,4 +66,4 @@ def schedule(
         session.round_in_overtime([search])
         return job.schedule(session, "optimal" if search.within(gap) else session.stopped_as or "stalled")
 
-    return Session(settings).run(study)
+    return Session(settings, job_steps(case)).run(study)

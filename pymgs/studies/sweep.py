@@ -9,6 +9,7 @@ from typing import Any
 from pymgs import limits
 from pymgs.case import Case
 from pymgs.case.problems import show
+from pymgs.engines.choice import job_steps
 from pymgs.errors import CaseError, InfeasibleError, NoSolutionError, PymgsError
 from pymgs.results.sweep import Sweep, SweepPoint
 from pymgs.studies.running.job import Job, check_case, explicit, start_job
@@ -66,7 +67,7 @@ def sweep(
             raise session.no_solution()
         return Sweep(case, key, tuple(point.result for point in points))
 
-    return Session(settings).run(study)
+    return Session(settings, job_steps(case, len(points))).run(study)
 
 
 @dataclass

@@ -107,7 +107,8 @@ def test_the_master_proves_a_budget_too_small(workers):
     case = short_of_fuel(30)
     model = workers.build(make_problem(case))
     search = LinkedSearch(model, workers, find_linking(model, case.steps, 49, 49), case.steps, 8, 8)
-    search.advance(1e-4)
+    for _ in range(2):
+        search.advance(1e-4)
     assert search.infeasible
 
 

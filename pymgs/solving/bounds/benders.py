@@ -1,7 +1,6 @@
 """The relaxation of a model with linking columns and rows, by Benders' decomposition.
 
-The master proposes values for its columns, and each block's LP answers with a cut. A trust region
-keeps the proposals near one another, so that each LP is a short step from its last basis. A block may depart
+The master proposes values for its columns, and each block's LP answers with a cut. A block may depart
 from a proposal at a penalty, which stands in for feasibility cuts. Each cut is worked out from the duals
 alone, as a Lagrangian bound, and so holds however they were found.
 """
@@ -16,6 +15,7 @@ from pymgs.engines.contract import Indices, Program, Vector
 from pymgs.solving.bounds.lagrangian import dual_terms
 from pymgs.solving.bounds.master import Cut, solve_master, with_cuts
 from pymgs.solving.bounds.relaxation import crossing, solved
+from pymgs.solving.bounds.trust_region import TrustRegion
 from pymgs.solving.matrix import programs, sparse
 from pymgs.solving.matrix.decomposition import Block, Decomposition
 from pymgs.solving.matrix.timeline import Places, Span
@@ -24,9 +24,7 @@ from pymgs.solving.workers import Workers
 
 _logger = logging.getLogger("pymgs")
 _MOST_PASSES = 80
-_FIRST_RADIUS = 0.2
-"""As a share of each column's first value, or of one unit of power if that is more."""
-_SEAM_GAPS = (3e-3, 1e-4)
+_SEAM_GAPS = (2e-3,)
 """The relative gaps at which the seams are priced again, with the links nearer their final values."""
 _PENALTY_GROWTH = 30.0
 
@@ -71,49 +69,51 @@ class Benders:
         self._seam_duals = np.zeros(len(self.timeline.row_last))
         self._cost = self.timeline.program.cost
         self._seam_cuts: list[Cut] = []
+        self._seam_gaps = list(_SEAM_GAPS)
+        self._region: TrustRegion | None = None
         of_steps = float(np.median(np.abs(self._cost[self._cost != 0]))) if self._cost.any() else 1.0
-        self._penalty = np.full(len(parts.master.cost), 30 * of_steps)
-        self._penalty[: parts.link_count] += 5 * np.abs(parts.master.cost).max(initial=0.0)
+        self._penalty = np.full(len(parts.master.cost), 30 * of_steps + 5 * np.abs(parts.master.cost).max())
 
     @property
     def cuts(self) -> list[Cut]:
         """Every block's cuts."""
         return [cut for each in self._subproblems for cut in each.cuts]
 
-    def solve(self, relative_gap: float) -> LinkedRelaxation:
+    def advance(self, relative_gap: float) -> None:
         """Go on until the relaxation is solved within a gap, or for as many passes as that should take."""
-        master, count = self.parts.master, len(self.parts.master.cost)
-        self._price_seams(None)
-        centre = self._first_pass()
-        tied = np.isin(np.arange(count), np.concatenate([block.ties for block in self.parts.blocks]))
-        radius = np.where(tied, _FIRST_RADIUS * np.maximum(np.abs(centre), 1.0), np.inf)
-        move, seam_gaps, upper, best = np.zeros(count), list(_SEAM_GAPS), np.inf, centre
+        region = self._region = self._region or self._start()
         for _ in range(_MOST_PASSES):
-            model = with_cuts(master, len(self._subproblems), self.cuts)
-            self._raise_bound(model, 0.1 * relative_gap * abs(upper) if np.isfinite(upper) else 1e-7)
-            size = max(abs(self.lower), 1.0)
-            _logger.debug("Benders' bounds are %.10g and %.10g.", self.lower, upper)
-            if seam_gaps and upper - self.lower <= seam_gaps[0] * size:
-                seam_gaps = [gap for gap in seam_gaps if upper - self.lower > gap * size]
-                self._price_seams(best)
-                centre, upper = best, self.evaluate(best)
-            elif upper - self.lower > relative_gap * size:
-                proposal, radius = self._proposal(model, centre, radius, upper - 0.2 * (upper - self.lower))
-                step = proposal - centre
-                # A column that turns back has passed its best value, and one at the edge may be far from it.
-                radius = np.where(step * move < 0, 0.5 * np.maximum(np.abs(step), 0.5 * radius), radius)
-                radius = np.where((step * move > 0) & (np.abs(step) > 0.99 * radius), 1.5 * radius, radius)
-                centre, move = proposal, np.where(step == 0, move, step)
-                if (cost := self.evaluate(centre)) < upper:
-                    upper, best = cost, centre
-            elif self._departure(best) > relative_gap * size:
+            model = with_cuts(self.parts.master, len(self._subproblems), self.cuts)
+            self._raise_bound(
+                model, 0.1 * relative_gap * abs(region.cost) if np.isfinite(region.cost) else 1e-7
+            )
+            gap, size = region.cost - self.lower, max(abs(self.lower), 1.0)
+            _logger.debug("Benders' bounds are %.10g and %.10g.", self.lower, region.cost)
+            if self._seam_gaps and gap <= self._seam_gaps[0] * size:
+                self._seam_gaps = [due for due in self._seam_gaps if gap > due * size]
+                self._price_seams(region.best)
+                region.restart(self.evaluate(region.best))
+            elif gap > relative_gap * size:
+                proposal = region.propose(self.workers, model, region.cost - 0.2 * gap)
+                region.move(proposal, self.evaluate(proposal))
+            elif self._departure(region.best) > relative_gap * size:
                 self._penalty *= _PENALTY_GROWTH
                 self._forget_proposals()
-                centre, upper = best, self.evaluate(best)
+                region.restart(self.evaluate(region.best))
             else:
-                break
-        self.evaluate(best)
-        return LinkedRelaxation(best, self.last_point(), *self._combined())
+                return
+
+    def relaxation(self) -> LinkedRelaxation:
+        """The best point so far, with duals."""
+        assert self._region
+        self.evaluate(self._region.best)
+        return LinkedRelaxation(self._region.best, self.last_point(), *self._combined())
+
+    def _start(self) -> TrustRegion:
+        self._price_seams(None)
+        centre = self._first_pass()
+        tied = np.isin(np.arange(len(centre)), np.concatenate([block.ties for block in self.parts.blocks]))
+        return TrustRegion(centre, tied)
 
     def _raise_bound(self, model: Program, absolute_gap: float) -> None:
         solution, program = solve_master(self.workers, model, absolute_gap), self.timeline.program
@@ -122,28 +122,6 @@ class Benders:
         if solution.status == "infeasible" or solution.bound > dearest + 1e-3 * abs(dearest) + 1.0:
             raise InfeasibleSpanError
         self.lower = max(self.lower, solution.bound)
-
-    def _proposal(
-        self, model: Program, centre: Vector, radius: Vector, wanted: float
-    ) -> tuple[Vector, Vector]:
-        """The master's best point in the trust region, which grows until that point is cheap enough."""
-        count = len(centre)
-        while True:
-            # An integer must be able to reach its neighbours.
-            reach = np.where(model.integer[:count], np.maximum(radius, 1.0), radius)
-            lower, upper = model.lower.copy(), model.upper.copy()
-            lower[:count], upper[:count] = (
-                np.fmax(lower[:count], centre - reach),
-                np.fmin(upper[:count], centre + reach),
-            )
-            region = replace(model, lower=lower, upper=upper)
-            values = solve_master(self.workers, region, 1e-7).values
-            is_whole = (lower == model.lower).all() and (upper == model.upper).all()
-            if values is not None and (is_whole or not programs.objective(model, values) > wanted):
-                return programs.snapped(model, values)[:count], radius
-            if is_whole:
-                raise InfeasibleSpanError
-            radius = 2 * radius
 
     def _price_seams(self, links: Vector | None) -> None:
         """Price the rows that cross each seam, and make the cuts again at those prices."""
@@ -159,7 +137,8 @@ class Benders:
                 program = programs.fixed(programs.relaxed(program), places >= parts.links.start, values)
             duals = self.workers.solve(linear_task(program)).duals
             if duals is not None:
-                across = crossing(timeline, rows, seam)
+                # The master corrects the first price of a shared equation by itself.
+                across = crossing(timeline, rows, seam) & ((links is None) | ~parts.seam_equations[rows])
                 self._seam_duals[rows[across]] = duals[across]
 
         self.workers.map(price, [block.span.start for block in parts.blocks[1:]])

@@ -2,6 +2,8 @@
 
 Each block has a copy of the linking columns in its rows, and a *share* of each long sum: a new column that
 equals, or limits, what its own steps add to that sum. The master has the linking columns and the shares.
+An equation that crosses a seam, such as a store's balance, is shared in the same way. Its dual hangs on a
+peak that is set days away, which a small LP around the seam cannot see.
 """
 
 from dataclasses import dataclass, replace
@@ -9,11 +11,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from pymgs.engines.contract import Model, Program, Vector
+from pymgs.engines.contract import Mask, Model, Program, Vector
 from pymgs.solving.matrix import programs, sparse
 from pymgs.solving.matrix.linking import Linking
 from pymgs.solving.matrix.sparse import Matrix, Rows
 from pymgs.solving.matrix.timeline import Places, Span, Timeline
+
+_MOST_SEAM_EQUATIONS = 6
+"""Each is one more dimension for the master to search in."""
 
 
 @dataclass(frozen=True)
@@ -45,26 +50,29 @@ class Decomposition:
 
     def __init__(self, model: Model, linking: Linking, steps: int, block_steps: int) -> None:
         whole = model.program
-        self.local_rows = ~(linking.sums | linking.master_rows)
-        local = programs.with_rows(replace(whole, cost=whole.cost * ~linking.columns), self.local_rows)
+        local_rows = ~(linking.sums | linking.master_rows)
+        local = programs.with_rows(replace(whole, cost=whole.cost * ~linking.columns), local_rows)
         self.timeline = timeline = Timeline(replace(model, program=local), steps, linking=linking.columns)
         self.links = slice(timeline.first_link, len(whole.cost))
         self.cost = whole.cost[timeline.column_order]
         """The true cost of each column."""
 
-        def sorted_rows(chosen: np.ndarray) -> Rows:
+        def sorted_rows(chosen: Mask) -> Rows:
             rows = sparse.rows_of(programs.with_rows(whole, chosen))
             return rows._replace(matrix=Matrix(rows.matrix[:, timeline.column_order]))
 
         self.sums, self.master_rows = sorted_rows(linking.sums), sorted_rows(linking.master_rows)
         self.periods = _periods(linking.edges, steps, block_steps // 10)
         """Spans within which the same linking columns hold. No block crosses their ends."""
+        spans = [span for period in self.periods for span in timeline.split(period, block_steps)]
+        self.seam_equations = _seam_equations(timeline, [span.start for span in spans[1:]])
+        equations = sparse.rows_of(programs.with_rows(timeline.program, self.seam_equations))
+        self._shared = sparse.stacked([self.sums, equations], len(self.cost))
         self.blocks: list[Block] = []
         count = self.link_count
-        for period in self.periods:
-            for span in timeline.split(period, block_steps):
-                self.blocks.append(self._block(span, count))
-                count += len(self.blocks[-1].sums)
+        for span in spans:
+            self.blocks.append(self._block(span, count))
+            count += len(self.blocks[-1].sums)
         self.master = self._master()
 
     @property
@@ -86,7 +94,7 @@ class Decomposition:
         return gradient
 
     def _share_rows(self, span: Span) -> Matrix:
-        return Matrix(self.sums.matrix[:, self.timeline.columns(span)])
+        return Matrix(self._shared.matrix[:, self.timeline.columns(span)])
 
     def _block(self, span: Span, first_share: int) -> Block:
         program, rows = self.timeline.alone(span)
@@ -101,8 +109,8 @@ class Decomposition:
         # A sum with one limit needs only that side of its shares, and a block may then leave some unused.
         share_rows = Rows(
             sparse.beside(terms, Matrix((len(sums), len(links))), -sparse.identity(len(sums))),
-            np.where(np.isfinite(self.sums.lower[sums]), 0.0, -np.inf),
-            np.where(np.isfinite(self.sums.upper[sums]), 0.0, np.inf),
+            np.where(np.isfinite(self._shared.lower[sums]), 0.0, -np.inf),
+            np.where(np.isfinite(self._shared.upper[sums]), 0.0, np.inf),
         )
         program = sparse.assembled(
             [sparse.columns_of(program), shares], [sparse.rows_of(program), share_rows]
@@ -117,10 +125,20 @@ class Decomposition:
             shares = slice(len(block.program.cost) - len(block.sums), None)
             columns.append(sparse.Columns(*programs.column_fields(block.program, shares)))
         of_sum = np.concatenate([block.sums for block in self.blocks])
-        adding = sparse.identity(len(self.sums.lower))[:, of_sum]
-        sums = self.sums._replace(matrix=sparse.beside(self.sums.matrix[:, links], adding))
+        adding = sparse.identity(len(self._shared.lower))[:, of_sum]
+        sums = self._shared._replace(matrix=sparse.beside(self._shared.matrix[:, links], adding))
         among_links = self.master_rows._replace(matrix=Matrix(self.master_rows.matrix[:, links]))
         return sparse.assembled(columns, [sums, among_links])
+
+
+def _seam_equations(timeline: Timeline, seams: list[int]) -> Mask:
+    chosen = np.zeros(len(timeline.row_last), bool)
+    for seam in seams:
+        rows = np.arange(timeline.rows(Span(seam, seam)).start, len(chosen))
+        rows = rows[timeline.row_first[rows] < seam]
+        rows = rows[timeline.program.row_lower[rows] == timeline.program.row_upper[rows]]
+        chosen[rows] |= len(rows) <= _MOST_SEAM_EQUATIONS
+    return chosen
 
 
 def _periods(edges: tuple[int, ...], steps: int, shortest: int) -> list[Span]:

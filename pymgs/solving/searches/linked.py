@@ -23,8 +23,10 @@ from pymgs.solving.searches.whole import WholeSearch
 from pymgs.solving.tasks import InfeasibleSpanError, StoppedError, UndecidedError
 from pymgs.solving.workers import Workers
 
-_RELAXATION_GAP = 1e-5
-_MOST_WHOLE_ROWS = 40_000
+_FIRST_GAP = 1e-3
+"""The first round only shows how large the costs are, from which the study works out its allowed gap."""
+_CLOSEST_GAP, _WIDEST_GAP = 1e-6, 1e-4
+_MOST_WHOLE_ROWS = 15_000
 """A model up to this size goes to HiGHS whole once its parts can prove no more. So does any, to be exact."""
 
 
@@ -69,8 +71,10 @@ class LinkedSearch(Search):
             allowed = max(allowed, relative_gap * abs(self.estimate))
         try:
             with contextlib.suppress(StoppedError):
-                if self.proof is None:
-                    self._relax()
+                if math.isinf(self.lower):
+                    self._benders.advance(_FIRST_GAP)
+                elif self.proof is None:
+                    self._relax(allowed)
                 elif self._improving is None:
                     self._round(self.proof, allowed)
                 else:
@@ -82,8 +86,9 @@ class LinkedSearch(Search):
             self._whole = WholeSearch(self.model, self.workers)
         self.lower = min(max(self.lower, self._benders.lower), self.upper)
 
-    def _relax(self) -> None:
-        relaxation = self._benders.solve(_RELAXATION_GAP)
+    def _relax(self, allowed: float) -> None:
+        self._benders.advance(min(max(0.15 * allowed / (abs(self.lower) + 1), _CLOSEST_GAP), _WIDEST_GAP))
+        relaxation = self._benders.relaxation()
         proof, self._point = LinkedProof(self._benders, relaxation, self.reach), relaxation.values
         self._sum_prices = relaxation.sum_prices
         self._rounding(proof, self._point).join(tuple(block.span.start for block in self.parts.blocks[1:]))
@@ -119,9 +124,8 @@ class LinkedSearch(Search):
         self._pay[move] = (before - self.gap + 1e-6 * (move == "prove")) / (work + 1)
         self._watch.record(work, self.gap, allowed)
         self.stalled = self._watch.stalled
-        small = len(self.model.program.row_lower) <= _MOST_WHOLE_ROWS
-        exact = allowed == 0
-        if (proof.exhausted or self.stalled) and (small or exact) and self.gap > allowed:
+        suits_whole = allowed == 0 or len(self.model.program.row_lower) <= _MOST_WHOLE_ROWS
+        if (proof.exhausted or self.stalled) and suits_whole and self.gap > allowed:
             raise UndecidedError
         self.exhausted = proof.exhausted
 

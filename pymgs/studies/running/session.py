@@ -77,8 +77,9 @@ class Session:
 
     workers: Workers
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+    def __init__(self, settings: Settings, steps: int | None = None) -> None:
+        """`steps` is the job's size, from `job_steps`, by which `auto` chooses an engine."""
+        self.settings, self._steps = settings, steps
         self.stop = threading.Event()
         self.stopped_as: str | None = None
         """`time_limit` or `interrupted`, once the run has been told to stop."""
@@ -146,7 +147,7 @@ class Session:
         if self.stop.is_set():
             raise self.no_solution()
         with contextlib.ExitStack() as stack:
-            engine = choose_engine(settings.engine, count, self.stop, announce=settings.progress is True)
+            engine = choose_engine(settings.engine, count, self.stop, settings.progress is True, self._steps)
             if settings.client is not None:
                 from pymgs.solving.cluster import ClusterEngine
 

@@ -89,6 +89,7 @@ function _descend!(tree::_Tree, node::_Node)
             tree.incumbent_cost, tree.values = bound, point
             return
         end
+        !isnothing(tree.values) && tree.probes >= tree.dive.probes && break
         branch! = isnothing(tree.values) ? _branch_quickly! : _branch_strongly!
         (; place, down, up) = branch!(tree, point[binaries], stuck, bound)
         state, taken, other = _is_better!(tree, down, up, bound) ? (0.0, down, up) : (1.0, up, down)

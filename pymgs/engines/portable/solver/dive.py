@@ -103,6 +103,8 @@ class _Tree:
             if not stuck.any():
                 self.incumbent_cost, self.values = bound, point
                 return
+            if self.values is not None and self.probes >= self.dive.probes:
+                break
             branch = self._branch_quickly if self.values is None else self._branch_strongly
             place, down, up = branch(point[self.binaries], stuck, bound)
             state, taken, other = (0.0, down, up) if self._is_better(down, up, bound) else (1.0, up, down)
