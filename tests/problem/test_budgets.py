@@ -128,3 +128,29 @@ def test_a_store_is_no_endless_supply_in_the_test_before_the_solve(monkeypatch):
     )
     with pytest.raises(InfeasibleError, match=r"At 2025-02-01 12:00 UTC.*at least 2,920\."):
         pymgs.schedule(case)
+
+
+def heated(at_most):
+    heat = {
+        "demand": 3,
+        "boilers": [{"name": "boiler", "max_heat": 3, "energy_cost": 10}],
+        "heat_pumps": [{"name": "pump", "max_power": 1, "cop": 2}],
+    }
+    return site({"of": ["boiler"], "at_most": at_most}, heat=heat, generators=[])
+
+
+def test_a_budget_counts_the_heat_of_a_boiler():
+    # The pump makes 2 in the first hour and 1 in the last, where heat then costs 35 in place of 10.
+    assert pymgs.schedule(heated(6)).objective == pytest.approx(420 + 60 + 50 + 35)
+    assert prices(heated(6)) == pytest.approx([25] * 3)
+
+
+def test_heat_that_only_a_boiler_can_give_is_tested_before_the_solve():
+    with pytest.raises(InfeasibleError, match=r"At 2025-01-01 02:00 UTC.*at least 3\."):
+        pymgs.schedule(heated(2.5))
+
+
+def test_each_return_of_a_unit_that_must_run_is_a_start():
+    unit = {"name": "gas", "max_power": 2, "energy_cost": 20, "must_run": 1, "available": [1, 0, 1]}
+    with pytest.raises(InfeasibleError, match=r"At 2025-01-01 02:00 UTC.*at least 2\."):
+        pymgs.schedule(site({"of": ["gas"], "measure": "starts", "at_most": 1}, generators=[unit]))
