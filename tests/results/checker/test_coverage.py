@@ -1,0 +1,98 @@
+"""A section or a key that is added to the case must get a rule in the checker, or be named as having none."""
+
+from dataclasses import replace
+
+import network_cases
+import pandas as pd
+import pydantic
+from random_cases import SECTIONS
+from random_sites import SITE_SECTIONS, random_site
+from written_schedules import written
+
+import pymgs
+from pymgs.case.schema.section import Section
+from pymgs.results.checker.scenarios import due_scenarios
+from pymgs.results.checker.schedules import RULES
+from pymgs.results.checker.tables import table_layouts
+
+LABELS = {"name", "currency", "reading_notes", "owner"}
+NO_SECTION = {"power_unit", "time", "forecasts", "discount_rate", *LABELS}
+NO_RULE = {
+    # Only `size` and `operate` read these, and their schedules are ordinary ones.
+    *("Case.forecasts", "Case.discount_rate", "SizeCosts", "SizeRange", "StorageSize"),
+    # These are turned into other keys before a schedule is made.
+    *("Time.zone", "Time.holidays", "Tariff.urdb", "UrdbRecord", "ErrorModel"),
+    *("Uncertainty.errors", "Uncertainty.samples", "Uncertainty.keep", "Uncertainty.seed"),
+    # They have no electric power.
+    *("Boiler.bus", "Tank.bus"),
+}
+
+
+def test_every_section_has_rules():
+    claimed = {section for sections in RULES.values() for section in sections}
+    assert claimed == pymgs.Case.model_fields.keys() - NO_SECTION
+
+
+def keys_below(section, seen):
+    """Every key of a section and of those within it, as `Class.key`."""
+
+    def within(annotation):
+        if isinstance(annotation, type) and issubclass(annotation, pydantic.BaseModel):
+            yield annotation
+        for argument in getattr(annotation, "__args__", ()):
+            yield from within(argument)
+
+    if section not in seen and section.__name__ not in NO_RULE:
+        seen.add(section)
+        for key, field in section.model_fields.items():
+            if key not in LABELS:
+                yield f"{section.__name__}.{key}"
+            for inner in within(field.annotation):
+                yield from keys_below(inner, seen)
+
+
+def blank(case):
+    """A schedule that has all of its tables, and ones in them."""
+    columns = {
+        table: dict.fromkeys(layout.required + layout.optional, 1)
+        for table, layout in table_layouts(case).items()
+    }
+    columns["commitment"] = {name: [step % 2 for step in range(case.steps)] for name in columns["commitment"]}
+    return written(case, 0, list(due_scenarios(case).itertuples(index=False)), **columns)
+
+
+def networked():
+    """A schedule with each kind of component on a bus."""
+    case = network_cases.two_buses(
+        max_power=20,
+        generators=[network_cases.unit()],
+        renewables=[{"name": "sun", "available": 1}],
+        storage=[{"name": "cell", "capacity": 1, "max_charge": 1, "max_discharge": 1}],
+        flexible_loads=[{"name": "pump", "window": ["00:00", "01:00"], "energy": 1, "max_power": 1}],
+        demand_response=[{"name": "offer", "load": "site", "steps": [{"power": 1, "price": 1}]}],
+        neighbour={"max_power": 1, "price": 1},
+        heat={"demand": 1, "heat_pumps": [{"name": "heater", "max_power": 1, "cop": 3}]},
+    ).replace({"network.capacitors": [{"name": "bank", "bus": "far", "max_reactive_power": 1}]})
+    schedule, (line,) = blank(case), case.network.line_names
+    columns = {"reactive_power": [*schedule.dispatch, "bank"], "voltage": case.network.buses}
+    columns |= {f"line_{name}": [line] for name in ("loading", "flow", "reactive_flow", "losses")}
+    tables = {name: pd.DataFrame(1.0, case.index, list(names)) for name, names in columns.items()}
+    return replace(schedule, tables=schedule.tables | tables)
+
+
+def test_every_key_is_read(monkeypatch):
+    sections, schedules = {*SECTIONS, *SITE_SECTIONS} - {"island"}, [networked()]
+    for seed in range(10):
+        keys = random_site(seed, sections - {"market"} if seed % 2 else sections)
+        schedules.append(blank(pymgs.Case(**keys)))
+    read = set()
+
+    def reading(section, key):
+        read.add(f"{type(section).__name__}.{key}")
+        return object.__getattribute__(section, key)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Section, "__getattribute__", reading)
+        for schedule in schedules:
+            pymgs.check(schedule)
+    assert set(keys_below(pymgs.Case, set())) - read == {key for key in NO_RULE if "." in key}
