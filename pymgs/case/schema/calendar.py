@@ -137,7 +137,7 @@ class Calendar:
     def _weekdays(self) -> np.ndarray:
         holidays = list(map(_date_number, self._holidays))
         is_holiday = np.isin(self._dates, holidays) | np.isin(self._dates % 10_000, holidays)
-        return np.where(is_holiday, _SUNDAY, to_index(self._clock).weekday)
+        return np.where(is_holiday, _SUNDAY, to_index(self._clock).day_of_week)
 
     def _matches(self, period: Period) -> np.ndarray:
         held = np.ones(self._instants.size, dtype=bool)

@@ -205,7 +205,7 @@ def _default_end(completed: _Completed, zone: tzinfo, start: int, step: int) -> 
 
 def _is_new_year(instant: int, zone: tzinfo) -> bool:
     time = to_index(clock_readings(np.array([instant]), zone))[0]
-    return bool(time.dayofyear == 1 and time == time.normalize())
+    return bool(time.day_of_year == 1 and time == time.normalize())
 
 
 def _take_in_order(track: Track, year: Unbroken, edges: np.ndarray, zone: tzinfo) -> np.ndarray:

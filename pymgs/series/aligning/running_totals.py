@@ -25,7 +25,11 @@ def looks_cumulative(values: np.ndarray) -> bool:
     moves = np.diff(values)
     rises, falls = np.count_nonzero(moves > 0), np.count_nonzero(moves < 0)
     resets = np.count_nonzero(values[1:] < values[:-1] / 2)
-    return bool(rises >= max(moves.size / 5, 8 * falls) and falls - resets <= moves.size / 200)
+    # A register of one tariff, or of exports, stands still for most of the time.
+    resting = not falls and rises >= _FEWEST / 2 and values[0] > 100 * moves.max()
+    return bool(resting) or bool(
+        rises >= max(moves.size / 5, 8 * falls) and falls - resets <= moves.size / 200
+    )
 
 
 def surely_cumulative(values: np.ndarray) -> bool:

@@ -108,6 +108,11 @@ def test_a_total_that_is_logged_at_no_step_is_interpolated(read):
     assert (list(series.index), series.tolist()) == (quarters(12), [9] * 12)
 
 
+def test_a_register_that_mostly_stands_still_is_still_seen_as_a_total(read):
+    totals = [7000 + min(max(at - 40, 0), 8) for at in range(96)]
+    assert "cumulative: true" in read(lines(quarters(96), totals)).attrs["notes"][0]
+
+
 def test_a_total_that_drops_out_is_no_reset(read):
     with pytest.raises(CaseError, match=r"row 4 .* far below the totals before and after"):
         read(lines(quarters(5), [500, 502, 0, 508, 509]), cumulative=True)
