@@ -112,6 +112,15 @@ CONFLICTS = {
         },
         ["01:00", "2.5 MW more heat", "gas's must_run", "raise heat.max_dump"],
     ),
+    "heat beside a product": (
+        {
+            "loads": site(1),
+            "generators": [GAS | {"heat_ratio": 1}],
+            "heat": {"demand": [1, 4]},
+            "products": [{"name": "down", "price": 5, "direction": "down"}],
+        },
+        ["01:00", "heat is 3 MW short"],
+    ),
     "must run": (
         {"loads": site([3, 0.5]), "generators": [GAS | {"min_power": 2, "must_run": 1}]},
         ["01:00", "1.5 MW more supply", "Relax gas's must_run or gas's min_power"],

@@ -38,7 +38,8 @@ end
 function holding(service; price = 0)
     variable, direction = "generator0/$service", String(last(split(service, "_")))
     offer = Offer(; variable, provider = "generator0", most = 3, price)
-    return Holding(; direction, offers = [offer], units = [UnitLimits(; key = "generator0", spinning = [variable], span = 3)])
+    limits = UnitLimits(; key = "generator0", spinning = [variable], span = 3)
+    return Holding(; direction, offers = [offer], units = [limits])
 end
 
 function least_cost(problem::Problem)

@@ -7,7 +7,7 @@ from pymgs.engines.portable.modelling.linear import total
 from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.heat import Boiler, HeatBalance, HeatPump, Tank
 
-_HEAT = Need(
+HEAT = Need(
     "heat is {amount} short",
     "there is {amount} more heat than can be used or dumped",
     firmness=10.0,
@@ -46,7 +46,7 @@ def add_heat_balance(model: Builder, balance: HeatBalance) -> None:
     given += total(pump.cop * expressions[f"{pump.key}/power"] for pump in problem.of(HeatPump))
     given += total(expressions[f"{tank.key}/heat"] for tank in problem.of(Tank))
     dumped = expressions["heat/dumped"] = given - balance.demand
-    model.require("the balance of heat", dumped.between(0.0, balance.max_dump), need=_HEAT)
+    model.require("the balance of heat", dumped.between(0.0, balance.max_dump), need=HEAT)
     # Without these, the relaxation runs a fraction of a unit whose least heat is too much.
     for unit in units:
         usable = np.minimum(balance.most_taken / unit.heat_ratio, unit.min_power + unit.span)

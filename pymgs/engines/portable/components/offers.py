@@ -1,7 +1,9 @@
 """What generators and storage can offer, to `reserves`, `products` and `ramping` together."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
+from pymgs.engines.portable.components.heat import HEAT
 from pymgs.engines.portable.components.sizes import share_of
 from pymgs.engines.portable.modelling.builder import Builder
 from pymgs.engines.portable.modelling.linear import Linear, total
@@ -96,7 +98,9 @@ def _limit_heat(model: Builder, holding: Holding, limit: HeatLimit) -> None:
         )
         room += taken
     text = "the room for more heat, with heat.max_dump" if up else "the heat that would have to be made up"
-    model.require(text, _weighted(model, limit.variables, limit.ratios) <= room, where=held)
+    # A heat balance that cannot be kept breaks this row too, with no offer at all.
+    need = HEAT if up else replace(HEAT, too_high=HEAT.too_low, fixes=HEAT.fixes[::-1])
+    model.require(text, _weighted(model, limit.variables, limit.ratios) <= room, where=held, need=need)
 
 
 def _weighted(model: Builder, variables: Iterable[str], weights: Iterable[float]) -> Linear:
