@@ -38,7 +38,7 @@ class ScenarioSearch(WholeSearch):
         self._options = QUICK_OPTIONS | {"mip_allow_cut_separation_at_nodes": False}
         self._problem, self._weights = problem, problem.probability
         self._small_rounds = _MOST_SMALL_ROUNDS if problem.risk or averaged(problem) else 0
-        self._idle_rounds = 0
+        self._idle_rounds, self._cost_of_cap = 0, 0.0
         self._shared = [name for name, columns in model.variables.items() if len(columns) == 1]
         self._risk = ~_columns(model, *model.variables)
         self._capless = model.exact_cost | self._risk
@@ -60,6 +60,12 @@ class ScenarioSearch(WholeSearch):
     @property
     def _cap_is_out(self) -> bool:
         return bool(self._left_out) and self._left_out[-1] is self._capless
+
+    def _share_of_gap(self, relative_gap: float, allowed: float) -> float:
+        """Leave room for what the cap adds. Else the search must be done again with it, many times slower."""
+        if not self._cap_is_out or self.values is None:
+            return 1.0
+        return max(1 - self._cost_of_cap / max(allowed, relative_gap * abs(self.upper), 1e-9), 0.1)
 
     def _small_round(self, small: Model, relative_gap: float) -> None:
         program = replace(small.program, integer=small.program.integer & _columns(small, *self._shared))
@@ -97,8 +103,10 @@ class ScenarioSearch(WholeSearch):
             self._make_exact(solution.values, polished=solution.duals is not None)
         if self._cap_is_out:
             free = self.workers.solve(Task(programs.without_columns(program, self._risk), options))
-            if free.status == "optimal" and cost - free.bound > _NEGLIGIBLE_CAP * abs(free.bound):
-                self._left_out.pop()
+            if free.status == "optimal":
+                self._cost_of_cap = cost - free.bound
+                if self._cost_of_cap > _NEGLIGIBLE_CAP * abs(free.bound):
+                    self._left_out.pop()
         return None if solution.duals is None else self._implied_weights(program, solution.duals)
 
     def _implied_weights(self, program: Program, duals: Vector) -> Vector | None:

@@ -43,7 +43,8 @@ class WholeSearch(Search):
         program = programs.without_columns(whole, self._left_out[-1]) if relaxations else whole
         start = None if self.values is None else self.values.clip(program.lower, program.upper)
         # HiGHS measures its gap against the objective, as pymgs does; the margin covers the polish.
-        options: Options = {"mip_rel_gap": relative_gap * 0.999, "mip_abs_gap": max(allowed * 0.999, 1e-8)}
+        share = 0.999 * self._share_of_gap(relative_gap, allowed)
+        options: Options = {"mip_rel_gap": relative_gap * share, "mip_abs_gap": max(allowed * share, 1e-8)}
         if self._nodes == FIRST_NODES:
             # Most days are settled in the first round, and several times sooner so.
             options = {**QUICK_OPTIONS, "mip_allow_cut_separation_at_nodes": False, **options}
@@ -63,6 +64,10 @@ class WholeSearch(Search):
         elif not self.within(relative_gap) and self.gap > allowed:
             self.exhausted = not relaxations and not self._tighten_tolerance()
             del self._left_out[max(relaxations - 1, 0) :]
+
+    def _share_of_gap(self, relative_gap: float, allowed: float) -> float:
+        """How much of the gap that is allowed the current relaxation may leave open."""
+        return 1.0
 
     def _tighten_tolerance(self) -> bool:
         """HiGHS calls a gap closed that is not, so its binaries were not whole enough. Once, ask for more."""
