@@ -15,6 +15,8 @@ from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span
 from pymgs.solving.tasks import InfeasibleSpanError
 
+_CUTTING_ROUNDS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Pick:
@@ -43,17 +45,11 @@ class LinkedProof:
     def advance(self, point: Vector, gap: float, allowed: float) -> int:
         """Work on the periods that hold more than their share of the gap. Returns the work."""
         timeline, slackness = self.lagrangian.timeline, self.lagrangian.slackness(point)
-        before = self.lower
-        self.benders.evaluate(self.proposal)
-        lacking = {}
-        for pick in self.picks:
-            span = pick.period.span
-            proven = max(
-                pick.proven,
-                self.benders.known_cost(pick.period.cut.blocks, self.proposal)
-                - pick.period.cut.at(self.proposal),
-            )
-            lacking[pick] = max(float(slackness[slice(*span)].sum()) - proven, 0.0)
+        before, settled = self.lower, self._settle_proposal(allowed)
+        lacking = {
+            pick: max(float(slackness[slice(*pick.period.span)].sum()) - self._proven(pick), 0.0)
+            for pick in self.picks
+        }
         total = sum(lacking.values())
         share = min(1.2 * max(gap - allowed, 0.1 * gap) / max(total, 1e-9), 1.0)
         noise = 1e-6 + 1e-10 * abs(self.lower) * self.reach / timeline.steps
@@ -69,11 +65,25 @@ class LinkedProof:
             region.pieces[place] = piece
         regions = sum(len(period.regions) for period in self.periods)
         self._solve_master(0.02 * allowed)
-        self.exhausted = not (
-            jobs or self.promising or regions > self._regions or self.lower > before + noise
-        )
+        moved = jobs or self.promising or regions > self._regions or self.lower > before + noise
+        self.exhausted = settled and not moved
         self._regions = regions
         return proving.work + 100 * len(jobs) + 1000
+
+    def _settle_proposal(self, allowed: float) -> bool:
+        """The master is drawn to where its cuts are poor. Add cuts there before solving any piece."""
+        for number in range(_CUTTING_ROUNDS):
+            if number:
+                self._solve_master(0.02 * allowed)
+            self.benders.evaluate(self.proposal)
+            if sum(self._proven(pick) - pick.proven for pick in self.picks) <= 0.1 * allowed + 1e-6:
+                return True
+        return False
+
+    def _proven(self, pick: Pick) -> float:
+        """What the master knew of a period, or what the cuts made since then show."""
+        cut = pick.period.cut
+        return max(pick.proven, self.benders.known_cost(cut.blocks, self.proposal) - cut.at(self.proposal))
 
     def _jobs(
         self, pick: Pick, point: Vector, slackness: Vector, wanted: float, noise: float
