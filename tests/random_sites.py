@@ -114,6 +114,9 @@ class _Site(Drawing):
 
     def island(self, case):
         del case["grid"]
+        # The grid's prices gave the horizon its length.
+        if not isinstance(demand := case["loads"][0]["demand"], list):
+            case["loads"][0]["demand"] = [demand] * self.steps
         if "ramping" in case:
             case["ramping"]["definition"] = "headroom"
         for load in case["loads"]:

@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 from random_cases import SECTIONS, random_case, random_days, random_pauses
-from random_sites import SITE_SECTIONS, random_site
+from random_sites import SITE_SECTIONS, random_months, random_site
 from textbook import textbook_schedule
 
 import pymgs
@@ -47,6 +47,10 @@ def site(seed, unit="MW"):
     return random_site(seed, [SITE_SECTIONS[seed // 2 % len(SITE_SECTIONS)]] if seed % 2 else None, unit)
 
 
+def year(seed):
+    return random_months(seed, year=True)
+
+
 @cache
 def reference(draw, seed):
     schedule = textbook_schedule(pymgs.Case(**draw(seed)))
@@ -57,7 +61,10 @@ def reference(draw, seed):
 @pytest.mark.parametrize(
     ("draw", "seed"),
     [(mixed, seed) for seed in range(32 * TIMES)]
-    + [(draw, seed) for draw in (random_days, random_pauses) for seed in range(16 * TIMES)],
+    + [(draw, seed) for draw in (random_days, random_pauses) for seed in range(16 * TIMES)]
+    + [(site, seed) for seed in range(26 * TIMES)]
+    + [(random_months, seed) for seed in range(3 * TIMES)]
+    + [(year, seed) for seed in range(TIMES - 1)],
 )
 def test_each_engine_reaches_the_textbook_optimum_and_breaks_no_rule(draw, seed, engine):
     schedule = solved(draw(seed), engine)
@@ -67,10 +74,13 @@ def test_each_engine_reaches_the_textbook_optimum_and_breaks_no_rule(draw, seed,
         assert schedule.lower_bound == close_to(schedule.objective)
 
 
-@pytest.mark.parametrize("seed", range(16 * TIMES))
-def test_kilowatts_and_megawatts_agree(seed):
-    schedule = solved(mixed(seed, "kW"))
-    assert optimum(schedule) == close_to(reference(mixed, seed))
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [(mixed, seed) for seed in range(16 * TIMES)] + [(site, seed) for seed in range(12 * TIMES)],
+)
+def test_kilowatts_and_megawatts_agree(draw, seed):
+    schedule = solved(draw(seed, "kW"))
+    assert optimum(schedule) == close_to(reference(draw, seed))
     assert schedule is None or schedule.violations == ()
 
 

@@ -60,15 +60,20 @@ def _objective(sheet):
     mean = sum(chance * cost for chance, cost in zip(chances, costs, strict=True))
     if risk is None:
         return mean + sheet.penalty
-    # Rockafellar and Uryasev's form of the CVaR.
+    tail = _cvar(sheet, risk.alpha, chances, costs) if risk.alpha else mean
+    if risk.max_cvar_ratio is not None:
+        sheet.at_most(tail, risk.max_cvar_ratio * mean)
+    return (1 - risk.weight) * mean + risk.weight * tail + sheet.penalty
+
+
+def _cvar(sheet, alpha, chances, costs):
+    """Rockafellar and Uryasev's form. With an alpha of 0, rounding could leave its threshold unbounded."""
     tail = threshold = sheet.variable(-math.inf)
     for chance, cost in zip(chances, costs, strict=True):
         excess = sheet.variable()
         sheet.at_most(cost - threshold, excess)
-        tail = tail + chance / (1 - risk.alpha) * excess
-    if risk.max_cvar_ratio is not None:
-        sheet.at_most(tail, risk.max_cvar_ratio * mean)
-    return (1 - risk.weight) * mean + risk.weight * tail + sheet.penalty
+        tail = tail + chance / (1 - alpha) * excess
+    return tail
 
 
 def _columns(sheet):

@@ -1,6 +1,6 @@
 """Results that hold several schedules."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import combinations
 
@@ -50,16 +50,35 @@ def valuation_violations(valuation: Valuation) -> Violations:
         yield from _within("with_service", _undercut(valuation.with_service, valuation.base))
 
 
-def curve_violations(curve: BidCurve) -> Violations:
-    """Those of each schedule, and the lower bounds that a higher level disproves."""
-    levels = [("base", curve.base)]
+def _levels(curve: BidCurve) -> list[tuple[float, str, Schedule]]:
+    """The base, and then each level that is held, in rising order and with its label."""
+    levels = [(0.0, "base", curve.base)]
     for point in sorted(curve.points, key=lambda point: point.reserve):
         if point.valuation is not None:
-            levels.append((f"reserve {point.reserve:g}", point.valuation.with_service))
-    for part, schedule in levels:
-        yield from _within(part, schedule_violations(schedule))
-    for (part, lower), (_, higher) in combinations(levels, 2):
+            levels.append((point.reserve, f"reserve {point.reserve:g}", point.valuation.with_service))
+    return levels
+
+
+def _curve_undercuts(curve: BidCurve) -> Violations:
+    for (_, part, lower), (_, _, higher) in combinations(_levels(curve), 2):
         yield from _within(part, _undercut(lower, higher))
+
+
+def curve_violations(curve: BidCurve) -> Violations:
+    """Those of each schedule, and the lower bounds that a higher level disproves."""
+    for _, part, schedule in _levels(curve):
+        yield from _within(part, schedule_violations(schedule))
+    yield from _curve_undercuts(curve)
+
+
+def bid_sheet_undercuts(curves: Mapping[str, BidCurve], together: BidCurve) -> Violations:
+    """The lower bounds that are disproved by a higher level, or by the same level held in all blocks."""
+    everywhere = {reserve: schedule for reserve, _, schedule in _levels(together)[1:]}
+    for label, curve in curves.items():
+        yield from _within(label, _curve_undercuts(curve))
+        for reserve, part, schedule in _levels(curve)[1:]:
+            if curve is not together and reserve in everywhere:
+                yield from _within(f"{label}, {part}", _undercut(schedule, everywhere[reserve]))
 
 
 def portfolio_violations(portfolio: Portfolio) -> Violations:

@@ -7,6 +7,7 @@ import pytest
 from written_schedules import listed, under, written
 
 from pymgs.results.checker import check
+from pymgs.results.checker.studies import bid_sheet_undercuts
 from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.valuation import Valuation
@@ -160,3 +161,7 @@ def test_a_schedule_with_more_rules_disproves_a_bound_above_it():
         for level, price in ((1, 5), (2, 4))
     )
     assert parts(BidCurve(base, points)) == [("reserve 1", "lower_bound undercut")]
+    block, together = BidCurve(base, points[:1]), BidCurve(base, (replace(points[1], reserve=1),))
+    found = bid_sheet_undercuts({"noon": block, "all": together}, together)
+    assert [(violation.part, violation.size) for violation in found] == [("noon, reserve 1", 1)]
+    assert list(bid_sheet_undercuts({"noon": together, "all": block}, block)) == []
