@@ -83,7 +83,7 @@ def test_a_worker_that_dies_is_replaced_and_its_task_is_not_lost(julia):
 def test_an_error_in_julia_is_reported_and_the_worker_lives_on(julia):
     problem = make_problem(pymgs.example_case(days=1))
     with pytest.raises(EngineError, match="failed to build"):
-        julia.build(replace(problem, grid=None), NEVER)
+        julia.build(replace(problem, steps=None), NEVER)
     assert julia.solve(Task(two_units()), NEVER).status == "optimal"
 
 

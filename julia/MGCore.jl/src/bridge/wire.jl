@@ -101,7 +101,10 @@ function _read_into!(io::IO, array::Array)
 end
 
 "A value that was read, as the type `T`. A struct takes the fields that it names and leaves the others."
-restore(::Type{T}, @nospecialize(value)) where {T} = value isa T ? value : _construct(T, value::_Record)
+function restore(::Type{T}, @nospecialize(value)) where {T}
+    # Julia does not keep the code of a recursion through nested structs when it precompiles, so this cuts it.
+    return value isa T ? value : Base.invokelatest(_construct, T, value::_Record)::T
+end
 
 function restore(::Type{Component}, @nospecialize(value))
     kind = getfield(MGCore, Symbol((value::_Record)["kind"]::String))

@@ -133,6 +133,6 @@ def _read_basis(highs: highspy.Highs, program: Program) -> Indices:
     codes = np.where(upper - values < values - lower, _AT_UPPER, _AT_LOWER).astype(np.int32)
     codes[np.isinf(lower) & np.isinf(upper)] = _AT_ZERO
     # HiGHS numbers a basic row from -1 downwards.
-    basic = highs.getBasicVariables()[1]
+    basic = highs.getBasicVariables()[1]  # type: ignore[attr-defined]
     codes[np.where(basic >= 0, basic, len(program.cost) - 1 - basic)] = _BASIC
     return codes
