@@ -65,7 +65,8 @@ def _solve_small_case(engine: JuliaEngine) -> None:
             "generators": [{"name": "unit", "min_power": 1, "max_power": 2, "energy_cost": 30}],
         }
     )
-    stop = threading.Event()
-    solution = engine.solve(Task(engine.build(make_problem(case), stop).program), stop)
-    if solution.status != "optimal" or abs(solution.bound - 110) > 0.02:
-        raise EngineError(f"a case that costs 110 came out as {solution.status} at {solution.bound:g}")
+    problem, stop = make_problem(case), threading.Event()
+    solution = engine.solve(Task(engine.build(problem, stop).program), stop)
+    cost = solution.bound * problem.money_base
+    if solution.status != "optimal" or abs(cost - 110) > 0.02:
+        raise EngineError(f"a case that costs 110 came out as {solution.status} at {cost:g}")
