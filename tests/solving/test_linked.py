@@ -9,7 +9,7 @@ from pymgs.problem import make_problem
 from pymgs.scenarios.drawing import with_scenarios
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.linking import find_linking
-from pymgs.solving.searches import linked
+from pymgs.solving.searches import choice, linked
 from pymgs.solving.searches.linked import LinkedSearch
 
 
@@ -17,6 +17,7 @@ from pymgs.solving.searches.linked import LinkedSearch
 def never_whole(monkeypatch):
     """Small models would otherwise be handed to HiGHS whole, which hides what the parts prove."""
     monkeypatch.setattr(linked, "_MOST_WHOLE_ROWS", 0)
+    monkeypatch.setattr(choice, "_MOST_QUICK_ROWS", 0)
 
 
 def drawn(draw, seed, workers):

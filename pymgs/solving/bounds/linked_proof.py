@@ -16,6 +16,7 @@ from pymgs.solving.matrix.timeline import Span
 from pymgs.solving.tasks import InfeasibleSpanError
 
 _CUTTING_ROUNDS = 3
+_MOST_JOBS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,10 @@ class LinkedProof:
         share = min(1.2 * max(gap - allowed, 0.1 * gap) / max(total, 1e-9), 1.0)
         noise = 1e-6 + 1e-10 * abs(self.lower) * self.reach / timeline.steps
         jobs: list[tuple[Region, int]] = []
-        for pick, lack in lacking.items():
-            if lack > max(noise, 0.5 * min(allowed, total) * pick.period.span.length / timeline.steps):
+        # The periods that lack most come first, and a round stays short enough for its pay to guide the next.
+        for pick, lack in sorted(lacking.items(), key=lambda entry: -entry[1]):
+            fair = min(allowed, total) * pick.period.span.length / timeline.steps
+            if lack > max(noise, 0.5 * fair) and len(jobs) < _MOST_JOBS:
                 jobs += self._jobs(pick, point, slackness, share * lack, noise)
         jobs.sort(key=lambda job: -slackness[slice(*job[0].pieces[job[1]].span)].sum())
         mip_gap = min(0.3 * allowed / max(float(slackness.sum()), noise), 0.2)

@@ -17,7 +17,7 @@ from pymgs.solving.bounds.proving import Box
 from pymgs.solving.matrix import sparse
 from pymgs.solving.matrix.timeline import Places, Span
 
-_FIRST_WIDTH = 0.08
+_FIRST_WIDTH = 0.06
 """How far a box reaches each way from the point around which it is cut, as a share of that value."""
 
 

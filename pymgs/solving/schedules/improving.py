@@ -11,7 +11,7 @@ from pymgs.solving.schedules.windows import dive, in_waves
 from pymgs.solving.tasks import Effort
 from pymgs.solving.workers import Workers
 
-_PROBES = 100
+_PROBES = 50
 _FEWEST, _MOST = 16, 128
 _GOLDEN = 0.618
 """Shifting by this share of a window keeps each round's ends far from all earlier ones."""
@@ -34,8 +34,10 @@ class Improving:
         """Change a schedule in place, given each step's gap and the saving wanted. Returns the work."""
         timeline, work = self.timeline, []
         self._rounds += 1
-        shift = 1 + int(self._rounds * _GOLDEN % 1 * self.length)
-        edges = np.concatenate([[0], np.arange(shift, timeline.steps, self.length), [timeline.steps]])
+        # Longer windows are dearer, but let a store or a unit move a whole run.
+        length = self.length if self._rounds % 2 else 3 * self.length // 2
+        shift = 1 + int(self._rounds * _GOLDEN % 1 * length)
+        edges = np.concatenate([[0], np.arange(shift, timeline.steps, length), [timeline.steps]])
         expected = np.add.reduceat(gaps * self._chance, edges[:-1])
         order = np.argsort(-expected, kind="stable")
         count = np.searchsorted(np.cumsum(expected[order]), 4 * wanted).clip(_FEWEST, _MOST)

@@ -44,6 +44,8 @@ def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
         max(math.ceil(_LONGEST_LOCAL_HOURS / problem.step_hours), 2 * reach),
     )
     if linking := find_linking(model, problem.steps, period, max(period, margin)):
+        if len(model.program.row_lower) <= _MOST_QUICK_ROWS:
+            return WholeSearch(model, workers)
         # SciPy takes a while to load, and only this search needs it.
         from pymgs.solving.searches.linked import LinkedSearch
 

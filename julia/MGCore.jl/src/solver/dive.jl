@@ -7,6 +7,7 @@ const _WORK_OF_A_PROBE = 3
 const _COST_OF_A_FRACTION = 0.6
 "As a share of the absolute gap that is allowed."
 const _SMALL_RISE = 0.3
+const _BACKTRACKING_PROBES = 100
 const _UNTRIED_CANDIDATES = 3
 "The least rise and the least fraction that count, so that no score is zero."
 const _LEAST = 1e-3
@@ -40,7 +41,7 @@ end
     const binaries::Vector{Int} = rounding.binaries
     "The binaries whose fractions count: those with a cost, and those that simple rounding has left."
     const troublesome::Vector{Bool} = map(!iszero, program.cost[binaries])
-    "By rising bound, and the older first among equals."
+    "The oldest first."
     const open::Vector{_Node} = [_Node(-Inf, program.lower[binaries], program.upper[binaries])]
     values::Union{Nothing,Vector{Float64}}
     incumbent_cost::Float64 = isnothing(values) ? Inf : sum(program.cost .* values) + program.offset
@@ -50,6 +51,7 @@ end
     work::Int = 0
     branchings::Int = 0
     rises::Float64 = 0.0
+    first_dive::Bool = true
     "For each binary, the sum of the bound's rises for a unit's move down and up, and their number."
     const pseudocosts::Matrix{Float64} = zeros(2, length(binaries))
     const trials::Vector{Int} = zeros(Int, length(binaries))
@@ -68,11 +70,13 @@ function _cutoff(tree::_Tree)
     return tree.incumbent_cost - max(tree.dive.absolute_gap, tree.dive.relative_gap * abs(tree.incumbent_cost))
 end
 
-_least_open(tree::_Tree) = isempty(tree.open) ? Inf : first(tree.open).bound
+_least_open(tree::_Tree) = minimum(node -> node.bound, tree.open; init = Inf)
 
 function _search!(tree::_Tree)
-    while _least_open(tree) < _cutoff(tree) && tree.probes < tree.dive.probes && !tree.stop[]
-        _descend!(tree, popfirst!(tree.open))
+    while _least_open(tree) < _cutoff(tree) && !tree.stop[]
+        tree.probes >= tree.dive.probes + _BACKTRACKING_PROBES * tree.first_dive && break
+        place = tree.first_dive ? lastindex(tree.open) : argmin([node.bound for node in tree.open])
+        _descend!(tree, popat!(tree.open, place))
     end
     bound = min(tree.incumbent_cost, tree.pruned_bound, _least_open(tree))
     bound == Inf && return Solution(; status = "infeasible", tree.work)
@@ -86,20 +90,21 @@ function _descend!(tree::_Tree, node::_Node)
     while !isnothing(point) && bound < _cutoff(tree) && !tree.stop[]
         stuck = _round!(tree, point, lower, upper)
         if isempty(stuck)
-            tree.incumbent_cost, tree.values = bound, point
+            tree.incumbent_cost, tree.values, tree.first_dive = bound, point, false
             return
         end
-        !isnothing(tree.values) && tree.probes >= tree.dive.probes && break
-        branch! = isnothing(tree.values) ? _branch_quickly! : _branch_strongly!
+        !tree.first_dive && tree.probes >= tree.dive.probes && break
+        branch! = tree.first_dive ? _branch_quickly! : _branch_strongly!
         (; place, down, up) = branch!(tree, point[binaries], stuck, bound)
         state, taken, other = _is_better!(tree, down, up, bound) ? (0.0, down, up) : (1.0, up, down)
         HiGHS.Highs_changeColBounds(highs, binaries[place] - 1, state, state)
         lower[place] = upper[place] = 1 - state
-        other.bound < Inf && _leave_open!(tree, _Node(other.bound, copy(lower), copy(upper)))
+        other.bound < Inf && push!(tree.open, _Node(other.bound, copy(lower), copy(upper)))
         lower[place] = upper[place] = state
         (; bound, point) = taken
     end
     tree.pruned_bound = min(tree.pruned_bound, bound)
+    tree.first_dive &= bound == Inf
     return
 end
 
@@ -176,10 +181,6 @@ function _fractions(tree::_Tree, point::Vector{Float64})
         counts && (sum += abs(point[column] - round(point[column])))
     end
     return sum
-end
-
-function _leave_open!(tree::_Tree, node::_Node)
-    return insert!(tree.open, searchsortedlast(tree.open, node; by = entry -> entry.bound) + 1, node)
 end
 
 "The LP's optimum as it stands. Where HiGHS cannot tell, the known bound still holds."

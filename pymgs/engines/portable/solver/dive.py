@@ -1,10 +1,9 @@
 """Branch and bound on warm-started LPs: dive to an incumbent, then from the node with the best bound.
 
-Until there is an incumbent it takes the first binary that looks right. From then on it aims at the bound,
-with pseudocosts that strong branching starts off. That is reliability branching, with a threshold of one.
+The first dive is a heuristic: it takes the binary that looks most decisive, and backs out of dead ends. Later
+nodes aim at the bound, with pseudocosts that strong branching starts off. That is reliability branching.
 """
 
-import heapq
 import math
 import threading
 from dataclasses import dataclass, field, replace
@@ -19,6 +18,7 @@ from pymgs.engines.simple_rounding import INTEGRALITY_TOLERANCE, SimpleRounding
 
 # A warm start costs about as much as this many iterations.
 _WORK_OF_A_PROBE = 3
+_BACKTRACKING_PROBES = 100
 _SMALL_RISE = 0.3
 """As a share of the absolute gap that is allowed."""
 _UNTRIED_CANDIDATES = 3
@@ -71,7 +71,7 @@ class _Tree:
         self.pruned_bound = math.inf
         """The least bound of the nodes that were pruned or left unsolved."""
         self.probes = self.work = self.branchings = 0
-        self.rises = 0.0
+        self.rises, self.first_dive = 0.0, True
         self.pseudocosts, self.trials = np.zeros((2, len(self.binaries))), np.zeros(len(self.binaries))
         """For each binary, the sum of the bound's rises for a unit's move down and up, and their number."""
 
@@ -85,14 +85,19 @@ class _Tree:
         )
 
     def search(self) -> Solution:
-        while self.open and self.open[0].bound < self.cutoff and not self.stop.is_set():
-            if self.probes >= self.dive.probes:
+        while self._least_open() < self.cutoff and not self.stop.is_set():
+            if self.probes >= self.dive.probes + _BACKTRACKING_PROBES * self.first_dive:
                 break
-            self._descend(heapq.heappop(self.open))
-        bound = min(self.incumbent_cost, self.pruned_bound, self.open[0].bound if self.open else math.inf)
+            node = max(self.open, key=lambda node: node.number) if self.first_dive else min(self.open)
+            self.open.remove(node)
+            self._descend(node)
+        bound = min(self.incumbent_cost, self.pruned_bound, self._least_open())
         if bound == math.inf:
             return Solution("infeasible", work=self.work)
         return Solution("optimal" if bound >= self.cutoff else "stopped", self.values, bound, work=self.work)
+
+    def _least_open(self) -> float:
+        return min((node.bound for node in self.open), default=math.inf)
 
     def _descend(self, node: _Node) -> None:
         lower, upper = node.lower.copy(), node.upper.copy()
@@ -101,20 +106,21 @@ class _Tree:
         while point is not None and bound < self.cutoff and not self.stop.is_set():
             stuck = self._round(point, upper > lower)
             if not stuck.any():
-                self.incumbent_cost, self.values = bound, point
+                self.incumbent_cost, self.values, self.first_dive = bound, point, False
                 return
-            if self.values is not None and self.probes >= self.dive.probes:
+            if not self.first_dive and self.probes >= self.dive.probes:
                 break
-            branch = self._branch_quickly if self.values is None else self._branch_strongly
+            branch = self._branch_quickly if self.first_dive else self._branch_strongly
             place, down, up = branch(point[self.binaries], stuck, bound)
             state, taken, other = (0.0, down, up) if self._is_better(down, up, bound) else (1.0, up, down)
             self.highs.changeColBounds(int(self.binaries[place]), state, state)
             lower[place] = upper[place] = 1 - state
             if other.bound < math.inf:
-                heapq.heappush(self.open, _Node(other.bound, self.probes, lower.copy(), upper.copy()))
+                self.open.append(_Node(other.bound, self.probes, lower.copy(), upper.copy()))
             lower[place] = upper[place] = state
             bound, point = taken
         self.pruned_bound = min(self.pruned_bound, bound)
+        self.first_dive &= bound == math.inf
 
     def _round(self, point: Vector, free: Mask) -> Mask:
         """The binaries that need branching. If there is none, the point is made whole in place."""
