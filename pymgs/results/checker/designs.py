@@ -1,0 +1,132 @@
+"""A design: its sizes, what they cost, and the cases that its two schedules were solved for."""
+
+import calendar
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pymgs.case import Case, SizeCosts, SizeRange
+from pymgs.errors import CaseError
+from pymgs.results.checker.money.objective import beyond, objective_tolerance
+from pymgs.results.checker.record import Record, Violations
+from pymgs.results.checker.schedules import schedule_violations
+from pymgs.results.checker.tables import table_violations
+from pymgs.results.checker.tolerances import MONEY_TOLERANCE
+from pymgs.results.checker.violation import Violation
+from pymgs.results.design import Design
+
+_ROUNDING = 1e-6
+"""The share of a size that counts as rounding."""
+
+
+def design_violations(design: Design) -> Violations:
+    """Those of both schedules, of the sizes and of the money."""
+    for part, schedule in design.schedules.items():
+        yield from (replace(violation, part=part) for violation in schedule_violations(schedule))
+    case, sizes = design.open_case, design.sizes
+    if strays := sorted(sizes.keys() ^ case.open_sizes.keys()):
+        yield from (Violation(name, "size", None, 1.0) for name in strays)
+        return
+    yield from _range_violations(case, sizes)
+    yield from _case_violations(case, sizes, design.case, "schedule")
+    if design.base:
+        yield from _case_violations(case, dict.fromkeys(sizes, 0.0), design.base.case, "base")
+    if not any(table_violations(design.schedule)):
+        yield from _money_violations(design)
+
+
+def _range_violations(case: Case, sizes: Mapping[str, float]) -> Violations:
+    for name, choice in case.open_sizes.items():
+        size = sizes[name]
+        if not isinstance(choice, SizeRange):
+            yield from beyond(name, "size", min(abs(size), abs(size - 1)), 0.0)
+            continue
+        yield from beyond(name, "size.min", choice.min - size, _ROUNDING * choice.min)
+        yield from beyond(name, "size.max", size - choice.max, _ROUNDING * choice.max)
+        if step := choice.step:
+            yield from beyond(name, "size.step", abs(size - step * np.round(size / step)), _ROUNDING * step)
+    for store in case.storage:
+        if store.size and store.size.hours:
+            power, energy = sizes[f"{store.name}.power"], sizes[f"{store.name}.energy"]
+            least, most = (hours * power for hours in store.size.hours)
+            yield from beyond(store.name, "size.hours", max(least - energy, energy - most), _ROUNDING * most)
+
+
+def _case_violations(case: Case, sizes: Mapping[str, float], fixed: Case, part: str) -> Violations:
+    """The ratings are worked out here. All else must be as in the case that was asked."""
+    ratings = _ratings(case, sizes)
+    built = {component.name: component for component in fixed.components}
+    found = []
+    for (name, key), due in ratings.items():
+        stated = getattr(built.get(name), key, None)
+        same_steps = stated is not None and fixed.steps == case.steps
+        error = float(np.abs(fixed.array(stated) - due).max()) if same_steps else np.inf  # type: ignore[arg-type]
+        found += beyond(name, f"{key} of its size", error, _ROUNDING * float(np.max(due)))
+    if not found and not _is_fixed_from(case, sizes, fixed):
+        found.append(Violation("case", "as it was asked", None, 1.0))
+    yield from (replace(violation, part=part) for violation in found)
+
+
+def _ratings(case: Case, sizes: Mapping[str, float]) -> dict[tuple[str, str], float | np.ndarray]:
+    ratings: dict[tuple[str, str], float | np.ndarray] = {}
+    for unit in (*case.renewables, *case.generators):
+        if unit.size:
+            ratings[unit.name, "available"] = case.array(unit.available) * sizes[unit.name]
+    for store in case.storage:
+        if size := store.size:
+            power, energy = sizes[f"{store.name}.power"], sizes[f"{store.name}.energy"]
+            shares = {"capacity": 1.0, "min_energy": size.min_share, "initial_energy": size.initial_share}
+            shares |= {} if size.final_share is None else {"final_energy": size.final_share}
+            ratings |= {(store.name, key): share * energy for key, share in shares.items()}
+            for key, least in (("max_charge", store.min_charge), ("max_discharge", store.min_discharge)):
+                ratings[store.name, key] = power if least <= power * (1 + 1e-9) else 0.0
+    return ratings
+
+
+def _is_fixed_from(case: Case, sizes: Mapping[str, float], fixed: Case) -> bool:
+    try:
+        return case.with_sizes(sizes) == fixed
+    except CaseError:
+        return False
+
+
+def _paid_years(case: Case) -> float:
+    """Hours over 8,760. Each whole year may hold a 29 February that it does not pay for."""
+    hours, times = case.steps * case.step_hours, pd.Series(case.index)
+    whole = hours // 8760
+    leap = times.dt.year.map(calendar.isleap) & (times.dt.dayofyear == 60)
+    unpaid = min(leap.sum() * case.step_hours, 24 * whole, hours - 8760 * whole)
+    return float(hours - unpaid) / 8760
+
+
+def _yearly_cost(choice: SizeCosts, size: float, rate: float) -> float:
+    capital, life = (
+        choice.capital_cost * size + (choice.build_cost if size > 0 else 0.0),
+        choice.lifetime_years,
+    )
+    # Below this rate the formula loses its digits, and the interest is within the tolerance.
+    worth = ((1 - (1 + rate) ** -life) / rate if rate > 1e-8 else life) if life else np.inf
+    return choice.annual_cost * size + capital / worth
+
+
+def _money_violations(design: Design) -> Violations:
+    case, years = design.open_case, _paid_years(design.open_case)
+    equipment = years * sum(
+        _yearly_cost(choice, design.sizes[name], case.discount_rate)
+        for name, choice in case.open_sizes.items()
+    )
+    tolerance = MONEY_TOLERANCE * equipment + objective_tolerance(Record(design.schedule))
+    yield from beyond("result", "years", abs(design.years - years), 1e-9 * years)
+    yield from beyond("result", "equipment_cost", abs(design.equipment_cost - equipment), tolerance)
+    yield from beyond(
+        "result", "objective", abs(design.objective - design.schedule.objective - equipment), tolerance
+    )
+    yield from beyond("result", "lower_bound", design.lower_bound - design.objective, tolerance)
+    # Any other design that is known costs no less than the bound.
+    others = [point.objective for point in design.points if point.objective is not None]
+    if design.base and not any(getattr(choice, "min", 0) for choice in case.open_sizes.values()):
+        others.append(design.base.objective)
+    if others:
+        yield from beyond("result", "lower_bound undercut", design.lower_bound - min(others), 10 * tolerance)

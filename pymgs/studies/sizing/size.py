@@ -1,0 +1,174 @@
+"""The equipment and its schedule, chosen together."""
+
+import contextlib
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from pymgs.case import Case
+from pymgs.case.schema.periods import billing_periods
+from pymgs.engines.choice import job_steps
+from pymgs.errors import CaseError, InfeasibleError
+from pymgs.problem.components.sizes import years
+from pymgs.results.design import Design, SizePoint, size_bounds, size_table
+from pymgs.results.rounding import amount_text
+from pymgs.results.schedule import Schedule
+from pymgs.studies.running.comparison import Goal, narrow, schedule_status
+from pymgs.studies.running.endings import UNVERIFIED, with_ending
+from pymgs.studies.running.job import Job, explicit, start_job
+from pymgs.studies.running.progress import Progress, share_done
+from pymgs.studies.running.session import ProgressOption, Session, Settings, check_number
+from pymgs.studies.sizing.curves import size_points
+from pymgs.studies.sizing.settling import chosen_sizes, fixed_schedule
+
+_CLOSEST_GAP = 1e-5
+"""A saving near 0 is never within a share of itself. It counts as proven once both costs are within this."""
+
+
+def size(
+    case: Case,
+    gap: float = 0.01,
+    *,
+    curves: bool = True,
+    time_limit: float | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: ProgressOption = False,
+    client: Any = None,
+    cancel: threading.Event | None = None,
+) -> Design:
+    """The least-cost sizes and their schedule, with a proven bound, and the saving against building nothing.
+
+    Args:
+        case: The microgrid, with a `size` on some renewables, storage or generators.
+        gap: Stop once the total cost and the saving are each proven within this share. 0 asks for the
+            exact optimum.
+        curves: Whether to bound the cost at other values of each size too, for `cost_by_size`.
+
+    The other arguments and the errors are those of `schedule`.
+    """
+    check_number("gap", gap, 0, 1, "a share from 0 to 1, such as 0.01 for 1%")
+    settings = Settings(time_limit, engine, workers, progress, client, cancel)
+    case, notes = explicit(case, sizing=True)
+    if not case.open_sizes:
+        raise CaseError(
+            "The case has no size to choose. Give a renewable, a store or a generator a `size`, such as "
+            "size: {max: 500, capital_cost: 1200, lifetime_years: 25}, or call `schedule`."
+        )
+    notes += tuple(_overbuilding(case))
+    goal, may_stall = Goal(gap, min(gap, _CLOSEST_GAP)), time_limit is None and gap > 0
+
+    def study(session: Session) -> Design:
+        job = start_job(session, case, notes)
+        base, search = _start_base(session, job), job.search
+        session.state = lambda: _state(goal, job, base)
+        if isinstance(base, Job):
+            narrow(session, goal, base.search, [search], nested=False)
+        while not (search.within(gap) or search.infeasible or session.stop.is_set()):
+            if not search.can_narrow(may_stall):
+                break
+            search.advance(gap)
+        session.round_in_overtime([search])
+        if search.infeasible:
+            raise job.infeasibility(session)
+        design = _design(session, goal, job, base)
+        if curves and session.stopped_as != "interrupted":
+            design = replace(design, points=_points(session, job, design))
+        notes_now = (*_range_ends(design), *design.notes)
+        if design.violations:
+            return replace(design, status="unverified", notes=tuple(dict.fromkeys((*notes_now, UNVERIFIED))))
+        return replace(design, notes=notes_now)
+
+    return Session(settings, job_steps(case, 2)).run(study)
+
+
+def _overbuilding(case: Case) -> Iterator[str]:
+    if case.tariff is None or case.tariff.prorate:
+        return
+    for period in dict.fromkeys(charge.period for charge in case.tariff.demand_charges):
+        if (billing_periods(case.index, case.time, period).shares < 0.95).any():
+            yield (
+                f"tariff: A part of a {period} pays a whole {period}'s demand charge, but only its own hours "
+                "of the equipment, so too much may be built. Set tariff.prorate: true."
+            )
+
+
+def _start_base(session: Session, job: Job) -> Job | Exception:
+    """The case with nothing built, or the error that says why it cannot run."""
+    try:
+        bare = job.case.with_sizes(dict.fromkeys(job.case.open_sizes, 0.0))
+        return start_job(session, bare, job.notes, like=job)
+    except (CaseError, InfeasibleError) as error:
+        return error
+
+
+def _base_schedule(session: Session, goal: Goal, base: Job | Exception, proven: bool) -> Schedule | str:
+    """The schedule with nothing built, or a note on why there is none."""
+    if isinstance(base, Job) and not base.search.infeasible:
+        if base.search.values is None:
+            return "The run ended before it had a schedule with nothing built, so the saving is not known."
+        return base.schedule(session, schedule_status(session, goal, base.search, proven))
+    error = base.infeasibility(session) if isinstance(base, Job) else base
+    return f"Building nothing is infeasible, so there is no saving to give. {' '.join(str(error).split())}"
+
+
+def _design(session: Session, goal: Goal, job: Job, base: Job | Exception) -> Design:
+    case, search, paid_years = job.case, job.search, years(job.case)
+    compared = base.search if isinstance(base, Job) and not base.search.infeasible else None
+    proven = search.within(goal.tolerance) and (compared is None or goal.is_met(compared, search))
+    status = "optimal" if proven else session.stopped_as or "stalled"
+    found = _base_schedule(session, goal, base, proven)
+    bare, notes = (None, [found]) if isinstance(found, str) else (found, [])
+    may_stay_bare = not any(size_bounds(choice)[0] for choice in case.open_sizes.values())
+    if bare and compared and may_stay_bare and compared.upper <= search.upper:
+        sizes, equipment, schedule = dict.fromkeys(case.open_sizes, 0.0), 0.0, bare
+    elif search.values is None:
+        raise session.no_solution()
+    else:
+        sizes = chosen_sizes(job)
+        equipment = float(size_table(case, sizes, paid_years)["cost"].sum())
+        schedule = fixed_schedule(session, job, sizes, equipment, status)
+        if bare and not any(sizes.values()):
+            # It is a cheaper schedule of the same case, and no saving.
+            lower = min(max(bare.lower_bound, schedule.lower_bound), schedule.objective)
+            bare = schedule = replace(schedule, lower_bound=lower)
+    objective = schedule.objective + equipment
+    lower = min(search.lower * job.problem.money_base, objective)
+    told = with_ending([*notes, *schedule.notes], session, status)
+    return Design(case, sizes, status, objective, lower, paid_years, schedule, bare, notes=told)
+
+
+def _points(session: Session, job: Job, design: Design) -> tuple[SizePoint, ...]:
+    """The chosen sizes and the values around them. A run that is out of time gets a moment for them."""
+    last = session.state()
+    session.state = lambda: replace(last, stage="Varying each size")
+    with session.workers.overtime() if session.stop.is_set() else contextlib.nullcontext():
+        points = list(size_points(job, dict(design.sizes)))
+    points += [SizePoint(name, at, design.lower_bound, design.objective) for name, at in design.sizes.items()]
+    names = list(design.sizes)
+    return tuple(sorted(points, key=lambda point: (names.index(point.name), point.size)))
+
+
+def _range_ends(design: Design) -> Iterator[str]:
+    for name, end in design.at_range_end.items():
+        if at := design.sizes[name]:
+            more, move = ("more", "Raise") if end == "max" else ("less", "Lower")
+            yield (
+                f"{name} is at the {end} of its range, {amount_text(at)}, and {more} may pay. "
+                f"{move} {end} if the site allows it."
+            )
+
+
+def _state(goal: Goal, job: Job, base: Job | Exception) -> Progress:
+    search = job.search
+    lower, upper = (
+        bound * job.problem.money_base if math.isfinite(bound) else None
+        for bound in (search.lower, search.upper)
+    )
+    done = share_done(search.gap, goal.tolerance * abs(search.upper), abs(search.upper))
+    if isinstance(base, Job) and not base.search.infeasible:
+        width, saving = search.gap + base.search.gap, abs(base.search.upper - search.upper)
+        done = min(done, share_done(width, goal.width(base.search, search), saving))
+    return Progress(search.stage, 0.0, done, lower, upper, job.case.currency or "")
