@@ -16,7 +16,7 @@ from pymgs.solving.workers import Workers
 
 _PROBES, _PROPOSAL_PROBES = 300, 80
 _NODES = 60
-_NEARLY_CLOSED = 0.5
+_NEARLY_CLOSED = 0.35
 """Where branching has proven this share of a piece, more of it is quicker than HiGHS's cuts."""
 
 

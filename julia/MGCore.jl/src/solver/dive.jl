@@ -8,6 +8,7 @@ const _COST_OF_A_FRACTION = 0.6
 "As a share of the absolute gap that is allowed."
 const _SMALL_RISE = 0.3
 const _BACKTRACKING_PROBES = 100
+const _PROBES_WORTH_A_RESTART = 100
 const _UNTRIED_CANDIDATES = 3
 "The least rise and the least fraction that count, so that no score is zero."
 const _LEAST = 1e-3
@@ -72,19 +73,29 @@ end
 
 _least_open(tree::_Tree) = minimum(node -> node.bound, tree.open; init = Inf)
 
+_bound(tree::_Tree) = min(tree.incumbent_cost, tree.pruned_bound, _least_open(tree))
+_goes_on(tree::_Tree, probes::Int) = _least_open(tree) < _cutoff(tree) && tree.probes < probes && !tree.stop[]
+
 function _search!(tree::_Tree)
-    while _least_open(tree) < _cutoff(tree) && !tree.stop[]
-        tree.probes >= tree.dive.probes + _BACKTRACKING_PROBES * tree.first_dive && break
-        place = tree.first_dive ? lastindex(tree.open) : argmin([node.bound for node in tree.open])
-        _descend!(tree, popat!(tree.open, place))
+    root = first(tree.open)
+    while tree.first_dive && _goes_on(tree, tree.dive.probes + _BACKTRACKING_PROBES)
+        _descend!(tree, pop!(tree.open))
     end
-    bound = min(tree.incumbent_cost, tree.pruned_bound, _least_open(tree))
+    bound = _bound(tree)
+    # The first dive's branchings would make a poor top for a large tree.
+    if tree.dive.probes - tree.probes >= _PROBES_WORTH_A_RESTART && bound < _cutoff(tree)
+        push!(empty!(tree.open), root)
+    end
+    while _goes_on(tree, tree.dive.probes)
+        _descend!(tree, popat!(tree.open, argmin([node.bound for node in tree.open])))
+    end
+    bound = max(bound, _bound(tree))
     bound == Inf && return Solution(; status = "infeasible", tree.work)
     return Solution(; status = bound >= _cutoff(tree) ? "optimal" : "stopped", tree.values, bound, tree.work)
 end
 
 function _descend!(tree::_Tree, node::_Node)
-    (; highs, binaries), (; lower, upper) = tree, node
+    (; highs, binaries), lower, upper = tree, copy(node.lower), copy(node.upper)
     HiGHS.Highs_changeColsBoundsBySet(highs, length(binaries), Int32.(binaries .- 1), lower, upper)
     (; bound, point) = _probe!(tree, node.bound)
     while !isnothing(point) && bound < _cutoff(tree) && !tree.stop[]

@@ -18,7 +18,7 @@ from pymgs.engines.simple_rounding import INTEGRALITY_TOLERANCE, SimpleRounding
 
 # A warm start costs about as much as this many iterations.
 _WORK_OF_A_PROBE = 3
-_BACKTRACKING_PROBES = 100
+_BACKTRACKING_PROBES = _PROBES_WORTH_A_RESTART = 100
 _SMALL_RISE = 0.3
 """As a share of the absolute gap that is allowed."""
 _UNTRIED_CANDIDATES = 3
@@ -85,19 +85,28 @@ class _Tree:
         )
 
     def search(self) -> Solution:
-        while self._least_open() < self.cutoff and not self.stop.is_set():
-            if self.probes >= self.dive.probes + _BACKTRACKING_PROBES * self.first_dive:
-                break
-            node = max(self.open, key=lambda node: node.number) if self.first_dive else min(self.open)
-            self.open.remove(node)
-            self._descend(node)
-        bound = min(self.incumbent_cost, self.pruned_bound, self._least_open())
+        root = self.open[0]
+        while self.first_dive and self._goes_on(self.dive.probes + _BACKTRACKING_PROBES):
+            self._descend(self.open.pop())
+        bound = self._bound()
+        # The first dive's branchings would make a poor top for a large tree.
+        if self.dive.probes - self.probes >= _PROBES_WORTH_A_RESTART and bound < self.cutoff:
+            self.open = [root]
+        while self._goes_on(self.dive.probes):
+            self._descend(self.open.pop(self.open.index(min(self.open))))
+        bound = max(bound, self._bound())
         if bound == math.inf:
             return Solution("infeasible", work=self.work)
         return Solution("optimal" if bound >= self.cutoff else "stopped", self.values, bound, work=self.work)
 
     def _least_open(self) -> float:
         return min((node.bound for node in self.open), default=math.inf)
+
+    def _bound(self) -> float:
+        return min(self.incumbent_cost, self.pruned_bound, self._least_open())
+
+    def _goes_on(self, probes: int) -> bool:
+        return self._least_open() < self.cutoff and self.probes < probes and not self.stop.is_set()
 
     def _descend(self, node: _Node) -> None:
         lower, upper = node.lower.copy(), node.upper.copy()
