@@ -33,7 +33,7 @@ def site_size(case: Case, flows: Iterable[ArrayLike]) -> float:
 def _smallest_rating(case: Case) -> float:
     ratings = [case.grid.import_limit, case.grid.export_limit]
     ratings += [source.available for source in case.renewables]
-    ratings += [unit.max_power for unit in (*case.generators, *case.flexible_loads)]
+    ratings += [unit.max_power for unit in case.generators] + [load.max_power for load in case.flexible_loads]
     for store in case.storage:
         ratings += [store.max_charge, store.max_discharge, store.capacity / case.step_hours]
     ratings += [case.heat.demand] if case.heat else []

@@ -37,7 +37,8 @@ def _counted(record: Record, budget: Budget, name: str) -> tuple[Array, float]:
     case = record.case
     if budget.measure != "energy":
         on, was_on = running(record, next(unit for unit in case.generators if unit.name == name))
-        return (on * record.hours if budget.measure == "hours" else (on & ~was_on) * 1.0), 0.0
+        counts, each = (on, record.hours) if budget.measure == "hours" else (on & ~was_on, 1.0)
+        return np.where(counts, each, 0.0), 0.0
     if case.heat and any(boiler.name == name for boiler in case.heat.boilers):
         power, tolerance = record.column("heat", name), heat_tolerance(record, case.heat)
     else:

@@ -29,9 +29,10 @@ def generator_violations(record: Record) -> Violations:
         yield from record.excess(name, "power while off", np.abs(output), ~on)
         yield from record.excess(name, "min_power", unit.min_power - output, on)
         yield from record.excess(name, "max_power", output - unit.max_power, on)
+        step = np.full(record.case.steps, record.hours)
         available, must_run = (record.case.array(flag) == 1 for flag in (unit.available, unit.must_run))
-        yield from record.excess(name, "available", on * record.hours, ~available, tolerance=0.0)
-        yield from record.excess(name, "must_run", ~on * record.hours, available & must_run, tolerance=0.0)
+        yield from record.excess(name, "available", step, on & ~available, tolerance=0.0)
+        yield from record.excess(name, "must_run", step, ~on & available & must_run, tolerance=0.0)
         yield from _ramps(record, unit)
         was_on = unit.initial is not None and unit.initial.running
         so_far = math.inf if unit.initial is None or unit.initial.hours is None else unit.initial.hours

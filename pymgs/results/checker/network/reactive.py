@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pymgs.case import Generator, Storage
+from pymgs.case import FlexibleLoad, Generator, HeatPump, Storage
 from pymgs.results.checker.record import Array, Record, Violations
 
 _IN_AN_ISLAND = 0.75
@@ -39,7 +39,11 @@ def _demands(record: Record) -> Iterator[tuple[str, Limit, Limit]]:
         for offer in case.demand_response:
             if offer.load == load.name:
                 yield offer.name, ratio * record.power(offer.name), ratio * record.power(offer.name)
-    for drawing in (*case.flexible_loads, *(case.heat.heat_pumps if case.heat else ())):
+    movable: list[FlexibleLoad | HeatPump] = [
+        *case.flexible_loads,
+        *(case.heat.heat_pumps if case.heat else ()),
+    ]
+    for drawing in movable:
         due = _per_real_power(drawing.power_factor) * record.power(drawing.name)
         yield drawing.name, due, due
 
