@@ -50,6 +50,8 @@ from .errors import PymgsError as PymgsError
 from .example import example_case as example_case
 from .importers.pandapower import from_pandapower as from_pandapower
 from .importers.pypsa import from_pypsa as from_pypsa
+from .results.bid_sheet import BidBlock as BidBlock
+from .results.bid_sheet import BidSheet as BidSheet
 from .results.bill import Bill as Bill
 from .results.checker import Violation as Violation
 from .results.checker import check as check
@@ -67,6 +69,7 @@ from .results.sweep import Sweep as Sweep
 from .results.sweep import SweepPoint as SweepPoint
 from .results.valuation import Valuation as Valuation
 from .series import read_series as read_series
+from .studies.bids import bid_sheet as bid_sheet
 from .studies.bill import bill as bill
 from .studies.curve import bid_curve as bid_curve
 from .studies.out_of_sample import out_of_sample as out_of_sample

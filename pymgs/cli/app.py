@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import pymgs
+from pymgs.cli.bids import bids
 from pymgs.cli.bill import bill
 from pymgs.cli.check import check
 from pymgs.cli.curve import curve
@@ -26,7 +27,7 @@ from pymgs.cli.value import value
 from pymgs.cli.wrapping import as_command, report_error
 
 COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Solve": (value, curve, schedule, sweep),
+    "Solve": (value, curve, bids, schedule, sweep),
     "Test a result": (check, out_of_sample, ride_through, replay_power_flow),
     "Get started": (init, inspect, bill, schema, setup, doctor),
 }

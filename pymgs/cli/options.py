@@ -30,6 +30,16 @@ Tolerance = Annotated[
 Gap = Annotated[
     float, typer.Option(metavar="SHARE", help="Stop when each cost is proven this close to its optimum.")
 ]
+Levels = Annotated[
+    list[str],
+    typer.Option(
+        "--reserve",
+        "--reserves",
+        metavar="LEVELS",
+        help="The levels of ramping: a list such as 1,2,4, or first:last:step such as 0.5:5:0.5.",
+        show_default=False,
+    ),
+]
 Report = Annotated[Path | None, _flag("Output", "FILE.html", "Write a page that works offline.")]
 Csv = Annotated[Path | None, _flag("Output", "FILE.csv", "Write the table.")]
 AsJson = Annotated[bool, _flag("Output", None, "Print only JSON to standard output.", "--json")]

@@ -7,6 +7,11 @@ from pymgs.errors import CaseError
 _MOST_LEVELS = 1000
 
 
+def reserve_levels(texts: list[str]) -> list[float]:
+    """The levels that all uses of --reserve stand for."""
+    return [level for text in texts for part in text.split(",") for level in levels("--reserve", part)]
+
+
 def levels(flag: str, text: str) -> list[float]:
     """The number or the numbers that a text stands for."""
     try:

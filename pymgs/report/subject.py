@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pymgs.case import Case
+from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.checker import Violation
 from pymgs.results.curve import BidCurve
@@ -105,6 +106,10 @@ def _priced(result: Result) -> tuple[str, Case | None, tuple[Valuation, ...]]:
         case BidCurve():
             priced = tuple(point.valuation for point in result.points if point.valuation)
             return "Bid curve for ramping", (priced[-1].with_service if priced else result.base).case, priced
+        case BidSheet():
+            points = (point for curve in result.curves.values() for point in curve.points)
+            priced = tuple(point.valuation for point in points if point.valuation)
+            return "Bid sheet for ramping", (priced[-1].with_service if priced else result.base).case, priced
     assert isinstance(result, Portfolio)
     return "Portfolio", None, tuple(site.valuation for site in result.sites if site.valuation)
 

@@ -6,6 +6,7 @@ Importing this needs Plotly. May import `results`, and the report's `subject` an
 from collections.abc import Iterator
 
 from pymgs.report.charts import (
+    bids,
     budgets,
     costs,
     dispatch,
@@ -21,6 +22,7 @@ from pymgs.report.charts import (
 from pymgs.report.charts.chart import Chart
 from pymgs.report.charts.timeline import Clock
 from pymgs.report.subject import SERVICES
+from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
 from pymgs.results.derived.bills import expected_bill
@@ -44,6 +46,9 @@ def charts(result: Drawable) -> Iterator[Chart]:
             yield from _valuation(result, SERVICES[result.service])
         case BidCurve():
             yield from _curve(result)
+        case BidSheet():
+            yield from bids.bid_sheet(result)
+            yield dispatch.dispatch({"Without the reserve": result.base}, _clock(result.base))
         case Portfolio():
             yield from prices.sites(result)
         case Bill():
@@ -66,7 +71,12 @@ def _schedule(schedule: Schedule) -> Iterator[Chart]:
     yield from costs.where(case, spent, "cost", "")
     if case.tariff:
         yield from tariff.bill(case, expected_bill(schedule))
-    yield from _running({"": schedule}, Clock(case, costs.by_step(case, spent), "the most cost"))
+    yield from _running({"": schedule}, _clock(schedule))
+
+
+def _clock(schedule: Schedule) -> Clock:
+    case = schedule.case
+    return Clock(case, costs.by_step(case, schedule.expected(schedule.costs)), "the most cost")
 
 
 def _valuation(valuation: Valuation, service: str) -> Iterator[Chart]:

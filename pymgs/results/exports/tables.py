@@ -7,6 +7,7 @@ import pandas as pd
 
 from pymgs.case import Case, Scenario
 from pymgs.case.schema.layout import walk_series
+from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.curve import BidCurve
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.result import Result
@@ -98,6 +99,8 @@ def derived_tables(result: Result) -> dict[str, pd.DataFrame]:
             tables = {name: getattr(result, name) for name in names}
         case BidCurve():
             tables = {"curve": result.table}
+        case BidSheet():
+            tables = {"bids": result.table, "all_blocks": result.all_blocks}
         case Portfolio():
             tables = {"portfolio": result.table}
     return {name: table for name, table in tables.items() if table.shape[1]}

@@ -13,6 +13,7 @@ import pandas as pd
 
 from pymgs.case import Case
 from pymgs.errors import CaseError
+from pymgs.results.bid_sheet import BidBlock, BidSheet
 from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.exports.files import to_path
 from pymgs.results.portfolio import Portfolio, Site
@@ -23,7 +24,7 @@ from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
 
 Record = dict[str, Any]
-AnyResult = Schedule | Valuation | BidCurve | Portfolio
+AnyResult = Schedule | Valuation | BidCurve | BidSheet | Portfolio
 
 
 def read_result(folder: str | os.PathLike[str]) -> AnyResult:
@@ -77,6 +78,7 @@ class _Saved:
                 "schedule": self._schedule,
                 "valuation": self._valuation,
                 "curve": self._curve,
+                "bid_sheet": self._bid_sheet,
                 "portfolio": self._portfolio,
             }
             return readers[record["kind"]](record)
@@ -134,12 +136,21 @@ class _Saved:
         valuation = None if record["valuation"] is None else self._valuation(record["valuation"], base)
         return record["status"], valuation, record["reason"]
 
-    def _curve(self, record: Record) -> BidCurve:
-        base = self._schedule(record["base"])
+    def _curve(self, record: Record, shared_base: Schedule | None = None) -> BidCurve:
+        base = shared_base or self._schedule(record["base"])
         points = (
             CurvePoint(float(point["reserve"]), *self._entry(point, base)) for point in record["points"]
         )
         return BidCurve(base, tuple(points), tuple(record["notes"]))
+
+    def _bid_sheet(self, record: Record) -> BidSheet:
+        base, blocks = self._schedule(record["base"]), []
+        for block in record["blocks"]:
+            start, end = (
+                pd.Timestamp(block[edge]).tz_convert(base.case.index.tz) for edge in ("start", "end")
+            )
+            blocks.append(BidBlock(start, end, self._curve(block, base)))
+        return BidSheet(tuple(blocks), self._curve(record["together"], base), tuple(record["notes"]))
 
     def _portfolio(self, record: Record) -> Portfolio:
         return Portfolio(tuple(Site(site["name"], *self._entry(site)) for site in record["sites"]))

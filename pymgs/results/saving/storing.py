@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pymgs.errors import CaseError
+from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.exports.csv import to_csv
 from pymgs.results.exports.files import check_not_input, check_writable, to_path, writing
@@ -60,6 +61,8 @@ def _files(result: Result) -> Iterator[File]:
             kind, stored = "valuation", _valuation(result, "")
         case BidCurve():
             kind, stored = "curve", _curve(result)
+        case BidSheet():
+            kind, stored = "bid_sheet", _bid_sheet(result)
         case Portfolio():
             kind, stored = "portfolio", _portfolio(result)
     record = yield from stored
@@ -104,13 +107,29 @@ def _entry(entry: CurvePoint | Site, prefix: str, shared_base: Schedule | None =
     return {"status": entry.status, "reason": entry.reason, "valuation": valuation}
 
 
-def _curve(curve: BidCurve) -> Stored:
-    base, points = (yield from _schedule(curve.base, "base/")), []
+def _levels(curve: BidCurve, prefix: str) -> Stored:
+    points = []
     for position, point in enumerate(curve.points, start=1):
-        record = yield from _entry(point, f"level-{position}/", curve.base)
+        record = yield from _entry(point, f"{prefix}level-{position}/", curve.base)
         points.append({"reserve": float(point.reserve), **record})
+    return {"notes": list(curve.notes), "points": points}
+
+
+def _curve(curve: BidCurve) -> Stored:
+    base = yield from _schedule(curve.base, "base/")
+    levels = yield from _levels(curve, "")
     yield from _derived(curve, "")
-    return {"notes": list(curve.notes), "base": base, "points": points}
+    return {"base": base, **levels}
+
+
+def _bid_sheet(sheet: BidSheet) -> Stored:
+    base, blocks = (yield from _schedule(sheet.base, "base/")), []
+    for position, block in enumerate(sheet.blocks, start=1):
+        levels = yield from _levels(block.curve, f"block-{position}/")
+        blocks.append({"start": block.start.isoformat(), "end": block.end.isoformat(), **levels})
+    together = yield from _levels(sheet.together, "all-blocks/")
+    yield from _derived(sheet, "")
+    return {"notes": list(sheet.notes), "base": base, "blocks": blocks, "together": together}
 
 
 def _portfolio(portfolio: Portfolio) -> Stored:

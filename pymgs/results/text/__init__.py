@@ -3,6 +3,7 @@
 A file for each kind of result or subject. May import the rest of `results`, but for `saving` and `exports`.
 """
 
+from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
 from pymgs.results.drawable import Drawable
@@ -13,6 +14,7 @@ from pymgs.results.replay import Replay
 from pymgs.results.ride_through import RideThrough
 from pymgs.results.schedule import Schedule
 from pymgs.results.sweep import Sweep
+from pymgs.results.text.bid_sheet import describe_bid_sheet
 from pymgs.results.text.bills import describe_bill
 from pymgs.results.text.curve import describe_curve
 from pymgs.results.text.description import Description
@@ -36,6 +38,8 @@ def describe(result: Drawable) -> Description:
             return describe_valuation(result)
         case BidCurve():
             return describe_curve(result)
+        case BidSheet():
+            return describe_bid_sheet(result)
         case Portfolio():
             return describe_portfolio(result)
         case Bill():

@@ -1,0 +1,45 @@
+"""`pymgs bids`."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+import pymgs
+from pymgs.cli.delivering import check_outputs, deliver
+from pymgs.cli.options import CaseFile, Csv, Gap, Levels, Outputs, Solving, Tolerance
+from pymgs.cli.ranges import reserve_levels
+
+
+@dataclass(frozen=True)
+class SheetOutputs(Outputs):
+    """Where a bid sheet goes."""
+
+    csv: Csv = None
+
+
+def bids(
+    case: CaseFile,
+    *,
+    reserves: Levels,
+    block_hours: Annotated[
+        float, typer.Option(metavar="HOURS", help="The length of a block, from local midnight.")
+    ] = 4,
+    day: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE", help="Price only this day's blocks. Default: every day.", show_default=False
+        ),
+    ] = None,
+    tolerance: Tolerance = 0.01,
+    gap: Gap = 1e-5,
+    solving: Solving,
+    outputs: SheetOutputs,
+) -> None:
+    """Price ramping block by block, for tomorrow's auction."""
+    listed = reserve_levels(reserves)
+    microgrid = pymgs.read_case(case)
+    check_outputs(outputs, microgrid.input_files)
+    with solving.keywords() as keywords:
+        result = pymgs.bid_sheet(microgrid, listed, block_hours, tolerance, day=day, gap=gap, **keywords)
+    deliver(result, outputs)
