@@ -2,11 +2,13 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from pymgs.results.checker.violation import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.exports.csv import write_csv
 from pymgs.results.result import ENDINGS, Result, json_bounds, json_number
@@ -86,6 +88,12 @@ class BidSheet(Result):
             for level, schedule in curve.schedules.items()
             if schedule is not self.base
         }
+
+    @cached_property
+    def violations(self) -> tuple[Violation, ...]:
+        """The rules that its schedules break. Each was checked as it was made, and is not checked again."""
+        schedules = self.schedules.items()
+        return tuple(replace(found, part=label) for label, entry in schedules for found in entry.violations)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write `table`, with each level's cost of winning all blocks, as a file that a spreadsheet opens."""

@@ -35,7 +35,7 @@ class BidCurve(Result):
     @property
     def status(self) -> str:
         """`optimal` if every level is proven or cannot be held. Otherwise why the run ended early."""
-        statuses = {point.status for point in self.points}
+        statuses = {point.status for point in self.points} | ({self.base.status} & {"unverified"})
         return next((end for end in ENDINGS if end in statuses), "optimal")
 
     @property

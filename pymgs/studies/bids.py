@@ -1,10 +1,10 @@
 """The price of ramping in each block of an auction."""
 
 import datetime
-import statistics
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,15 +13,16 @@ import pandas as pd
 
 from pymgs.case import Case
 from pymgs.case.schema.times import step_text
+from pymgs.engines.contract import Model, Solution
 from pymgs.errors import CaseError
-from pymgs.problem import make_problem
+from pymgs.problem import Problem, make_problem
 from pymgs.results.bid_sheet import BidBlock, BidSheet
 from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.schedule import Schedule
 from pymgs.scenarios.outcomes import outcomes
 from pymgs.solving.searches.choice import choose_search
 from pymgs.solving.searches.search import Search
-from pymgs.solving.searches.warm import WarmSearch, relaxation
+from pymgs.solving.searches.warm import WarmSearch, relaxation, with_ramping_in
 from pymgs.studies.curve import _levels
 from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
 from pymgs.studies.running.job import Job, explicit, start_job
@@ -30,8 +31,8 @@ from pymgs.studies.running.session import ProgressOption, Session, Settings, che
 
 _MOST_CELLS = 200_000
 """Each bid keeps a model of the whole horizon. This many bids × steps × scenarios take about 2 GB."""
-_MOST_WARM_ROWS = 60_000
-"""Beyond this, one LP of the whole horizon is slower than a search by blocks."""
+_WARM_ROWS = range(1500, 60_000)
+"""A smaller model is solved exactly in no more time. A larger one's LP is slower than a search by blocks."""
 _PRICED_ALONE = (
     "Each block is priced alone, as if no other were won. Blocks can share a start or compete for stored "
     "energy, so winning several may cost less or more than their sum."
@@ -60,8 +61,7 @@ def bid_sheet(
             held, but for the power.
         reserves: The levels. One that cannot be held is marked `infeasible`, and the others go on.
         block_hours: The length of a block on the local clock. Blocks start anew each midnight.
-        tolerance: Stop once each price is proven to within this share of itself or, if that is more, of the
-            median price of the blocks at its level.
+        tolerance: Stop once each bid's cost is proven to within this share of the sum of its level's bids.
         day: The one local date whose blocks are priced, such as "2025-01-02". The default is every day.
 
     The other arguments are those of `value`; `time_limit` is for the whole sheet.
@@ -90,13 +90,13 @@ def bid_sheet(
 
 @dataclass(frozen=True)
 class _SheetGoal(Goal):
-    """A block that costs next to nothing need not be proven more finely than the typical block is."""
+    """A bid is proven to a share of what is at stake at its level, however little it costs itself."""
 
-    typical: Mapping[Search, float] = field(default_factory=dict)
-    """What each bid would cost at the median proven price of its level."""
+    at_stake: Mapping[Search, float] = field(default_factory=dict)
+    """For each bid, the least that all the blocks of its level add up to."""
 
     def width(self, base: Search, service: Search) -> float:
-        return max(super().width(base, service), self.tolerance * self.typical.get(service, 0.0))
+        return max(super().width(base, service), self.tolerance * self.at_stake.get(service, 0.0))
 
 
 class _Run:
@@ -122,7 +122,7 @@ class _Run:
         goal: Goal = Goal(tolerance, gap)
         session.state = lambda: _progress(goal, base, searches)
         session.together(lambda search: self._first_schedule(search, goal), searches)
-        goal = _SheetGoal(tolerance, gap, self._typical_costs())
+        goal = _SheetGoal(tolerance, gap, self._at_stake())
         # A later row can lower the base's objective, and with it the width that an earlier one was allowed.
         for row in (*self.rows, *self.rows):
             self._share_bounds()
@@ -131,25 +131,35 @@ class _Run:
 
     def _start_jobs(self) -> None:
         session, base = self.session, self.base.search
-        is_warm = not self.case.network and len(base.model.program.row_lower) <= _MOST_WARM_ROWS
+        is_warm = not self.case.network and len(base.model.program.row_lower) in _WARM_ROWS
         base_lp = relaxation(base.model, session.workers) if is_warm else None
 
-        def start(bid: tuple[slice, float]) -> Job:
-            power = np.zeros(self.case.steps)
-            power[bid[0]] = bid[1]
-            case = self.case.replace({"ramping.power": power})
-            if base_lp is None:
-                return start_job(session, case, self.notes)
-            problem = make_problem(case)
-            try:
-                model = session.workers.build(problem)
-            except InterruptedError:
-                raise session.no_solution() from None
-            search = WarmSearch(model, base, base_lp, lambda: choose_search(problem, model, session.workers))
-            return Job(case, problem, search, self.notes)
+        def level_jobs(level: float) -> list[Job]:
+            """The model is built once, with the reserve in all blocks, and each block's is cut from it."""
+            whole = start_job(session, self._holding(level, self.spans[-1]), self.notes)
+            jobs = []
+            for span in self.spans[:-1]:
+                case = self._holding(level, span)
+                if self.case.network or (model := with_ramping_in(whole.search.model, span)) is None:
+                    jobs.append(start_job(session, case, self.notes))
+                else:
+                    jobs.append(self._job(case, make_problem(case), model, base_lp))
+            return [
+                *jobs,
+                self._job(whole.case, whole.problem, whole.search.model, base_lp) if is_warm else whole,
+            ]
 
-        jobs = iter(session.together(start, [(span, level) for span in self.spans for level in self.levels]))
-        self.rows = [[next(jobs) for _ in self.levels] for _ in self.spans]
+        self.rows = [list(row) for row in zip(*session.together(level_jobs, self.levels), strict=True)]
+
+    def _holding(self, level: float, span: slice) -> Case:
+        power = np.zeros(self.case.steps)
+        power[span] = level
+        return self.case.replace({"ramping.power": power})
+
+    def _job(self, case: Case, problem: Problem, model: Model, base_lp: Solution | None) -> Job:
+        full = partial(choose_search, problem, model, self.session.workers)
+        search = full() if base_lp is None else WarmSearch(model, self.base.search, base_lp, full)
+        return Job(case, problem, search, self.notes)
 
     def _first_schedule(self, search: Search, goal: Goal) -> None:
         base = self.base.search
@@ -157,17 +167,13 @@ class _Run:
         while search.values is None and not (search.infeasible or self.session.stop.is_set()):
             search.advance(goal.gap, goal.width(base, search) / 2)
 
-    def _typical_costs(self) -> dict[Search, float]:
-        typical, steps = {}, [span.stop - span.start for span in self.spans[:-1]]
+    def _at_stake(self) -> dict[Search, float]:
+        at_stake: dict[Search, float] = {}
         for jobs in zip(*self.rows[:-1], strict=True):
-            lengths = {
-                job.search: length
-                for job, length in zip(jobs, steps, strict=True)
-                if job.search.values is not None
-            }
-            prices = [(search.lower - self.base.search.upper) / length for search, length in lengths.items()]
-            typical |= {search: statistics.median_low(prices) * length for search, length in lengths.items()}
-        return typical
+            found = [job.search for job in jobs if job.search.values is not None]
+            least = sum(max(search.lower - self.base.search.upper, 0.0) for search in found)
+            at_stake |= dict.fromkeys(found, least)
+        return at_stake
 
     def _share_bounds(self) -> None:
         """Holding a level in all blocks costs at least what it does in any one."""
@@ -234,10 +240,13 @@ def _blocks(case: Case, block_hours: float, day: object) -> list[slice]:
     if across.any():
         raise CaseError(
             f"block_hours: blocks of {block_hours:g} hours from local midnight do not fit steps of "
-            f"{step_text(case.time.step)}: one ends inside the step from {case.index[across][0]:%Y-%m-%d %H:%M}. "
-            "Give a whole number of steps, or set a shorter time.step."
+            f"{step_text(case.time.step)}: one ends inside the step from "
+            f"{case.index[across][0]:%Y-%m-%d %H:%M}. Give a whole number of steps, or a shorter time.step."
         )
-    firsts = np.flatnonzero(np.append(True, starts[1:] != starts[:-1])).tolist()
+    clock = case.index.tz_localize(None)
+    # As with products, an hour that the clocks repeat is sold twice, and lengthens a longer block.
+    again = (clock[1:] <= clock[:-1]) & (block_hours <= 1)
+    firsts = np.flatnonzero(np.append(True, (starts[1:] != starts[:-1]) | again)).tolist()
     blocks = [slice(*ends) for ends in pairwise([*firsts, case.steps])]
     if day is None:
         return blocks
@@ -262,13 +271,13 @@ def _cut_short(case: Case, blocks: list[slice], block_hours: float) -> Iterable[
     for which, edge in (("first", edges[blocks[0].start]), ("last", edges[blocks[-1].stop])):
         before, after = _block_starts(pd.DatetimeIndex([edge - second, edge]), block_hours)
         if before == after:
-            yield f"The horizon cuts the {which} block short at {edge:%Y-%m-%d %H:%M}, so its price is for that part."
+            yield f"The horizon cuts the {which} block short at {edge:%Y-%m-%d %H:%M}. Only a part is priced."
 
 
 def _check_size(case: Case, bids: int) -> None:
     if bids * case.steps * len(outcomes(case).probability) > _MOST_CELLS:
         raise CaseError(
-            f"A sheet of {bids:,} bids over {case.steps:,} steps is too large, since each bid is a schedule of "
+            f"A sheet of {bids:,} bids over {case.steps:,} steps is too large, as each is a schedule of "
             "the whole horizon. Crop the case to the days around the auction with time.start and time.end, "
             "choose one `day`, or take fewer levels or longer blocks."
         )

@@ -112,7 +112,8 @@ def proof(figure: float, bounds: Bounds, unit: str | None, status: str) -> str:
         return with_ending("No interval is proven yet.", status)
     interval = f"{interval_text(bounds)} {unit or ''}".rstrip()
     share = f", a width of {_percent(width / abs(figure))}" if width < abs(figure) else ""
-    return with_ending(f"Proven interval: {interval}{share}.", status)
+    kind = "Unverified" if status == "unverified" else "Proven"
+    return with_ending(f"{kind} interval: {interval}{share}.", status)
 
 
 def with_ending(sentence: str, status: str) -> str:

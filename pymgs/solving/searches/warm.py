@@ -1,23 +1,45 @@
 """Solving a model that is another with some ramping added, starting from that one's LP and schedule."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from pymgs.engines.contract import Model, Program, Solution, Task, Vector
+from pymgs.engines.contract import Model, Program, Solution, Vector
 from pymgs.solving.matrix import programs
-from pymgs.solving.schedules.windows import Effort, dive
+from pymgs.solving.schedules.windows import dive
 from pymgs.solving.searches.search import Search
+from pymgs.solving.tasks import Effort, linear_task
 from pymgs.solving.workers import Workers
 
 _PROBES = 40
 _AT_LOWER, _BASIC = 0, 1
-_SIMPLEX: dict[str, bool | int | float | str] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+
+
+def with_ramping_in(model: Model, steps: slice) -> Model | None:
+    """The model with its ramping held in only some steps. None if a row of it shows no step."""
+    program, first = model.program, model.rows_before_ramping
+    # The last place takes the writes of the column -1.
+    step_of = np.full(len(program.cost) + 1, -1)
+    for columns in model.variables.values():
+        if not ((columns[:, 1:] == columns[:, :-1]) & (columns[:, 1:] >= 0)).any():
+            step_of[columns] = np.arange(columns.shape[1])
+    added = programs.with_row_range(program, slice(first, len(program.row_lower)))
+    row_steps = np.full(len(added.row_lower), -1)
+    np.maximum.at(row_steps, programs.entry_rows(added), step_of[added.entry_column])
+    if (row_steps < 0).any():
+        return None
+    kept = np.append(np.ones(first, bool), (row_steps >= steps.start) & (row_steps < steps.stop))
+    idle = (step_of[:-1] < steps.start) | (step_of[:-1] >= steps.stop)
+    idle[: model.columns_before_ramping] = False
+    program = programs.fixed(programs.with_rows(program, kept), idle, np.zeros(len(idle)))
+    ranges = {key: np.minimum(ends, kept.sum()).astype(np.int32) for key, ends in model.row_ranges.items()}
+    return replace(model, program=program, row_ranges=ranges)
 
 
 def relaxation(model: Model, workers: Workers) -> Solution:
     """The LP relaxation of the model without ramping, with the basis that a `WarmSearch` starts from."""
-    task = Task(programs.relaxed(model.program), _SIMPLEX, wants_basis=True)
+    task = replace(linear_task(model.program), wants_basis=True)
     return workers.run(lambda: workers.solve(task))
 
 
@@ -38,7 +60,7 @@ class WarmSearch(Search):
             return
         full = self._full = self._full or self._start_full()
         full.learn_from(self)
-        # A search that has no schedule of its own yet would take a borrowed one in place of a better rounding.
+        # Its own rounding may be better than this schedule, and a borrowed one would take its place.
         if full.values is not None:
             full.borrow_from(self)
         full.advance(relative_gap, allowed)
@@ -46,7 +68,7 @@ class WarmSearch(Search):
         if full.values is not None and full.upper < self.upper:
             self._adopt(full.values)
         self.infeasible = full.infeasible and self.values is None
-        self.solved, self.stalled = full.solved, full.stalled or full.infeasible
+        self.exhausted, self.stalled = full.exhausted or full.infeasible, full.stalled
 
     def _start_warm(self) -> None:
         program, before = self.model.program, self.model.columns_before_ramping
@@ -56,7 +78,7 @@ class WarmSearch(Search):
             slacks = np.full(len(program.row_lower) - self.model.rows_before_ramping, _BASIC)
             basis = np.concatenate([basis[:before], np.full(added, _AT_LOWER), basis[before:], slacks])
             basis = basis.astype(np.int32)
-        lp = self.workers.solve_surely(Task(programs.relaxed(program), _SIMPLEX, basis=basis))
+        lp = self.workers.solve_surely(replace(linear_task(program), basis=basis))
         self.infeasible = lp.status == "infeasible"
         if lp.status != "optimal" or lp.values is None or self._base.values is None:
             return
