@@ -33,6 +33,7 @@ _MOST_CELLS = 200_000
 """Each bid keeps a model of the whole horizon. This many bids × steps × scenarios take about 2 GB."""
 _WARM_ROWS = range(1500, 60_000)
 """A smaller model is solved exactly in no more time. A larger one's LP is slower than a search by blocks."""
+_BASE_ROUNDS = 3
 _PRICED_ALONE = (
     "Each block is priced alone, as if no other were won. Blocks can share a start or compete for stored "
     "energy, so winning several may cost less or more than their sum."
@@ -117,6 +118,12 @@ class _Run:
             base.advance(gap)
         if base.values is None:
             raise self.base.infeasibility(session) if base.infeasible else session.no_solution()
+        # Every bid starts from this schedule and carries its gap, so it pays to narrow that first.
+        for _ in range(_BASE_ROUNDS):
+            if not (base.within(max(gap, tolerance / 100)) or session.stop.is_set()) and base.can_narrow(
+                True
+            ):
+                base.advance(max(gap, tolerance / 100))
         self._start_jobs()
         searches = [job.search for row in self.rows for job in row]
         goal: Goal = Goal(tolerance, gap)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pymgs.engines.contract import Model, Program, Solution, Vector
+from pymgs.engines.contract import Mask, Model, Program, Solution, Vector
 from pymgs.solving.matrix import programs
 from pymgs.solving.schedules.windows import dive
 from pymgs.solving.searches.search import Search
@@ -44,19 +44,25 @@ def relaxation(model: Model, workers: Workers) -> Solution:
 
 
 class WarmSearch(Search):
-    """The first round is a warm-started LP and a short dive. Only a gap that remains gets a full search."""
+    """First a warm-started LP and a short dive, then a wider one. A gap that remains gets a full search."""
 
     def __init__(self, model: Model, base: Search, base_lp: Solution, full: Callable[[], Search]) -> None:
         super().__init__(model, base.workers)
         self._base, self._base_lp, self._start_full = base, base_lp, full
         self._full: Search | None = None
         self._is_fresh = True
+        self._lp_values: Vector | None = None
+        """The LP's optimum, until the second round has dived around it."""
 
     def advance(self, relative_gap: float, allowed: float = 0.0) -> None:
         """Do one round."""
         if self._is_fresh:
             self._is_fresh = False
             self.workers.run(self._start_warm)
+            return
+        if (lp_values := self._lp_values) is not None:
+            self._lp_values = None
+            self.workers.run(lambda: self._dive(lp_values))
             return
         full = self._full = self._full or self._start_full()
         full.learn_from(self)
@@ -83,10 +89,20 @@ class WarmSearch(Search):
         if lp.status != "optimal" or lp.values is None or self._base.values is None:
             return
         self.lower = max(self.lower, lp.bound)
-        known = np.append(self._base.values, np.zeros(added))
-        # Relaxation induced neighbourhood search (RINS): only binaries on which the two disagree may change.
-        held = programs.fixed(program, program.integer & (np.abs(lp.values - known) < 1e-6), known)
-        effort = Effort(_PROBES, 0.002 * max(lp.bound - self._base.lower, 0.0))
+        self._lp_values, base_lp = lp.values, self._base_lp.values
+        if base_lp is not None:
+            # Where the reserve leaves the LP as it was, the schedule without it has made the choices already.
+            self._dive(lp.values, np.abs(lp.values - np.append(base_lp, np.zeros(added))) < 1e-6)
+
+    def _dive(self, lp_values: Vector, settled: Mask | bool = False) -> None:
+        """Relaxation induced neighbourhood search: a binary stays where the LP and the base agree on it."""
+        assert self._base.values is not None
+        program = self.model.program
+        known = np.append(self._base.values, np.zeros(len(lp_values) - len(self._base.values)))
+        held = programs.fixed(
+            program, program.integer & (settled | (np.abs(lp_values - known) < 1e-6)), known
+        )
+        effort = Effort(_PROBES, 0.002 * max(self.lower - self._base.lower, 0.0))
         if (found := dive(self.workers, held, effort).values) is not None:
             self._offer(program, found)
 
