@@ -112,3 +112,10 @@ def test_many_units_are_merged_and_nothing_is_lost(long_valuation):
     demand = stack.pop("Fixed demand")
     assert [name for name in stack if "unit" not in name] == ["4 other generators", "Import"]
     assert np.sum(list(stack.values()), axis=0) == pytest.approx(demand)
+
+
+def test_an_outage_is_shaded_in_every_panel():
+    figure = written(worked_results.two_hours().replace({"grid.available": [1, 0]})).figures()["dispatch"]
+    paths = [shape.path for shape in figure.layout.shapes]
+    assert len(paths) == 2
+    assert all(path.startswith("M2025-02-01_00:00:00,") and "H2025-02-01_01:00:00V" in path for path in paths)

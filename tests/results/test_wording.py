@@ -7,7 +7,9 @@ import pytest
 import worked_results as worked
 from written_schedules import under
 
+import pymgs
 from pymgs.results.rounding import amount_text, column_text, interval_text, number_text
+from pymgs.results.text import describe
 
 
 @pytest.mark.parametrize(
@@ -84,3 +86,32 @@ def test_a_reserve_that_is_not_always_held_says_so():
 def test_a_level_or_a_site_without_a_price_gives_its_reason():
     assert "At 5 MW: The unit has 4 MW to spare." in repr(worked.curve())
     assert "south: No such file." in repr(worked.portfolio())
+
+
+def test_the_value_is_also_a_price_per_kw_year():
+    # 17.50 in each of 8,760 hours, for 1,000 kW.
+    assert "153.30 EUR per kW-year (scaled up from 2 hours)" in repr(worked.valuation())
+
+
+def test_headroom_says_that_it_ignores_storage_and_names_the_other_definition():
+    store = {"name": "battery", "capacity": 1, "max_charge": 1, "max_discharge": 1}
+    case = worked.two_hours(storage=[store])
+    assert "'deliverable', storage counts too" in repr(pymgs.value(case))
+    assert "storage" not in repr(pymgs.value(case.replace({"ramping.definition": "deliverable"})))
+
+
+def test_a_curve_gives_its_units_and_the_hours_that_are_not_deliverable():
+    changes = {"generators.gas.ramp_rate": 1.5, "generators.gas.initial": {"running": True, "power": 2}}
+    table = describe(pymgs.bid_curve(worked.two_hours().replace(changes), [1, 2])).table
+    assert (table.index.name, table.columns[0]) == ("Reserve (MW)", "Value (EUR/MW/h)")
+    assert table["Not deliverable (h)"].tolist() == ["0", "2"]
+
+
+def test_a_short_schedule_has_a_table_by_hour():
+    table = describe(worked.schedule()).details[-1]
+    assert table.loc["Fri 23:00"].to_dict() == {
+        "site": "-6.000",
+        "grid": "3.000",
+        "gas": "3.000",
+        "Price (EUR/MWh)": "50.00",
+    }
