@@ -4,16 +4,18 @@ import math
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pymgs.results.checker.violation import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.exports.csv import write_csv
 from pymgs.results.result import ENDINGS, Result, json_bounds, json_number
 from pymgs.results.schedule import Schedule, case_labels
 from pymgs.results.valuation import with_bounds
+
+if TYPE_CHECKING:
+    from pymgs.results.checker import Violation
 
 _PROVEN = ("value", "block_price", "extra_cost", "marginal_price")
 
@@ -90,10 +92,13 @@ class BidSheet(Result):
         }
 
     @cached_property
-    def violations(self) -> tuple[Violation, ...]:
+    def violations(self) -> tuple["Violation", ...]:
         """The rules that its schedules break. Each was checked as it was made, and is not checked again."""
+        from pymgs.results.checker.studies import bid_sheet_undercuts
+
         schedules = self.schedules.items()
-        return tuple(replace(found, part=label) for label, entry in schedules for found in entry.violations)
+        own = (replace(found, part=label) for label, entry in schedules for found in entry.violations)
+        return (*own, *bid_sheet_undercuts(self.curves, self.together))
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write `table`, with each level's cost of winning all blocks, as a file that a spreadsheet opens."""

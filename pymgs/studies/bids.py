@@ -13,6 +13,7 @@ import pandas as pd
 
 from pymgs.case import Case
 from pymgs.case.schema.times import step_text
+from pymgs.engines.choice import job_steps
 from pymgs.engines.contract import Model, Solution
 from pymgs.errors import CaseError
 from pymgs.problem import Problem, make_problem
@@ -86,7 +87,7 @@ def bid_sheet(
         found = (note for curve in (*curves, together) for note in curve.notes)
         return BidSheet(tuple(priced), together, tuple(dict.fromkeys([*own_notes, *found])))
 
-    return Session(settings).run(study)
+    return Session(settings, job_steps(case, len(levels) * (len(blocks) + 1))).run(study)
 
 
 @dataclass(frozen=True)

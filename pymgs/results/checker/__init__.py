@@ -4,8 +4,16 @@
 read a schedule through `record`. It may import `case` and the result classes.
 """
 
+from dataclasses import replace
+
+from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.checker.schedules import schedule_violations
-from pymgs.results.checker.studies import curve_violations, portfolio_violations, valuation_violations
+from pymgs.results.checker.studies import (
+    bid_sheet_undercuts,
+    curve_violations,
+    portfolio_violations,
+    valuation_violations,
+)
 from pymgs.results.checker.violation import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.portfolio import Portfolio
@@ -15,7 +23,7 @@ from pymgs.results.valuation import Valuation
 __all__ = ["Violation", "check"]
 
 
-def check(result: Schedule | Valuation | BidCurve | Portfolio) -> tuple[Violation, ...]:
+def check(result: Schedule | Valuation | BidCurve | BidSheet | Portfolio) -> tuple[Violation, ...]:
     """Every rule that a result breaks, its costs and objective included. Empty if it is sound."""
     match result:
         case Schedule():
@@ -24,9 +32,18 @@ def check(result: Schedule | Valuation | BidCurve | Portfolio) -> tuple[Violatio
             return tuple(valuation_violations(result))
         case BidCurve():
             return tuple(curve_violations(result))
+        case BidSheet():
+            schedules = result.schedules.items()
+            own = (
+                replace(found, part=label)
+                for label, entry in schedules
+                for found in schedule_violations(entry)
+            )
+            return (*own, *bid_sheet_undercuts(result.curves, result.together))
         case Portfolio():
             return tuple(portfolio_violations(result))
     raise TypeError(
-        f"check takes a schedule, a valuation, a bid curve or a portfolio, not {type(result).__name__}. "
+        f"check takes a schedule, a valuation, a bid curve, a bid sheet or a portfolio, not "
+        f"{type(result).__name__}. "
         "For a saved result, use check(read_result(folder))."
     )
