@@ -1,12 +1,13 @@
 """Tests a result against its case's own rules. It shares no code with the model that it checks.
 
 `schedules` lists the rules of each section, which lie in `equipment`, `services`, `network` and `money`. They
-read a schedule through `record`. It may import `case` and the result classes.
+read a schedule through `record`. It may import `case`, `errors` and the result classes.
 """
 
 from dataclasses import replace
 
 from pymgs.results.bid_sheet import BidSheet
+from pymgs.results.checker.designs import design_violations
 from pymgs.results.checker.schedules import schedule_violations
 from pymgs.results.checker.studies import (
     bid_sheet_undercuts,
@@ -16,6 +17,7 @@ from pymgs.results.checker.studies import (
 )
 from pymgs.results.checker.violation import Violation
 from pymgs.results.curve import BidCurve
+from pymgs.results.design import Design
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
@@ -23,7 +25,7 @@ from pymgs.results.valuation import Valuation
 __all__ = ["Violation", "check"]
 
 
-def check(result: Schedule | Valuation | BidCurve | BidSheet | Portfolio) -> tuple[Violation, ...]:
+def check(result: Schedule | Valuation | BidCurve | BidSheet | Portfolio | Design) -> tuple[Violation, ...]:
     """Every rule that a result breaks, its costs and objective included. Empty if it is sound."""
     match result:
         case Schedule():
@@ -40,10 +42,12 @@ def check(result: Schedule | Valuation | BidCurve | BidSheet | Portfolio) -> tup
                 for found in schedule_violations(entry)
             )
             return (*own, *bid_sheet_undercuts(result.curves, result.together))
+        case Design():
+            return tuple(design_violations(result))
         case Portfolio():
             return tuple(portfolio_violations(result))
     raise TypeError(
-        f"check takes a schedule, a valuation, a bid curve, a bid sheet or a portfolio, not "
+        f"check takes a schedule, a valuation, a bid curve, a bid sheet, a design or a portfolio, not "
         f"{type(result).__name__}. "
         "For a saved result, use check(read_result(folder))."
     )

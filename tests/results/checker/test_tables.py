@@ -94,4 +94,8 @@ def test_the_checker_shares_no_code_with_the_model():
                 imported.add(node.module)
             elif isinstance(node, ast.Import):
                 imported |= {alias.name for alias in node.names}
-    assert {name.split(".")[1] for name in imported if name.startswith("pymgs.")} == {"case", "results"}
+    assert {name.split(".")[1] for name in imported if name.startswith("pymgs.")} == {
+        "case",
+        "errors",
+        "results",
+    }
