@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pymgs.case import Case, Ramping
-from pymgs.report.site_terms import site_terms
+from pymgs.report.site_terms import site_terms, tariff_text
 from pymgs.report.subject import Subject
 from pymgs.report.wording import duration, listed, power, rough, share
 from pymgs.results.text import phrases
@@ -19,6 +19,11 @@ def assumptions(about: Subject) -> Iterator[Fact]:
     """Topics, each with a few sentences."""
     cases = [about.case] if about.case else [entry.with_service.case for entry in about.valuations]
     if not cases:
+        return
+    if about.case and about.is_bill:
+        yield "The grid", _grid(about.case)
+        yield from [("The tariff", tariff_text(about.case, about.case.tariff))] if about.case.tariff else []
+        yield "The method", about.method
         return
     if about.case:
         yield "The site", site(about.case)

@@ -15,7 +15,6 @@ from pymgs.report.packing import pack
 from pymgs.report.subject import subject
 from pymgs.report.templating import render
 from pymgs.report.wording import duration, period
-from pymgs.results.bill import Bill
 from pymgs.results.drawable import Drawable
 from pymgs.results.portfolio import Portfolio
 from pymgs.version import VERSION
@@ -44,7 +43,7 @@ def page(result: Drawable) -> str:
         equipment=sites(result)
         if isinstance(result, Portfolio)
         else None
-        if isinstance(result, Bill)
+        if about.is_bill
         else case and equipment(case),
         version=VERSION,
         data=data,

@@ -66,7 +66,9 @@ class Subject:
     method: str = ""
     """How the answer was reached, in plain words."""
     is_test: bool = False
-    """Whether it only tests a schedule or bills a load, and so proves no interval."""
+    """Whether it puts a schedule to a test, and so proves no interval."""
+    is_bill: bool = False
+    """Whether it only bills the loads, so that the equipment plays no part."""
 
 
 def subject(result: Drawable) -> Subject:
@@ -80,7 +82,7 @@ def subject(result: Drawable) -> Subject:
             "The fixed loads are billed as if the site had no equipment, to be held against the paper bill."
         )
         return Subject(
-            "The bill with no equipment", describe(result), result.case, method=method, is_test=True
+            "The bill with no equipment", describe(result), result.case, method=method, is_bill=True
         )
     if isinstance(result, Sweep):
         schedules = tuple(point.schedule for point in result.points if point.schedule)

@@ -89,7 +89,7 @@ def _month_by_hour(
         texts = np.full((len(months), 24), "", dtype=object)
         for name, series in (parts or {}).items():
             for cell, price in np.ndenumerate(cells(series, kind)):
-                texts[cell] += f"<br>{short(name)}: {amount_text(price)}" * bool(price > 0)
+                texts[cell] += f"<br>{short(name)}: {amount_text(price)}" if price > 0 else ""
         traces.append(
             go.Heatmap(
                 z=cells(values, kind),

@@ -11,7 +11,7 @@ from pymgs.results.text.description import Description, Fact, titled
 from pymgs.results.text.valuation import DIRECTIONS
 
 _NO_PRICE = {"infeasible": "cannot hold"}
-_MOST_REASONS = 6
+_MOST_REASONS = 2
 
 
 def describe_bid_sheet(sheet: BidSheet) -> Description:
@@ -19,9 +19,10 @@ def describe_bid_sheet(sheet: BidSheet) -> Description:
     case, table, labels = sheet.base.case, sheet.table, block_labels(sheet)
     unit, priced = phrases.capacity_price_unit(case), table.dropna(subset="value").sort_values("value")
     answer = "No block can hold any of these levels." if sheet.status == "optimal" else "No bid has a price."
+    days = " to ".join(phrases.unique(f"{sheet.blocks[end].start:%Y-%m-%d}" for end in (0, -1)))
     if len(priced):
         ends = phrases.unique(phrases.cells(priced.iloc[end], "value")[0] for end in (0, -1))
-        answer = f"Ramping costs {' to '.join(ends)} {unit}, by block and level."
+        answer = f"Ramping costs {' to '.join(ends)} {unit} on {days}."
     facts: list[Fact] = [("Without it", phrases.objective(sheet.base))]
     if ramping := next(
         (entry.case.ramping for entry in sheet.schedules.values() if entry.case.ramping), None
@@ -54,7 +55,7 @@ def describe_bid_sheet(sheet: BidSheet) -> Description:
 
 
 def block_labels(sheet: BidSheet) -> list[str]:
-    """Such as "04:00–08:00", with the date if the blocks are of several days."""
+    """Such as "04:00-08:00", with the date if the blocks are of several days."""
     dated = sheet.blocks[0].start.date() != sheet.blocks[-1].start.date()
 
     def label(block: BidBlock) -> str:

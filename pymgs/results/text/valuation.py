@@ -118,12 +118,14 @@ def _explained(valuation: Valuation) -> Iterator[Fact]:
     case, table = valuation.with_service.case, valuation.extra_costs_by_cause
     sells = valuation.service == "products"
     causes = table.sum().drop("revenue") if sells else table.sum()
+    # The objective has terms that are not money spent.
+    causes["Risk and shortfalls"] = valuation.extra_cost - table.to_numpy().sum()
     causes = causes[
-        causes.abs() > 1e-9 * max(abs(valuation.base.objective), abs(valuation.with_service.objective))
+        causes.abs() > 1e-7 * max(abs(valuation.base.objective), abs(valuation.with_service.objective))
     ]
     if len(causes):
         parts = (
-            f"{CAUSES[cause].lower()} {text}"
+            f"{CAUSES.get(cause, cause).lower()} {text}"
             for cause, text in zip(causes.index, column_text(causes), strict=True)
         )
         if sells:

@@ -75,6 +75,12 @@ def test_the_bill_and_what_the_value_is_made_of(billed):
     assert list(figures["cost_by_time"].data[0].y) == pytest.approx([60, 20])
 
 
+def test_a_demand_charge_is_drawn_in_its_own_hours(billed):
+    case = billed.base.case.replace({"tariff.demand_charges.peak.when": [1, 0]})
+    weekdays, weekends = pymgs.bill(case).figures()["demand_rates"].data
+    assert (weekdays.z[0][23], weekdays.text[0][23], weekends.z[1][0]) == (100, "<br>peak: 100", 0)
+
+
 def test_each_scenario_has_its_own_bill(billed):
     scenarios = [{"probability": 0.75}, {"probability": 0.25, "series": {"site": 10}}]
     schedule = pymgs.schedule(billed.base.case.replace({"uncertainty": {"scenarios": scenarios}}))
