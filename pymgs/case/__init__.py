@@ -1,7 +1,7 @@
 """The case: one microgrid, checked and frozen, with a module for each section.
 
-Its layers, each of which imports only later ones: `files`, `case`, `diagnosis` and `designs`,
-`contents`, `resolving` and `urdb`, `sections`, `schema`, `problems`.
+Its layers, each of which imports only later ones: `files`, `case`, `diagnosis`, `designs` and `state`,
+`cutting`, `contents`, `resolving` and `urdb`, `sections`, `schema`, `problems`.
 It may import `series`, `limits` and `errors`.
 """
 

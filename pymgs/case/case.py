@@ -32,6 +32,7 @@ from pymgs.case.schema.messages import translate
 from pymgs.case.schema.values import Values
 from pymgs.case.sections.grid import NoGrid, missing_price
 from pymgs.case.sections.tariff import RECORD_NOTE
+from pymgs.case.state import resumed
 from pymgs.case.urdb.merging import Merger
 from pymgs.errors import CaseError
 
@@ -164,6 +165,20 @@ class Case(Contents):
                 "A saved case holds only the values: change the holidays in the case file."
             )
         return case
+
+    def starting_from(self, state: Mapping[str, Any]) -> Self:
+        """The case from the time of a state on, with all that the state carries.
+
+        `state` is what `Schedule.state_at` gives, as it is or read back from JSON. The series may have been
+        updated since. Raises `CaseError` if it is the state of another case, or its time is not a step.
+        """
+        data = map_series(resumed(self, state), Slot("one", type(self)), lambda path, series: series)
+        try:
+            return self.model_validate(
+                data, context={"files": self.input_files, "record_keys": self._record_keys}
+            )
+        except CaseError as error:
+            raise CaseError(f"state: it does not fit this case. Is it that of another?\n{error}") from None
 
     def with_sizes(self, sizes: Mapping[str, float]) -> Self:
         """A copy with every open size fixed. The names are those of `open_sizes`.

@@ -1,5 +1,7 @@
 """Every kind of component, in the order of the model's columns and rows."""
 
+from typing import Any
+
 from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.problem.components.balance import Balance, OwnSupply
@@ -16,7 +18,7 @@ from pymgs.problem.components.risk import Risk
 from pymgs.problem.components.storage import Storage
 from pymgs.problem.components.supplies import Fixed, Supply
 from pymgs.problem.components.tariff import Tariff
-from pymgs.problem.protocol import Component, Equipment, Line, Requirement, Words
+from pymgs.problem.protocol import Component, Equipment, Line, Past, Requirement, Words
 
 EQUIPMENT: tuple[type[Equipment], ...] = (
     Grid,
@@ -57,6 +59,11 @@ def refuse_unclaimed(case: Case) -> None:
     known = {*NOT_COMPONENTS, *(section for kind in KINDS for section in kind.sections)}
     if unclaimed := [key for key, section in case if key not in known and section]:
         raise CaseError(f"{unclaimed[0]}: this section cannot be scheduled. Leave it out.")
+
+
+def carried(past: Past) -> dict[str, dict[str, Any]]:
+    """The state of every component after some steps."""
+    return {name: keys for kind in KINDS for name, keys in kind.state(past)}
 
 
 def places(case: Case) -> dict[str, int]:

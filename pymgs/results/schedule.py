@@ -278,6 +278,15 @@ class Schedule(StoredTables, Result):
 
         return shortfall_penalty(self)
 
+    def state_at(self, time: Any) -> dict[str, Any]:
+        """All that the steps before `time` carry into the later ones, as plain JSON for `Case.starting_from`.
+
+        `time` is the start of a step, or the horizon's end. With no zone it is on the case's clock.
+        """
+        from pymgs.results.derived.state import state_at
+
+        return state_at(self, time)
+
     @property
     def schedules(self) -> dict[str, "Schedule"]:
         return {"schedule": self}

@@ -85,4 +85,4 @@ def test_blocks_follow_the_local_clock(day, hours, lengths, minutes):
         grid=GRID | {"price": [1] * (sum(lengths) * 60 // minutes)},
         loads=[{"name": "site", "demand": 1}],
     )
-    assert (np.bincount(blocks_of(case, hours)[0]) * minutes / 60).tolist() == lengths
+    assert (np.bincount(blocks_of(case.index, hours)[0]) * minutes / 60).tolist() == lengths

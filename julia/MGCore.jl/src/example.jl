@@ -20,7 +20,7 @@ function _example_problem(balance::Component = Balance())
     reserve(direction) = ReserveSide(_example_holding("reserve", direction), 0.1, 0, 5, convert(Floats, 1))
     ramping(direction) = RampingSide(_example_holding("ramping", direction), 0.5, [Cover([1], 1)])
     backings = [Backing("up", ["generator0/backing0_up", "storage0/backing0_up"])]
-    product = Product("products/sold0", "products/lot0", [0 0 1], true, 0.1, 1, 5, backings)
+    product = Product("products/sold0", "products/lot0", [0 0 1], true, 0.1, 0, 1, 5, backings)
     sufficiency = Sufficiency(0.1, ["forecast", "generator_outage", "islanding"], convert(Floats, 100), 10)
     window = (; window = [0 0 0], free_window = [0 0 0], total = 2, fewest_on = 2, most_on = 3)
     runs = (; has_binary = true, must_run = false, has_minimum_up_time = true, may_switch_on = true, may_start = true)
@@ -66,9 +66,9 @@ end
 
 "A tariff for the precompile workload, with every kind of charge."
 function _example_tariff(grid::Grid, meter::Meter, month::Matrix{Int})
-    peak = Peak(month, [0 0 1], [0.5 0.5 1], 0, 5, 0, false, true)
+    peak = Peak(month, [0 0 1], [0.5 0.5 1], 0, 0, 5, 0, false, true)
     charge = DemandCharge(peak, [Floor(1, [2 2 2])], 0, 5, 2, [Hinge(1, -1, -1, 4)])
-    energy = EnergyTiers(month, 0, 15, 2, [Hinge(1, -1, -5, 15)], peak)
+    energy = EnergyTiers(month, 0, 0, 15, 2, [Hinge(1, -1, -5, 15)], peak)
     return Tariff("tariff", meter, [charge], energy, Minimum(month, Hinge(0, 1, -500, 500), grid))
 end
 

@@ -23,6 +23,7 @@ class TimeKeys(Protocol):
     def billing_day(self) -> int: ...
     @property
     def year_starts(self) -> int: ...
+    def whole(self, index: pd.DatetimeIndex) -> tuple[pd.Timestamp, pd.Timestamp]: ...
 
 
 @dataclass(frozen=True)
@@ -56,18 +57,19 @@ def billing_periods(index: pd.DatetimeIndex, time: TimeKeys, length: PeriodLengt
 
     Months start on `time.billing_day`, or on their last day if they are shorter. Years start on the first of
     the month `time.year_starts`. In a horizon of over 60 days, a stub of less than a day at either end joins
-    the period beside it, so that a year in UTC gets twelve bills.
+    the period beside it, so that a year in UTC gets twelve bills. With `time.part_of`, the stubs and the
+    shares are those of the longer horizon.
     """
     assert index.tz is not None
     assert time.step is not None
     steps = to_ticks(index)
-    horizon = np.array([steps[0], steps[-1] + to_tick(time.step)])
+    horizon = to_ticks(pd.DatetimeIndex(time.whole(index)))
     on_clock = clock_readings(horizon, index.tz)
     midnights = _midnights(on_clock, time, length)
     edges = first_instants(midnights, index.tz)
     periods = np.searchsorted(edges, steps, side="right") - 1
     if horizon[1] - horizon[0] > _LONG_HORIZON:
-        first, last = periods[0], periods[-1]
+        first, last = np.searchsorted(edges, horizon - [0, to_tick(time.step)], side="right") - 1
         # Stubs are measured on the clock, where a whole day of 23 hours is not less than a day.
         first += edges[first] < horizon[0] and midnights[first + 1] - on_clock[0] < DAY
         last -= on_clock[1] - midnights[last] < DAY
@@ -93,3 +95,10 @@ def _midnights(span: np.ndarray, time: TimeKeys, length: PeriodLength) -> np.nda
 
 def _dates(times: pd.DatetimeIndex) -> NDArray[np.int64]:
     return to_ticks(times.tz_localize(None)) // DAY
+
+
+def interval_numbers(index: pd.DatetimeIndex, periods: BillingPeriods, minutes: float) -> NDArray[np.int64]:
+    """Each step's demand interval, counted from 0. Intervals start with their period."""
+    elapsed = to_ticks(index) - to_ticks(periods.starts)[periods.of_step]
+    number = elapsed // to_tick(pd.Timedelta(seconds=round(60 * minutes)))
+    return np.append(0, np.cumsum((np.diff(number) != 0) | (np.diff(periods.of_step) != 0)))

@@ -9,6 +9,7 @@ from pymgs.case.problems import Problem
 from pymgs.case.schema.calendar import Clock
 from pymgs.case.schema.component import Component
 from pymgs.case.schema.fields import NonNegative, PositiveShare
+from pymgs.case.schema.section import Section
 from pymgs.case.schema.values import not_above
 
 _DAY = 24 * 60
@@ -24,6 +25,21 @@ def _to_pair(value: Any) -> Any:
     return value
 
 
+class InitialWindow(Section):
+    """A flexible load's state just before the first step."""
+
+    running: bool = Field(
+        default=False, description="Whether it is on. The run lasts `min_up_hours`, or until its windows end."
+    )
+    hours: NonNegative | None = Field(default=None, description="How long it has been on. Absent: long.")
+    taken: NonNegative | None = Field(
+        default=None,
+        description="The energy that it has taken in the window that is open. It takes the rest, "
+        "or what fits. "
+        "Absent: that window is left out.",
+    )
+
+
 class FlexibleLoad(Component):
     """A load that takes a set energy in each daily window, at the times that suit the schedule."""
 
@@ -37,6 +53,9 @@ class FlexibleLoad(Component):
     min_up_hours: NonNegative = Field(
         default=0.0, description="Its minimum up time. Runs join across windows that touch."
     )
+    initial: InitialWindow | None = Field(
+        default=None, description="Its state before the first step. Absent: off, with no window open."
+    )
     power_factor: PositiveShare | None = Field(
         default=None, description="Its lagging power factor in a `network`. Absent: 1."
     )
@@ -48,6 +67,8 @@ class FlexibleLoad(Component):
 
     def _problems(self) -> Iterator[Problem]:
         yield from not_above(("min_power",), self.min_power, self.max_power, "max_power")
+        if self.initial:
+            yield from not_above(("initial", "taken"), self.initial.taken, self.energy, "energy")
         start, end = self.window_minutes
         if start == _DAY:
             yield Problem(("window", 0), 'cannot be "24:00". A day starts at "00:00".')

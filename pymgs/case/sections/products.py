@@ -29,6 +29,9 @@ class Product(Service):
         description="The amount is constant over blocks of this length, from local midnight. Absent: "
         "one step.",
     )
+    initial_sold: NonNegative | None = Field(
+        default=None, description="What is sold already in the first block. Absent: it is still to be chosen."
+    )
     providers: Entries[Name] | None = Field(
         default=None, description="The generators and storage that qualify, by name. Absent: all."
     )

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
 from pymgs.case.problems import Problem
 from pymgs.case.schema.component import Dispatchable
 from pymgs.case.schema.fields import NonNegative, PositiveShare, ShareBelowOne, not_given
+from pymgs.case.schema.section import Section
 from pymgs.case.schema.series import NonNegativeSeries
 from pymgs.case.schema.values import Values, not_above
 from pymgs.case.sections.sizes import StorageSize
@@ -22,8 +23,15 @@ _SHARES = {
 }
 
 
+class InitialMode(Section):
+    """What a store is doing just before the first step."""
+
+    mode: Literal["charging", "discharging", "idle"] = Field(description="Its mode.")
+    hours: NonNegative | None = Field(default=None, description="How long it has been in it. Absent: long.")
+
+
 class Storage(Dispatchable):
-    """A store that is charging, discharging or idle, and starts idle. Powers are at its terminals."""
+    """A store that is charging, discharging or idle. Powers are at its terminals."""
 
     model_config = ConfigDict(
         json_schema_extra={"anyOf": [{"required": [*_RATINGS]}, {"required": ["size"]}]}
@@ -40,6 +48,9 @@ class Storage(Dispatchable):
     )
     initial_energy: NonNegative | None = Field(
         default=None, description="The energy in it before the first step. Absent: half of `capacity`."
+    )
+    initial: InitialMode | None = Field(
+        default=None, description="Its mode before the first step. Absent: idle."
     )
     final_energy: NonNegative | None = Field(
         default=None, description="The least energy after the last step. Absent: `initial_energy`."

@@ -110,6 +110,25 @@ class Ratchet(Section):
         return () if isinstance(self.earlier_peaks, str) else self.earlier_peaks
 
 
+class InitialInterval(Section):
+    """The part of the first demand interval that lies before the horizon."""
+
+    hours: Positive = Field(description="Its length.")
+    imported: NonNegative = Field(description="The energy imported in it.")
+
+
+class MonthSoFar(Section):
+    """The part of the first month that lies before the horizon. The month's tiers are billed on it too."""
+
+    imported: NonNegative = Field(default=0.0, description="The energy imported, for `energy_tiers`.")
+    peak: NonNegative = Field(default=0.0, description="The highest import, for `tiers_per: peak`.")
+    bill: Number = Field(
+        default=0.0,
+        description="What counts towards `monthly_minimum`: energy at the grid's prices, less the credit for "
+        "exports, and the demand charges whose periods are over.",
+    )
+
+
 class DemandCharge(Section):
     """A charge on the highest import of each period."""
 
@@ -131,6 +150,9 @@ class DemandCharge(Section):
     initial_peak: NonNegative = Field(
         default=0.0, description="What the first period has reached already. It counts as measured."
     )
+    initial_interval: InitialInterval | None = Field(
+        default=None, description="With `interval_minutes`: what the first interval has metered already."
+    )
     ratchet: Ratchet | None = Field(default=None, description="A floor that earlier months' peaks set.")
 
     @property
@@ -147,6 +169,8 @@ class DemandCharge(Section):
                 fault := SeriesRule("non-negative").fault(tier.price)
             ):
                 yield Problem(("tiers", position, "price"), fault)
+        if self.initial_interval and self.interval_minutes is None:
+            yield Problem(("initial_interval",), "needs interval_minutes. Give that, or leave it out.")
         if self.ratchet is not None and self.period != "month":
             yield Problem(
                 ("ratchet",),
@@ -206,6 +230,9 @@ class Tariff(Section):
         description="Scales a period that the horizon covers in part by the share covered: "
         "its demand prices, "
         "the ends of its energy tiers, its fixed charges and its minimum. Otherwise it is billed in full.",
+    )
+    so_far: MonthSoFar | None = Field(
+        default=None, description="What the first month has metered already. Absent: nothing."
     )
     urdb: Annotated[UrdbRecord, _OrPath()] | None = Field(
         default=None,

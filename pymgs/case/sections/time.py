@@ -1,7 +1,11 @@
 """The horizon and its steps."""
 
+from collections.abc import Iterator
+
+import pandas as pd
 from pydantic import Field
 
+from pymgs.case.problems import Problem
 from pymgs.case.schema.fields import Entries
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.times import Date, DayOfMonth, Moment, Month, Step, Zone
@@ -37,3 +41,22 @@ class Time(Section):
         default=1,
         description="The month on whose first day each year of a bill or budget starts: 7 for July.",
     )
+    part_of: tuple[Moment, Moment] | None = Field(
+        default=None,
+        description="The start and end of a longer horizon that this one is cut from. Its months, "
+        "its prorated "
+        "shares and the flexible loads' last windows are then those of the longer one.",
+    )
+
+    def whole(self, index: pd.DatetimeIndex) -> tuple[pd.Timestamp, pd.Timestamp]:
+        """The start and end of the longer horizon, or else those of the steps."""
+        assert self.step is not None
+        ends = [index[0], index[-1] + self.step]
+        for moment in self.part_of or ():
+            local = moment.tz_localize(index.tz, True, "shift_forward") if moment.tz is None else moment
+            ends.append(local.tz_convert(index.tz))
+        return min(ends), max(ends)
+
+    def _problems(self) -> Iterator[Problem]:
+        if self.part_of and self.part_of[0].value >= self.part_of[1].value:
+            yield Problem(("part_of",), "must be a start and a later end.")

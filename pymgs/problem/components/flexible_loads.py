@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from pymgs import case as inputs
+from pymgs.case.sections.flexible_loads import InitialWindow
 from pymgs.errors import CaseError
 from pymgs.problem.frame import Flags, Floats, Frame, Integers
 from pymgs.problem.protocol import (
     Bound,
+    Carry,
     Column,
     Component,
     Connection,
     Equipment,
     Line,
+    Past,
     Plan,
     Point,
     Reach,
@@ -32,6 +35,7 @@ from pymgs.problem.protocol import (
 from pymgs.problem.protocol.tables import (
     COMMITMENT,
     COSTS,
+    DISPATCH,
     moves,
 )
 
@@ -45,7 +49,7 @@ class FlexibleLoad(Equipment):
 
     sections = ("flexible_loads",)
     shared = ("on",)
-    carries = ("on", "start", "power")
+    carries = ("on", "start", "power", "unbroken", "turned_down")
 
     min_power: float
     max_power: float
@@ -53,10 +57,12 @@ class FlexibleLoad(Equipment):
     """The window that each step lies in, counted from 0, or -1."""
     total: Shared
     """For each window, the sum of the power over its steps."""
+    least_total: Shared
+    """The same, less what can wait until after the horizon, where that is part of a longer one."""
     has_binary: bool
     """Whether being on is a decision. It is not without a minimum power or up time."""
     must_run: SharedFlags
-    """The windows that it must be on throughout."""
+    """The windows that it must be on throughout, and what a run that is under way still owes."""
     free_window: SharedIntegers
     """Like `window`, for the other windows alone."""
     fewest_on: Shared
@@ -103,6 +109,19 @@ class FlexibleLoad(Equipment):
             terms = [daily, words.at_least("runs", load.min_up_hours)]
             yield Line(load.name, "Flexible load", words.span(load.min_power, load.max_power), terms)
 
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """Whether each load is on, since when, and what it has taken in a window that is open."""
+        for load in past.case.flexible_loads:
+            before, on = load.initial or InitialWindow(), past.column(COMMITMENT, load.name) > 0.5
+            windows, taken = _windows(past.case, load), None
+            if (last := windows.of_step[-1]) >= 0 and windows.steps_beyond[last]:
+                taken = -float(past.column(DISPATCH, load.name)[windows.of_step == last].sum())
+                taken = taken * past.case.step_hours + windows.resumed[last] * (before.taken or 0.0)
+                taken = float(np.clip(taken, 0.0, load.energy)) + 0.0
+            hours = past.run_hours(on, before.running, before.hours) if on[-1] else None
+            yield load.name, {"initial": InitialWindow(running=bool(on[-1]), hours=hours, taken=taken)}
+
     def reach(self) -> Reach:
         """It takes at least its minimum where it must run."""
         return Reach(
@@ -140,14 +159,18 @@ class FlexibleLoad(Equipment):
 
 def _make(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoad:
     case = frame.case
-    window, shortened, notes = _windows(case, load)
+    window, shortened, resumed, beyond, notes = _windows(case, load)
+    initial = load.initial or InitialWindow()
     inside = window >= 0
     least, most = load.min_power / frame.power_base, load.max_power / frame.power_base
     most = min(most, max(cut_down(load.energy / frame.power_base / case.step_hours), least))
     lengths = np.bincount(window[inside], minlength=len(shortened))
     total = np.full(len(lengths), load.energy / frame.power_base / case.step_hours)
-    total = np.where(shortened, np.minimum(total, most * lengths), total)
-    fewest = np.ceil(total / (most or 1.0) - 1e-9)
+    if resumed.any():
+        total[0] = _rest(total[0] - (initial.taken or 0.0) / frame.power_base / case.step_hours, least, most)
+    total = np.where(shortened | resumed, np.minimum(total, most * (lengths + beyond)), total)
+    least_total = np.maximum(total - most * beyond, 0)
+    fewest = np.ceil(least_total / (most or 1.0) - 1e-9)
     up_steps = max(frame.steps(load.min_up_hours), 1)
 
     # A stretch is a row of touching windows, within which runs join.
@@ -159,16 +182,21 @@ def _make(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoa
     fills_short_window &= window[ends] == window
     may_start = inside & ((until >= up_steps) | (steps + until == case.steps) | fills_short_window)
     must_run = np.append(fewest >= lengths, False)[window]
+    if initial.running:
+        owed = 0 if initial.hours is None else frame.steps(load.min_up_hours - initial.hours)
+        must_run = must_run | (steps < (until[0] if least == 0 else min(owed, until[0])))
     if least == 0:
         # Being on costs nothing, so it is on throughout any stretch that is long enough.
         must_run = must_run | (inside & may_start[np.minimum(steps - since + 1, case.steps - 1)])
     free = np.unique(window[inside & ~must_run])
     most_on = np.minimum(np.floor(total / least + 1e-9) if least else lengths, lengths) * 1.0
+    held_on = np.bincount(window[inside & must_run], minlength=len(lengths))
     may_switch_on = inside & ~(must_run & np.append(False, must_run[:-1]))
+    may_switch_on[0] &= not initial.running
     opening = np.maximum.accumulate(np.where(np.diff(window, prepend=-1) != 0, steps, 0))
     # A clock change can split a window, which then opens twice.
     whole = np.bincount(window[inside & (opening == steps)], minlength=len(lengths)) == 1
-    brief = whole & (lengths - fewest <= _LONGEST_PAUSE) & (least < most)
+    brief = whole & (lengths - fewest <= _LONGEST_PAUSE) & (least < most) & (beyond + held_on == 0)
     choosing = np.append(brief, False)[window] & ~must_run
     return FlexibleLoad(
         key=f"flexible{position}",
@@ -177,11 +205,12 @@ def _make(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoa
         max_power=most,
         window=window[None, :],
         total=total[None, :],
+        least_total=least_total[None, :],
         has_binary=least > 0 or up_steps > 1,
         must_run=must_run[None, :],
         free_window=np.where(inside & ~must_run, np.searchsorted(free, window), -1)[None, :],
-        fewest_on=fewest[None, free],
-        most_on=most_on[None, free],
+        fewest_on=(fewest - held_on).clip(min=0)[None, free],
+        most_on=(most_on - held_on)[None, free],
         has_minimum_up_time=up_steps > 1,
         may_switch_on=may_switch_on[None, :],
         may_start=(may_start & may_switch_on)[None, :],
@@ -192,6 +221,14 @@ def _make(frame: Frame, position: int, load: inputs.FlexibleLoad) -> FlexibleLoa
         spare=np.append(most * lengths - total, 0.0)[None, window],
         notes=notes,
     )
+
+
+def _rest(total: float, least: float, most: float) -> float:
+    """What a window still takes. A solver's rounding in what it took must not call for one more step on."""
+    for power in filter(None, (least, most)):
+        if abs(total - round(total / power) * power) < 1e-6:
+            return round(total / power) * power
+    return total
 
 
 def _restart_steps(window: Integers, spare: Integers) -> Integers:
@@ -210,27 +247,51 @@ def _restart_steps(window: Integers, spare: Integers) -> Integers:
     return np.where(unbroken & (reach <= _LONGEST_PAUSE), reach, 0)
 
 
-def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Flags, tuple[str, ...]]:
-    """Each step's window, whether a clock change shortens each window, and notes on both."""
+class _Windows(NamedTuple):
+    """Each step's window, or -1, and facts by window."""
+
+    of_step: Integers
+    shortened: Flags
+    """By a clock change."""
+    resumed: Flags
+    """It opened before the horizon, and what it took there is known."""
+    steps_beyond: Integers
+    """After the horizon, within the longer one that it is part of."""
+    notes: tuple[str, ...]
+
+
+def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> _Windows:
     step = round(case.step_hours * 3600)
     opens, closes = (60 * minutes for minutes in load.window_minutes)
     length = (closes - opens) % _DAY or _DAY
     # One step more at each end shows the clock changes there.
     first = case.index[0].tz_convert("UTC") - pd.Timedelta(seconds=step)
-    moments = pd.date_range(first, periods=case.steps + 2, freq=f"{step}s").tz_convert(case.index.tz)
+    left = (case.time.whole(case.index)[1] - case.index[-1]).total_seconds() - step
+    further = int(min(left, 2 * _DAY) // step)
+    moments = pd.date_range(first, periods=case.steps + further + 2, freq=f"{step}s").tz_convert(
+        case.index.tz
+    )
     clock = moments.tz_localize(None).as_unit("s").to_numpy().astype(np.int64) - opens
     day, inside = clock // _DAY, clock % _DAY < length
     # The clock may jump at the very start, so the horizon begins where the step before it ends.
     begin, end = min(clock[0] + step, clock[1]), clock[-1]
-    cut = [moment // _DAY for moment in (begin, end) if 0 < moment % _DAY < length]
-    cut += [day[edge] for edge, within in ((0, 1), (-1, -2)) if inside[edge] and day[edge] == day[within]]
+    early, late = (
+        [moment // _DAY] * bool(0 < moment % _DAY < length)
+        + [day[edge]] * bool(inside[edge] and day[edge] == day[within])
+        for moment, edge, within in ((begin, 0, 1), (end, -1, -2))
+    )
+    resumed = early if load.initial and load.initial.taken is not None else []
+    cut = late if resumed else early + late
     skipped = set()
     for jump in np.flatnonzero(np.diff(clock) > step):
         lost = np.arange(clock[jump] + step, clock[jump + 1], 60)
         skipped |= set(lost[lost % _DAY < length] // _DAY)
 
     day, inside = day[1:-1], inside[1:-1]
-    left_out = sorted(set(cut))
+    latest = day[: case.steps].max() if further else day.max() + 1
+    left_out, skipped_here = (
+        sorted(n for n in days if n <= latest) for days in (set(cut), skipped - set(cut))
+    )
     whole = np.arange(-(-begin // _DAY), (end - length) // _DAY + 1)
     if set(whole) - set(day[inside]) - skipped and load.energy > 0:
         raise CaseError(
@@ -238,6 +299,8 @@ def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Fl
             f"{load.window[1]}. Widen the window or shorten time.step."
         )
     inside = inside & ~np.isin(day, cut)
+    later = day[case.steps :][inside[case.steps :]]
+    day, inside = day[: case.steps], inside[: case.steps]
     days = np.unique(day[inside])
     notes = [
         f"{load.name}: the window that opens on {_date(number)} is not wholly inside the horizon, "
@@ -246,11 +309,12 @@ def _windows(case: inputs.Case, load: inputs.FlexibleLoad) -> tuple[Integers, Fl
     ] + [
         f"{load.name}: a clock change shortens the window that opens on {_date(number)}, "
         "which takes what fits."
-        for number in sorted(skipped - set(cut))
+        for number in skipped_here
     ]
     if not days.size and not notes:
         notes.append(f"{load.name}: none of its windows lies inside the horizon, so it takes nothing.")
-    return np.where(inside, np.searchsorted(days, day), -1), np.isin(days, list(skipped)), tuple(notes)
+    of_step, beyond = np.where(inside, np.searchsorted(days, day), -1), (days[:, None] == later).sum(axis=1)
+    return _Windows(of_step, np.isin(days, list(skipped)), np.isin(days, resumed), beyond, tuple(notes))
 
 
 def _date(day: int) -> str:

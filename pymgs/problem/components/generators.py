@@ -13,11 +13,13 @@ from pymgs.problem.components.supplies import Block, taken
 from pymgs.problem.frame import Flags, Floats, Frame
 from pymgs.problem.protocol import (
     Bound,
+    Carry,
     Column,
     Component,
     Connection,
     Equipment,
     Line,
+    Past,
     Plan,
     Point,
     Reach,
@@ -34,6 +36,7 @@ from pymgs.problem.protocol.connections import reactive_limits
 from pymgs.problem.protocol.tables import (
     COMMITMENT,
     COSTS,
+    DISPATCH,
     HEAT,
 )
 
@@ -120,6 +123,19 @@ class Generator(Equipment):
             yield Line(
                 unit.name, "Generator", words.span(unit.min_power, unit.max_power), _terms(words, unit)
             )
+
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """Whether each unit is on, since when, and at what output."""
+        for unit in past.case.generators:
+            on, before = (
+                past.column(COMMITMENT, unit.name) > 0.5,
+                unit.initial or inputs.Initial(running=False),
+            )
+            power = float(np.clip(past.column(DISPATCH, unit.name)[-1], unit.min_power, unit.max_power))
+            hours, running = past.run_hours(on, before.running, before.hours), bool(on[-1])
+            initial = inputs.Initial(running=running, hours=hours, power=power if running else None)
+            yield unit.name, {"initial": initial}
 
     def reach(self) -> Reach:
         """All that it gives is own supply."""

@@ -11,12 +11,14 @@ from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
     AnyOf,
     Bound,
+    Carry,
     Column,
     Component,
     Connection,
     Constraint,
     Equipment,
     Mean,
+    Past,
     Plan,
     Point,
     Reach,
@@ -28,6 +30,7 @@ from pymgs.problem.protocol import (
 )
 from pymgs.problem.protocol.tables import (
     COSTS,
+    DISPATCH,
     PLANNED_EXCHANGE,
 )
 
@@ -81,6 +84,16 @@ class Grid(Equipment):
     def lines(cls, words: Words) -> tuple[()]:
         """The grid is not the site's equipment."""
         return ()
+
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """The feeder's last load, unless the grid was away."""
+        case = past.case
+        if case.feeder:
+            load = None
+            if case.array(case.grid.available)[-1]:
+                load = float(case.array(case.feeder.net_load)[-1] + past.column(DISPATCH, "grid")[-1])
+            yield "feeder", {"initial_load": load}
 
     def reach(self) -> Reach:
         """The line's limits."""
@@ -152,7 +165,8 @@ class Feeder(Constraint):
         if case.feeder is None:
             return
         others = frame.forecast("feeder")
-        change = np.diff(others, prepend=others[:, :1])
+        before = case.feeder.initial_load
+        change = np.diff(others, prepend=others[:, :1] if before is None else before / frame.power_base)
         limit = case.feeder.ramp_limit * case.step_hours / frame.power_base
         least, most, connected = -limit - change, limit - change, frame.connected
         if case.grid.commitment == "day_ahead":
@@ -160,6 +174,7 @@ class Feeder(Constraint):
             connected = case.array(case.grid.available)[None, :] > 0
         binds = np.zeros_like(connected)
         binds[:, 1:] = connected[:, 1:] & connected[:, :-1]
+        binds[:, 0] = connected[:, 0] & (before is not None)
         yield cls(key="feeder", least_change=least, most_change=most, binds=binds)
 
     def memory(self) -> float:

@@ -8,12 +8,14 @@ from typing import Self
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
     Bound,
+    Carry,
     Column,
     Component,
     Connection,
     Constraint,
     Equipment,
     Line,
+    Past,
     Plan,
     Point,
     Reach,
@@ -213,6 +215,13 @@ class Tank(_HeatOnly):
     def prices(cls, frame: Frame) -> tuple[()]:
         """It costs nothing."""
         return ()
+
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """The heat in each tank."""
+        for tank in past.case.heat.tanks if past.case.heat else ():
+            heat = float(past.column(STORED_HEAT, tank.name)[-1].clip(0, tank.capacity))
+            yield tank.name, {"initial_energy": heat}
 
     @classmethod
     def lines(cls, words: Words) -> Iterator[Line]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from pymgs import case as inputs
 from pymgs.problem.components.grid import Grid
@@ -21,8 +22,10 @@ from pymgs.problem.components.offers import (
 )
 from pymgs.problem.frame import Floats, Frame, Integers
 from pymgs.problem.protocol import (
+    Carry,
     Column,
     Component,
+    Past,
     Plan,
     Point,
     Shared,
@@ -56,6 +59,8 @@ class Product:
     block: SharedIntegers
     for_sale: SharedFlags
     min_power: float
+    sold_already: Shared
+    """What the first block has sold before the horizon."""
     max_power: Shared
     price: Shared
     block_price: Shared
@@ -69,6 +74,7 @@ class Products(Service):
 
     sections = ("products",)
     shared = ("sold", "lot")
+    carries = ("sold", "lot")
     tables = (SOLD, *BACKING.values())
 
     products: tuple[Product, ...]
@@ -107,6 +113,14 @@ class Products(Service):
         """What they earn."""
         return (frame.price(product.price) for product in frame.case.products)
 
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """What is sold in a block that is not over."""
+        for product in past.case.products:
+            last, following = blocks_of(past.next_step, product.block_hours)[0, -2:]
+            sold = max(float(past.column(SOLD, product.name)[-1]), 0.0)
+            yield product.name, {"initial_sold": sold if last == following else None}
+
     def holdings(self) -> tuple[Holding, ...]:
         """Their offers, by direction."""
         return self.sides
@@ -142,14 +156,14 @@ class Products(Service):
         return {product.variable.partition("/")[2]: plan(SOLD, product.name) for product in self.products}
 
 
-def blocks_of(case: inputs.Case, hours: float | None) -> Integers:
+def blocks_of(index: pd.DatetimeIndex, hours: float | None) -> Integers:
     """The number of each step's block. Blocks follow the local clock from midnight.
 
     The hour that the clocks repeat joins its block, or is a block of its own if blocks are no longer than it.
     """
     if hours is None:
-        return np.arange(case.steps)[None, :]
-    clock = case.index.tz_localize(None).as_unit("s").to_numpy().astype(np.int64)
+        return np.arange(len(index))[None, :]
+    clock = index.tz_localize(None).as_unit("s").to_numpy().astype(np.int64)
     day, second = np.divmod(clock, 86400)
     place = day * 86400 + second // round(hours * 3600)
     if hours <= 1:
@@ -163,7 +177,7 @@ def blocks_of(case: inputs.Case, hours: float | None) -> Integers:
 def _product(
     frame: Frame, earlier: Sequence[Component], position: int, product: inputs.Product
 ) -> tuple[Product, dict[str, list[Offer]]]:
-    case, grid, block = frame.case, only(Grid, earlier)[0], blocks_of(frame.case, product.block_hours)
+    case, grid, block = frame.case, only(Grid, earlier)[0], blocks_of(frame.case.index, product.block_hours)
     firsts = np.flatnonzero(np.diff(block[0], prepend=-1))
 
     def over_blocks(combine: np.ufunc, values: Floats) -> Floats:
@@ -174,6 +188,9 @@ def _product(
     most = over_blocks(np.minimum, np.where(case.array(case.grid.available) > 0, most, 0.0))
     block_price = over_blocks(np.add, price)
     for_sale = (most > 0) & (most >= least * (1 - 1e-9)) & (block_price != 0)
+    settled = (block == 0) & (product.initial_sold is not None)
+    already = settled * frame.power(product.initial_sold or 0.0)
+    for_sale = np.where(settled, already > 0, for_sale)
 
     providers = [provider for provider in providers_among(earlier) if product.qualifies(provider.name)]
     directions = ("up", "down") if product.direction == "both" else (product.direction,)
@@ -188,12 +205,12 @@ def _product(
         room = grid.export_limit + grid.upper if direction == "up" else grid.import_limit - grid.lower
         most = np.minimum(most, np.where(grid.connected.any(axis=0), room.clip(min=0), math.inf))
         most = np.minimum(most, sum(offer.most for offer in offers(direction, most)))
-    most = over_blocks(np.minimum, most)
+    most = np.where(settled, already, over_blocks(np.minimum, most))
     by_direction = {direction: offers(direction, most) for direction in directions}
     backings = tuple(
         Backing(direction, tuple(offer.variable for offer in own)) for direction, own in by_direction.items()
     )
     names = f"products/sold{position}", f"products/lot{position}"
     return Product(
-        product.name, *names, block, for_sale, least, most, price, block_price, backings
+        product.name, *names, block, for_sale, least, already, most, price, block_price, backings
     ), by_direction

@@ -7,20 +7,24 @@ from typing import Self
 import numpy as np
 
 from pymgs import case as inputs
+from pymgs.case.sections.storage import InitialMode
 from pymgs.problem.components.sizes import size_in_range
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol import (
     Bound,
+    Carry,
     Column,
     Component,
     Connection,
     Equipment,
     Line,
+    Past,
     Plan,
     Point,
     Reach,
     Rest,
     Shared,
+    SharedFlags,
     Size,
     Variables,
     Words,
@@ -34,6 +38,9 @@ from pymgs.problem.protocol.tables import (
     STORED_ENERGY,
     moves,
 )
+
+_MODES = ("charging", "idle", "discharging")
+"""As `commitment` numbers them, from -1."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,9 @@ class Mode:
     """By a run's age in steps: the least that its earlier steps have changed the state of charge by now."""
     to_move: tuple[float, ...]
     """By the steps that a run has left: the least that they will change it."""
+    initial_on: bool
+    owed: SharedFlags
+    """Whether a run is under way before the first step, and the steps for which it must still last."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +133,19 @@ class Storage(Equipment):
                 words.at_least("discharges", store.min_discharge_hours),
             ]
             yield Line(store.name, "Storage", words.energy(store.capacity), terms)
+
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """Each store's energy, its mode, and since when."""
+        for store in past.case.storage:
+            modes, before = (
+                np.rint(past.column(COMMITMENT, store.name)),
+                store.initial or InitialMode(mode="idle"),
+            )
+            hours = past.run_hours(modes, _MODES.index(before.mode) - 1, before.hours)
+            energy = float(np.clip(past.column(STORED_ENERGY, store.name)[-1], 0, store.capacity))
+            initial = InitialMode(mode=_MODES[int(modes[-1]) + 1], hours=hours)
+            yield store.name, {"initial_energy": energy, "initial": initial}
 
     def reach(self) -> Reach:
         """Its discharge is own supply."""
@@ -196,13 +219,20 @@ def _make(frame: Frame, position: int, store: inputs.Storage) -> Storage:
     least, retention = np.minimum(least, most), (1 - store.self_discharge) ** hours
     lowest, highest = min(float(least.min()), initial / base), max(float(most.max()), initial / base)
 
-    def mode(minimum: float, rating: float, energy_per_power: float, run_hours: float, leak: float) -> Mode:
+    def mode(
+        name: str, minimum: float, rating: float, energy_per_power: float, run_hours: float, leak: float
+    ) -> Mode:
         """`leak` is the most energy from which self-discharge works against the mode."""
         steps = max(frame.steps(run_hours), 1)
         kept = retention ** np.arange(steps)
         least_move = minimum / base * energy_per_power
         moved = least_move * (np.cumsum(kept) - 1)
         to_move = np.maximum(least_move * (np.cumsum(kept) - kept) - (1 - kept) * leak, 0)
+        under_way = store.initial is not None and store.initial.mode == name
+        so_far = store.initial.hours if store.initial and under_way else None
+        owed = np.arange(frame.case.steps)[None, :] < (
+            0 if so_far is None else frame.steps(run_hours - so_far)
+        )
         stated = Mode(
             minimum / base,
             rating / base,
@@ -212,13 +242,21 @@ def _make(frame: Frame, position: int, store: inputs.Storage) -> Storage:
             steps,
             tuple(moved),
             tuple(to_move),
+            under_way,
+            owed,
         )
         return _within(stated, frame.power(0.0) + (highest - retention * lowest) / energy_per_power)
 
     charge = mode(
-        store.min_charge, store.max_charge, hours * store.charge_efficiency, store.min_charge_hours, highest
+        "charging",
+        store.min_charge,
+        store.max_charge,
+        hours * store.charge_efficiency,
+        store.min_charge_hours,
+        highest,
     )
     discharge = mode(
+        "discharging",
         store.min_discharge,
         store.max_discharge,
         hours / store.discharge_efficiency,
@@ -230,7 +268,9 @@ def _make(frame: Frame, position: int, store: inputs.Storage) -> Storage:
         name=store.name,
         charge=charge,
         discharge=discharge,
-        can_idle=any(each.min_power > 0 or each.run_steps > 1 for each in (charge, discharge)),
+        can_idle=any(
+            each.min_power > 0 or each.run_steps > 1 or each.owed.any() for each in (charge, discharge)
+        ),
         min_energy=least,
         max_energy=most,
         floor=frame.power(size.min_share * size.energy.bounds[0]) if size else least,

@@ -6,6 +6,7 @@ May import `case` and `problem.frame`.
 from pymgs.problem.protocol.averaging import AnyOf, Groups, Mean, Relaxed, Shared, SharedFlags, SharedIntegers
 from pymgs.problem.protocol.component import Component, Constraint, Equipment, Requirement, only
 from pymgs.problem.protocol.connections import Connection, Source, reactive_source, tangent
+from pymgs.problem.protocol.past import Carry, Past
 from pymgs.problem.protocol.reach import Reach, Rest, cut_down, reaches
 from pymgs.problem.protocol.size import Size
 from pymgs.problem.protocol.tables import Column, Plan, Point, Table, Variables
@@ -14,6 +15,7 @@ from pymgs.problem.protocol.words import Bound, Line, Words
 __all__ = [
     "AnyOf",
     "Bound",
+    "Carry",
     "Column",
     "Component",
     "Connection",
@@ -22,6 +24,7 @@ __all__ = [
     "Groups",
     "Line",
     "Mean",
+    "Past",
     "Plan",
     "Point",
     "Reach",

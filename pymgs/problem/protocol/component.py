@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self, TypeVar, final
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.protocol.averaging import Groups, type_hints, undeclared
 from pymgs.problem.protocol.connections import Connection
+from pymgs.problem.protocol.past import Carry, Past
 from pymgs.problem.protocol.reach import Reach, Rest
 from pymgs.problem.protocol.size import Size
 from pymgs.problem.protocol.tables import Column, Plan, Point, Table, Variables
@@ -28,7 +29,7 @@ class Component(ABC):
     A number at the end of a name is left out, here and in `carries`.
     """
     carries: ClassVar[tuple[str, ...]]
-    """Its variables whose values bear on later steps."""
+    """Its variables whose values bear on later steps. If it has any, it must give its `state`."""
     tables: ClassVar[tuple[Table, ...]] = ()
     """The tables that a schedule has only with it. A column of a table that nothing lists is an error."""
 
@@ -48,6 +49,8 @@ class Component(ABC):
         ]
         if cls.averaged is Component.averaged:
             lacking += [f"how {name} is averaged" for name in undeclared(type_hints(cls))]
+        if getattr(cls, "carries", ()) and cls.state.__func__ is Component.state.__func__:  # type: ignore[attr-defined]
+            lacking.append("the state that it carries")
         if lacking:
             raise TypeError(f"The component {cls.__name__} does not state: {', '.join(lacking)}.")
 
@@ -97,6 +100,11 @@ class Component(ABC):
     @abstractmethod
     def bound_name(self, bound: Bound) -> str:
         """What the bound of a variable with its key is called in the case, or nothing."""
+
+    @classmethod
+    def state(cls, past: Past) -> Iterable[Carry]:
+        """What those of its kind carry out of the steps that are over."""
+        return ()
 
     def averaged(self, groups: Groups, earlier: Sequence["Component"]) -> Self | None:
         """Its part of the problem of the mean forecasts, or None if that would bound nothing."""

@@ -45,7 +45,7 @@ def first_steps(*labels: NDArray[np.generic]) -> Steps:
 
 def periods_of(case: Case, length: str) -> Periods:
     """The horizon's billing periods of one `day`, `month` or `year`."""
-    start, end = case.index[0], case.index[-1] + pd.Timedelta(seconds=round(3600 * case.step_hours))
+    start, end = case.time.whole(case.index)
     first, last = (moment.tz_localize(None).to_datetime64() for moment in (start, end))
     dates = _opening_dates(case, length, first, last)
     # Of a midnight that the clock shows twice, the first counts.
@@ -55,7 +55,8 @@ def periods_of(case: Case, length: str) -> Periods:
     edges = (opens - start).total_seconds().to_numpy()
     number = np.searchsorted(edges, (case.index - start).total_seconds().to_numpy(), side="right") - 1
     if end - start > pd.Timedelta(days=60):
-        head, tail = number[0], number[-1]
+        last_step = (end - start).total_seconds() - round(3600 * case.step_hours)
+        head, tail = np.searchsorted(edges, [0, last_step], side="right") - 1
         if edges[head] < 0 and dates[head + 1] - first < _DAY:
             number[number == head] += 1
         if last - dates[tail] < _DAY:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymgs.case import Case, DemandCharge, Ratchet, Tariff, Tier
 from pymgs.case.schema.periods import BillingPeriods, billing_periods
+from pymgs.case.sections.tariff import MonthSoFar
 
 Floats = NDArray[np.float64]
 PARTS = ("energy", "demand", "fixed", "minimum", "total")
@@ -44,9 +45,13 @@ def monthly_bill(case: Case, net_import: ArrayLike, connected: ArrayLike = 1) ->
     peak, peak_steps = _highest(months.of_step, imports, len(months))
     shares = months.shares if tariff.prorate else np.ones(len(months))
 
-    edge_unit = {"month": 1.0, "day": months.days, "peak": peak}[tariff.tiers_per]
+    so_far, first = tariff.so_far or MonthSoFar(), np.arange(len(months)) == 0
+    highest = np.maximum(peak, so_far.peak * first)
+    edge_unit = {"month": 1.0, "day": months.days, "peak": highest}[tariff.tiers_per]
     energy = _sums(months, _energy_costs(case, net, np.asarray(connected)))
-    energy += _through_tiers(case, tariff.energy_tiers, months, imported, edge_unit * shares)
+    energy += _through_tiers(
+        case, tariff.energy_tiers, months, imported + so_far.imported * first, edge_unit * shares
+    )
     charges: dict[str, Floats] = {}
     details: dict[str, Floats | pd.DatetimeIndex] = {}
     for charge in tariff.demand_charges:
@@ -65,7 +70,9 @@ def monthly_bill(case: Case, net_import: ArrayLike, connected: ArrayLike = 1) ->
     demand = sum(charges.values(), np.zeros(len(months)))
     fixed = (tariff.monthly_charge + tariff.daily_charge * months.days) * shares
     owed = energy + demand + fixed
-    total = owed if tariff.monthly_minimum is None else np.maximum(owed, tariff.monthly_minimum * shares)
+    total = owed
+    if tariff.monthly_minimum is not None:
+        total = np.maximum(owed, tariff.monthly_minimum * shares - so_far.bill * first)
     columns = {
         "imported": imported,
         "exported": _sums(months, imports - net) * case.step_hours,
@@ -91,7 +98,14 @@ def demand_peaks(case: Case, charge: DemandCharge, net_import: Floats) -> Peaks:
     """What a demand charge measures and bills in each of its periods."""
     periods = billing_periods(case.index, case.time, charge.period)
     firsts = _interval_starts(case, periods, charge.interval_minutes)
-    means = np.add.reduceat(net_import.clip(0), firsts) / np.diff(firsts, append=case.steps)
+    sums, lengths = (
+        np.add.reduceat(net_import.clip(0), firsts) * 1.0,
+        np.diff(firsts, append=case.steps) * 1.0,
+    )
+    if initial := charge.initial_interval:
+        sums[0] += initial.imported / case.step_hours
+        lengths[0] += initial.hours / case.step_hours
+    means = sums / lengths
     measured, intervals = _highest(
         periods.of_step[firsts], means * case.array(charge.when)[firsts], len(periods)
     )

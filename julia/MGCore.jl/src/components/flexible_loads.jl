@@ -6,6 +6,7 @@
     max_power::Float64
     window::Integers
     total::Floats
+    least_total::Floats = total
     has_binary::Bool
     must_run::Flags
     free_window::Integers
@@ -29,7 +30,7 @@ function add!(model::Builder, load::FlexibleLoad)
     inject!(model, load.name, -1.0 * power)
     for s in 1:length(model.problem.probability)
         for (window, energy) in enumerate(_window_sums(power, s, load.window, length(load.total)))
-            @constraint(model.jump, energy == load.total[window])
+            @constraint(model.jump, load.least_total[window] <= energy <= load.total[window])
         end
     end
     load.has_binary || return

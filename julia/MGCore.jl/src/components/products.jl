@@ -13,6 +13,7 @@ end
     block::Integers
     for_sale::Flags = true
     min_power::Float64 = 0.0
+    sold_already::Floats = 0.0
     max_power::Floats
     block_price::Floats
     backings::Vector{Backing}
@@ -47,7 +48,7 @@ end
 "In each block nothing is sold, or at least `min_power`."
 function _add_amount!(model::Builder, product::Product)
     (; block, min_power, max_power), where, price = product, product.for_sale, .-product.block_price
-    sold = add_period_variable!(model, product.variable, block, 0.0, max_power; where, price, shared = true)
+    sold = add_period_variable!(model, product.variable, block, product.sold_already, max_power; where, price, shared = true)
     min_power > 0 || return
     lot = add_period_variable!(model, product.lot, block, 0.0, 1.0; where, shared = true, integer = true)
     for t in steps(model; where = where .& ends(block))

@@ -8,6 +8,8 @@
     run_steps::Int = 1
     moved::Vector{Float64} = min_power * energy_per_power * (0:run_steps-1)
     to_move::Vector{Float64} = moved
+    initial_on::Bool = false
+    owed::Flags = false
 end
 
 "A store. With open sizes, its powers and energies are those of the greatest, and scale with them."
@@ -35,9 +37,9 @@ end
 "A store that charges, discharges or idles."
 function add!(model::Builder, store::Storage)
     (; key) = store
-    charging = add_variable!(model, "$key/charging", 0.0, 1.0; shared = true, integer = true)
+    charging = add_variable!(model, "$key/charging", store.charge.owed, 1.0; shared = true, integer = true)
     if store.can_idle
-        discharging = add_variable!(model, "$key/discharging", 0.0, 1.0; shared = true, integer = true)
+        discharging = add_variable!(model, "$key/discharging", store.discharge.owed, 1.0; shared = true, integer = true)
         for t in steps(model)
             @constraint(model.jump, charging[t] + discharging[t] <= 1)
         end
@@ -108,7 +110,7 @@ function _add_mode!(model::Builder, store::Storage, word::String, mode::Mode, on
     end
     if mode.run_steps > 1
         start = add_variable!(model, "$(store.key)/$(word)_start", 0.0, 1.0; shared = true)
-        add_minimum_up_time!(model, on, start, mode.run_steps)
+        add_minimum_up_time!(model, on, start, mode.run_steps, mode.initial_on)
     end
     return power
 end

@@ -13,6 +13,7 @@ end
     period::Integers
     interval::Integers
     weight::Floats
+    earlier::Floats = 0.0
     lower::Floats
     upper::Floats
     least::Floats
@@ -39,6 +40,7 @@ end
 "`price` and the hinges are paid on the sum of a month's imports. With a `peak`, each edge is a multiple of it."
 @kwdef struct EnergyTiers
     period::Integers
+    earlier::Floats = 0.0
     lower::Floats
     upper::Floats
     price::Floats
@@ -88,7 +90,8 @@ end
 function _add_peak!(model::Builder, name::String, peak::Peak, imported::Linear, price::Floats)
     (; period, interval, lower, upper, least, overstating_pays) = peak
     highest = add_period_variable!(model, name, period, lower, upper; price)
-    power, closes = peak.weight * (peak.averaged ? imported : model.variables["grid/net"]), ends(interval)
+    power = peak.weight * (peak.averaged ? imported : model.variables["grid/net"]) + peak.earlier
+    closes = ends(interval)
     for (s, t) in cells(model; where = closes)
         @constraint(model.jump, sum_over(power, interval, s, t) <= highest[s, t])
     end
@@ -134,8 +137,9 @@ end
 function _add_energy_tiers!(model::Builder, tiers::EnergyTiers, imported::Linear)
     (; period, lower, upper, price, peak) = tiers
     energy = add_period_variable!(model, "tariff/energy", period, lower, upper; price)
+    metered = imported + tiers.earlier
     for (s, t) in cells(model; where = ends(period))
-        @constraint(model.jump, sum_over(imported, period, s, t) == energy[s, t])
+        @constraint(model.jump, sum_over(metered, period, s, t) == energy[s, t])
     end
     scale = convert(Linear, 1.0)
     if !isnothing(peak)

@@ -18,7 +18,7 @@ def add_flexible_load(model: Builder, load: FlexibleLoad) -> None:
         f"{name} gets {{amount}} more than its energy",
         "power_steps",
     )
-    model.require_sums(f"{name}'s energy", power, load.window, load.total, load.total, need)
+    model.require_sums(f"{name}'s energy", power, load.window, load.least_total, load.total, need)
     if not load.has_binary:
         return
     free = inside & ~load.must_run

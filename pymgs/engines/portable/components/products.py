@@ -30,7 +30,13 @@ def _add_amount(model: Builder, product: Product) -> None:
     """In each block nothing is sold, or at least `min_power`."""
     block, where, text = product.block, product.for_sale, f"{product.name}'s min_power"
     sold = model.period_variable(
-        product.variable, block, 0.0, product.max_power, where, price=-product.block_price, shared=True
+        product.variable,
+        block,
+        product.sold_already,
+        product.max_power,
+        where,
+        price=-product.block_price,
+        shared=True,
     )
     if product.min_power > 0:
         lot = model.period_variable(product.lot, block, 0.0, 1.0, where, shared=True, integer=True)

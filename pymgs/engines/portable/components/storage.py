@@ -12,10 +12,12 @@ from pymgs.problem.components.storage import Mode, Storage
 def add_storage(model: Builder, store: Storage) -> None:
     """A store that charges, discharges or idles."""
     key, name = store.key, store.name
-    charging = model.variable(f"{key}/charging", 0.0, 1.0, shared=True, integer=True)
+    charging = model.variable(f"{key}/charging", store.charge.owed, 1.0, shared=True, integer=True)
     discharging = 1 - charging
     if store.can_idle:
-        discharging = model.variable(f"{key}/discharging", 0.0, 1.0, shared=True, integer=True)
+        discharging = model.variable(
+            f"{key}/discharging", store.discharge.owed, 1.0, shared=True, integer=True
+        )
         model.require(f"{name}'s one mode at a time", charging + discharging <= 1)
     charge = _add_mode(model, store, "charge", store.charge, charging)
     discharge = _add_mode(model, store, "discharge", store.discharge, discharging)
@@ -68,7 +70,9 @@ def _add_mode(model: Builder, store: Storage, word: str, mode: Mode, on: Linear)
         model.require(f"{store.name}'s min_{word}", power >= mode.min_power * on)
     if mode.run_steps > 1:
         start = model.variable(f"{store.key}/{word}_start", 0.0, 1.0, shared=True)
-        add_minimum_up_time(model, f"{store.name}'s min_{word}_hours", on, start, mode.run_steps)
+        add_minimum_up_time(
+            model, f"{store.name}'s min_{word}_hours", on, start, mode.run_steps, mode.initial_on
+        )
     return power
 
 

@@ -47,7 +47,7 @@ def _add_peak(model: Builder, name: str, peak: Peak, imported: Linear, price: Nu
     """At least the mean import of each interval."""
     highest = model.period_variable(name, peak.period, peak.lower, peak.upper, price=price)
     power, closes = imported if peak.averaged else model.expressions["grid/net"], ends(peak.interval)
-    excess = peak.weight * power - highest * closes
+    excess = peak.weight * power + peak.earlier - highest * closes
     model.require_over(_TEXT, excess <= 0, peak.interval)
 
     # Where overstating would pay, a peak above its lower bound must name an interval that reaches it.
@@ -82,7 +82,7 @@ def _add_energy_tiers(model: Builder, tiers: EnergyTiers, imported: Linear) -> L
     """Returns the charge, in the last step of each month."""
     period, closes = tiers.period, ends(tiers.period)
     energy = model.period_variable("tariff/energy", period, tiers.lower, tiers.upper, price=tiers.price)
-    model.require_over(_TEXT, imported.equals(energy * closes), period)
+    model.require_over(_TEXT, (imported + tiers.earlier).equals(energy * closes), period)
     scale = _add_peak(model, "tariff/energy_peak", tiers.peak, imported, 0.0) if tiers.peak else Linear((), 1)
     hinges = total(
         _add_hinge(model, f"tariff/energy_tier{number}", period, energy - tier.edge * scale, tier)

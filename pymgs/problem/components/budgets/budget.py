@@ -10,7 +10,8 @@ from pymgs.problem.components.budgets.least_use import Site, make_site, refuse_i
 from pymgs.problem.components.meter import Meter, make_meter
 from pymgs.problem.frame import Floats, Frame
 from pymgs.problem.periods import Calendar
-from pymgs.problem.protocol import Component, Constraint, Shared, SharedIntegers
+from pymgs.problem.protocol import Carry, Component, Constraint, Past, Shared, SharedIntegers
+from pymgs.problem.protocol.tables import COMMITMENT, DISPATCH, HEAT
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,33 @@ class Budget(Constraint):
             site = make_site(frame, earlier)
             yield from (_make_budget(frame, position, site) for position in range(len(frame.case.budgets)))
 
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """What the period that is open has used."""
+        case = past.case
+        for budget in case.budgets:
+            periods, is_open = past.periods(budget.period)
+            use = sum(
+                case.array(weight) * _counted(past, name, budget.measure)
+                for name, weight in budget.of.items()
+            )
+            used = float(np.sum(use * is_open)) + budget.used * bool(len(periods) == 1 and is_open.any())
+            yield budget.name, {"used": min(used, budget.at_most)}
+
     def memory(self) -> float:
         """The searches find the rows that span a period by themselves."""
         return 0
+
+
+def _counted(past: Past, name: str, measure: str) -> Floats:
+    case = past.case
+    if measure == "energy":
+        is_boiler = case.heat and any(boiler.name == name for boiler in case.heat.boilers)
+        return past.column(HEAT if is_boiler else DISPATCH, name).clip(min=0) * case.step_hours
+    on, before = past.column(COMMITMENT, name), next(u.initial for u in case.generators if u.name == name)
+    if measure == "hours":
+        return on * case.step_hours
+    return np.diff(on, prepend=float(before is not None and before.running)).clip(min=0)
 
 
 def _make_budget(frame: Frame, position: int, site: Site) -> Budget:

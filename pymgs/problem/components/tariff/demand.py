@@ -60,7 +60,9 @@ def make_demand_charge(
     calendar = Calendar.of(case, charge.period)
     spread, count = calendar.spread, len(calendar.periods)
     counts = case.array(charge.when)[None, :] > 0
-    intervals = make_intervals(frame, calendar, reach, counts, charge.interval_minutes)
+    intervals = make_intervals(
+        frame, calendar, reach, counts, charge.interval_minutes, charge.initial_interval
+    )
     least = intervals.least_peak.copy()
     least[0] = max(least[0], charge.initial_peak / base)
     most = np.maximum(intervals.most_peak, least)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pymgs import case as inputs
+from pymgs.case.sections.tariff import MonthSoFar
 from pymgs.problem.components.meter import ImportRange
 from pymgs.problem.components.tariff.peaks import Peak, make_intervals
 from pymgs.problem.components.tariff.tiers import Hinge, cost_range
@@ -18,6 +19,8 @@ class EnergyTiers:
     """`price` and the hinges are paid on the sum of a month's imports, between `lower` and `upper`."""
 
     period: SharedIntegers
+    earlier: Shared
+    """In the first step, what its month has imported before the horizon."""
     lower: Shared
     upper: Shared
     price: Shared
@@ -27,7 +30,7 @@ class EnergyTiers:
 
     def cost(self, imported: Floats) -> Floats:
         """In a month's last step, what it is charged."""
-        energy = summed(imported, self.period)
+        energy = summed(imported + self.earlier, self.period)
         scale = self.peak.measured(imported) if self.peak else 1.0
         return self.price * energy + sum(tier.cost(energy - tier.edge * scale) for tier in self.tiers)
 
@@ -46,7 +49,9 @@ def make_energy_tiers(
     """The tariff's `energy_tiers`."""
     case, spread = frame.case, months.spread
     least, most = np.maximum(reach.least, 0), np.maximum(reach.most, 0)
-    lower, upper = months.sums(least).min(axis=0), months.sums(most).max(axis=0)
+    so_far, earlier = tariff.so_far or MonthSoFar(), frame.power(0.0)
+    earlier[0, 0] = so_far.imported / frame.power_base / case.step_hours
+    lower, upper = months.sums(least + earlier).min(axis=0), months.sums(most + earlier).max(axis=0)
     prices = np.array([months.firsts(frame.price(tier.price)) for tier in tariff.energy_tiers])
     changes = np.diff(prices, axis=0)
     edges = np.array([tier.up_to for tier in tariff.energy_tiers[:-1]], float)[:, None] / case.step_hours
@@ -56,15 +61,17 @@ def make_energy_tiers(
         intervals = make_intervals(frame, months, reach, np.ones((1, case.steps), bool), None)
         # A higher peak moves every edge out, which saves money if the tiers that it then spares are dearer.
         pays = np.cumsum(changes * edges, axis=0).max(axis=0) > 0
-        peak = intervals.peak(intervals.least_peak, pays)
-        least_over = lower - edges * intervals.most_peak
-        most_over = _most_over(months, most.max(axis=0), intervals.least_peak, edges)
+        least_peak = intervals.least_peak.copy()
+        least_peak[0] = max(least_peak[0], so_far.peak / frame.power_base)
+        peak = intervals.peak(least_peak, pays)
+        least_over = lower - edges * np.maximum(intervals.most_peak, least_peak)
+        most_over = _most_over(months, most.max(axis=0), least_peak, edges) + months.sums(earlier)
     else:
         edges = edges * (months.periods.days if tariff.tiers_per == "day" else 1) / frame.power_base
         least_over, most_over = lower - edges, upper - edges
     tiers = zip(edges, changes, least_over, most_over, strict=True)
     hinges = tuple(Hinge(*map(spread, tier)) for tier in tiers)
-    return EnergyTiers(months.period, spread(lower), spread(upper), spread(prices[0]), hinges, peak)
+    return EnergyTiers(months.period, earlier, spread(lower), spread(upper), spread(prices[0]), hinges, peak)
 
 
 def _most_over(months: Calendar, most: Floats, least_peak: Floats, edges: Floats) -> Floats:

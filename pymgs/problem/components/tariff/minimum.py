@@ -48,6 +48,8 @@ def make_minimum(
         return None
     owed = tariff.monthly_minimum - tariff.monthly_charge - tariff.daily_charge * months.periods.days
     owed = owed * (months.periods.shares if tariff.prorate else 1.0) / frame.money_base
+    if tariff.so_far:
+        owed[0] -= frame.money(tariff.so_far.bill)
     if case.market:
         assigned = grid.kink * frame.price(case.grid.price) * case.array(case.grid.available)
         owed = owed - months.sums(assigned)[0]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pymgs.case.sections.tariff import InitialInterval
 from pymgs.problem.components.meter import ImportRange
 from pymgs.problem.frame import Flags, Floats, Frame, Integers
 from pymgs.problem.periods import Calendar, ends, highest, summed
@@ -19,6 +20,8 @@ class Peak:
     """The intervals that count and whose import can exceed `lower`. Only they need a row."""
     weight: Shared
     """Each step's share of its interval."""
+    earlier: Shared
+    """In the first step, what the time before the horizon adds to its interval's mean."""
     lower: Shared
     upper: Shared
     least: Shared
@@ -32,7 +35,8 @@ class Peak:
 
     def measured(self, imported: Floats) -> Floats:
         """The peak of each step's period."""
-        return np.maximum(highest(summed(self.weight * imported, self.interval), self.period), self.lower)
+        means = summed(self.weight * imported + self.earlier, self.interval)
+        return np.maximum(highest(means, self.period), self.lower)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Intervals:
     calendar: Calendar
     interval: Integers
     weight: Floats
+    earlier: Floats
     least: Floats
     most: Floats
     """In an interval's last step, the bounds on its mean."""
@@ -57,6 +62,7 @@ class Intervals:
             period=self.calendar.period,
             interval=np.where(can_exceed, self.interval, -1),
             weight=np.where(can_exceed, self.weight, 1.0),
+            earlier=self.earlier * can_exceed,
             lower=spread(lower),
             upper=spread(np.maximum(lower, self.most_peak)),
             least=self.least,
@@ -65,7 +71,12 @@ class Intervals:
 
 
 def make_intervals(
-    frame: Frame, calendar: Calendar, reach: ImportRange, counts: Flags, minutes: float | None
+    frame: Frame,
+    calendar: Calendar,
+    reach: ImportRange,
+    counts: Flags,
+    minutes: float | None,
+    initial: InitialInterval | None = None,
 ) -> Intervals:
     """Intervals of so many minutes from each period's start, or else single steps."""
     case = frame.case
@@ -76,14 +87,21 @@ def make_intervals(
         opens[1:] = (np.diff(number) != 0) | (np.diff(calendar.periods.of_step) != 0)
     every = np.cumsum(opens) - 1
     interval = np.where(counts[0, opens][every], every, -1)[None, :]
-    weight = 1 / np.bincount(every)[None, every]
-    least, most = (summed(weight * np.maximum(net, 0), interval) for net in (reach.least, reach.most))
+    lengths, earlier = np.bincount(every) * 1.0, frame.power(0.0)
+    if initial:
+        lengths[0] += initial.hours / case.step_hours
+        earlier[0, 0] = initial.imported / frame.power_base / (lengths[0] * case.step_hours)
+    weight = 1 / lengths[None, every]
+    least, most = (
+        summed(weight * np.maximum(net, 0) + earlier, interval) for net in (reach.least, reach.most)
+    )
     # The row of a single step holds the net import, which may be negative.
     signed = np.where(ends(interval), np.minimum(reach.least.min(axis=0, keepdims=True), 0), 0)
     return Intervals(
         calendar=calendar,
         interval=interval,
         weight=weight,
+        earlier=earlier,
         least=least.min(axis=0, keepdims=True) + signed * (weight == 1),
         most=most.max(axis=0, keepdims=True),
         least_peak=calendar.highest(least).min(axis=0),

@@ -11,9 +11,10 @@ from pymgs.problem.components.meter import Meter, import_range, make_meter
 from pymgs.problem.components.tariff.demand import DemandCharge, make_demand_charge
 from pymgs.problem.components.tariff.energy import EnergyTiers, make_energy_tiers
 from pymgs.problem.components.tariff.minimum import Minimum, make_minimum
+from pymgs.problem.components.tariff.state import tariff_state
 from pymgs.problem.frame import Flags, Floats, Frame
 from pymgs.problem.periods import Calendar, ends
-from pymgs.problem.protocol import Bound, Column, Component, Plan, Point, Requirement, only
+from pymgs.problem.protocol import Bound, Carry, Column, Component, Past, Plan, Point, Requirement, only
 from pymgs.problem.protocol.tables import COSTS
 
 _PERIOD_HOURS = {"day": 24, "month": 730, "year": 8760}
@@ -25,7 +26,7 @@ class Tariff(Requirement):
 
     sections = ("tariff",)
     shared = ()
-    carries = ("import", "demand_peak", "energy", "energy_peak", "bill")
+    carries = ("import", "demand_peak", "demand_billed", "energy", "energy_peak", "bill")
 
     meter: Meter
     demand_charges: tuple[DemandCharge, ...]
@@ -62,6 +63,12 @@ class Tariff(Requirement):
             for charge in tariff.demand_charges:
                 hours = _PERIOD_HOURS[charge.period]
                 yield from (frame.price(tier.price) / hours for tier in charge.price_tiers)
+
+    @classmethod
+    def state(cls, past: Past) -> Iterator[Carry]:
+        """The peaks, the open demand interval, and the month so far."""
+        if past.case.tariff:
+            yield from tariff_state(past, past.case.tariff)
 
     def memory(self) -> float:
         """The longest demand interval. The searches find what spans a period by themselves."""

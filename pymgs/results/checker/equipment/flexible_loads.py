@@ -27,6 +27,10 @@ class _Windows:
     whole: Flags
     shortened: Flags
     touch: bool
+    resumed: Flags
+    """The window that was open before the horizon, if what it has taken is known."""
+    hours_beyond: NDArray[np.float64]
+    """What is left of each after the horizon, within the longer one that it is part of."""
 
 
 def _local_clock(case: Case) -> pd.DatetimeIndex:
@@ -51,10 +55,28 @@ def _windows(case: Case, load: FlexibleLoad, clock: pd.DatetimeIndex) -> _Window
     last = (days + length - _SECOND).tz_localize(
         case.index.tz, ambiguous=~summer, nonexistent="shift_backward"
     )
-    whole = (days > clock[0]) & (days <= clock[-1])
-    whole[window[[0, -1]][inside[[0, -1]]]] = False
+    step = pd.Timedelta(seconds=round(case.step_hours * 3600))
+    begun, fits = (days > clock[0]) & (days <= clock[-1]), np.ones(len(days), dtype=bool)
+    begun[window[0]] &= not inside[0]
+    resumed = np.zeros(len(days), dtype=bool)
+    resumed[window[1]] = load.initial is not None and load.initial.taken is not None and not begun[window[1]]
+    resumed[window[1]] &= inside[1]
+    steps_beyond = np.ceil(np.asarray((last + _SECOND - case.index[-1] - step) / step)).clip(0)
+    if inside[-1]:
+        goes_on = last[window[-1]] < case.time.whole(case.index)[1]
+        fits[window[-1]] = goes_on and window[-1] in window[1:-1][inside[1:-1]]
+    whole = (begun | resumed) & fits
     shortened = last - opens + _SECOND < length
-    return _Windows(window[1:-1], inside[1:-1], opens, whole, shortened, touch=length == _DAY)
+    return _Windows(
+        window[1:-1],
+        inside[1:-1],
+        opens,
+        whole,
+        shortened,
+        length == _DAY,
+        resumed,
+        steps_beyond * case.step_hours,
+    )
 
 
 def flexible_load_violations(record: Record) -> Violations:
@@ -73,8 +95,12 @@ def flexible_load_violations(record: Record) -> Violations:
         yield from record.excess(name, "max_power", drawn - load.max_power, on)
         yield from _energy(record, load, windows)
         may_end = _after_filled(windows, on)
+        so_far = None
+        if load.initial and load.initial.running:
+            so_far = np.inf if load.initial.hours is None else load.initial.hours
+            may_end[allowed.argmin()] |= not allowed.all() and on[: allowed.argmin()].all()
         yield from minimum_time_violations(
-            record, name, "min_up_hours", on, load.min_up_hours, may_end=may_end
+            record, name, "min_up_hours", on, load.min_up_hours, so_far, may_end
         )
 
 
@@ -91,10 +117,12 @@ def _after_filled(windows: _Windows, on: Flags) -> Flags:
 def _energy(record: Record, load: FlexibleLoad, windows: _Windows) -> Violations:
     count, members = len(windows.opens), windows.of_step[windows.inside]
     hours = np.bincount(members, minlength=count) * record.hours
-    due = np.where(windows.shortened, np.minimum(load.energy, load.max_power * hours), load.energy)
+    due = load.energy - windows.resumed * ((load.initial and load.initial.taken) or 0.0)
+    fitting = np.minimum(due, load.max_power * (hours + windows.hours_beyond))
+    due = np.where(windows.shortened | windows.resumed, fitting, due)
     for scenario, power in enumerate(record.power(load.name)):
         taken = np.bincount(members, -power[windows.inside] * record.hours, minlength=count)
-        error = np.abs(taken - due)
+        error = np.maximum(taken - due, due - load.max_power * windows.hours_beyond - taken)
         for window in np.flatnonzero(windows.whole & (error > record.tolerance * np.maximum(hours, 1))):
             several = record.shape[0] > 1
             yield Violation(

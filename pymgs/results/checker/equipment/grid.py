@@ -41,8 +41,11 @@ def feeder_violations(record: Record) -> Violations:
     if feeder := record.case.feeder:
         exchange, binds = _bound_exchange(record)
         total = record.forecast("feeder") + exchange
-        change = np.abs(np.diff(total, prepend=total[:, :1]))
+        change = np.abs(
+            np.diff(total, prepend=total[:, :1] if feeder.initial_load is None else feeder.initial_load)
+        )
         both = binds & np.roll(binds, 1, axis=-1)
+        both[..., 0] = binds[..., 0]
         yield from record.excess("feeder", "ramp_limit", change - feeder.ramp_limit * record.hours, both)
 
 

@@ -32,7 +32,10 @@ def _modes(record: Record, store: Storage) -> Violations:
         power, active = sign * record.power(name), mode == sign
         yield from record.excess(name, f"min_{verb}", least - power, active)
         yield from record.excess(name, f"max_{verb}", power - most, active)
-        yield from minimum_time_violations(record, name, f"min_{verb}_hours", active, hours)
+        so_far = None
+        if store.initial and store.initial.mode == f"{verb[:-1]}ing":
+            so_far = np.inf if store.initial.hours is None else store.initial.hours
+        yield from minimum_time_violations(record, name, f"min_{verb}_hours", active, hours, so_far)
 
 
 def _energy(record: Record, store: Storage) -> Violations:

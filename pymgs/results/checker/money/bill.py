@@ -23,13 +23,20 @@ def tariff_costs(record: Record, tariff: Tariff, energy_costs: Array) -> Array:
     months = periods_of(case, "month")
     share = months.shares if tariff.prorate else np.ones(len(months.shares))
     stretch = share * (months.days if tariff.tiers_per == "day" else 1.0)
+    energy, highest = (
+        months.sums(imports) * record.hours,
+        np.maximum.reduceat(imports, months.first_steps, axis=1),
+    )
+    if so_far := tariff.so_far:
+        energy[:, 0] += so_far.imported
+        highest[:, 0] = np.maximum(highest[:, 0], so_far.peak)
     if tariff.tiers_per == "peak":
-        stretch = share * np.maximum.reduceat(imports, months.first_steps, axis=1)
-    energy = months.sums(imports) * record.hours
+        stretch = share * highest
     costs += months.in_last_steps(_tiered(case, tariff.energy_tiers, months, energy, stretch))
     if tariff.monthly_minimum is not None:
         fixed = tariff.monthly_charge + tariff.daily_charge * months.days
         lacking = (tariff.monthly_minimum - fixed) * share - months.sums(energy_costs + costs)
+        lacking[:, 0] -= so_far.bill if so_far else 0.0
         costs += months.in_last_steps(np.maximum(lacking, 0))
     return costs
 
@@ -54,6 +61,9 @@ def _billed_peaks(case: Case, charge: DemandCharge, periods: Periods, imports: A
         firsts = first_steps(periods.of_step, elapsed // round(60 * charge.interval_minutes))
     metered = np.zeros(imports.shape)
     metered[:, firsts] = np.add.reduceat(imports, firsts, axis=1) / np.diff(firsts, append=case.steps)
+    if before := charge.initial_interval:
+        hours = np.append(firsts, case.steps)[1] * case.step_hours
+        metered[:, 0] = (metered[:, 0] * hours + before.imported) / (hours + before.hours)
     measured = np.maximum.reduceat(metered * case.array(charge.when), periods.first_steps, axis=1)
     measured[:, 0] = np.maximum(measured[:, 0], charge.initial_peak)
     billed = np.maximum(measured, charge.min_peak)

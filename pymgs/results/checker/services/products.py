@@ -30,6 +30,8 @@ def product_violations(record: Record) -> Violations:
             "block_hours": np.abs(sold - np.repeat(sold[firsts], lengths)),
             "sold in an outage": sold * cut_off,
         }
+        if product.initial_sold is not None:
+            broken["initial_sold"] = np.abs(sold - product.initial_sold) * (np.arange(case.steps) == 0)
         if product.max_power is not None:
             broken["max_power"] = sold - case.array(product.max_power)
         providers = [each.name for each in (*case.generators, *case.storage) if product.qualifies(each.name)]

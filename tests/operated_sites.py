@@ -1,0 +1,66 @@
+"""A small site with every kind of state, over the end of a month and a change of the clocks."""
+
+import numpy as np
+
+import pymgs
+
+TARIFF = {
+    "demand_charges": [
+        {
+            "name": "monthly",
+            "price": 90,
+            "interval_minutes": 180,
+            "ratchet": {"share": 0.9, "earlier_peaks": [2]},
+        },
+        {"name": "daily", "period": "day", "tiers": [{"up_to": 2, "price": 5}, {"price": 12}]},
+    ],
+    "energy_tiers": [{"up_to": 8, "price": 9}, {"price": 2}],
+    "tiers_per": "peak",
+    "monthly_minimum": 5000,
+    "prorate": True,
+}
+SECTIONS = {
+    "generators": [
+        {"name": "gas", "min_power": 1, "max_power": 4, "energy_cost": 45, "start_cost": 20, "ramp_rate": 1.5}
+        | {"min_up_hours": 4, "min_down_hours": 3}
+    ],
+    "storage": [
+        {"name": "battery", "capacity": 6, "max_charge": 2, "max_discharge": 2, "discharge_efficiency": 0.9}
+        | {"min_charge": 0.5, "min_discharge": 0.5, "min_charge_hours": 3, "min_discharge_hours": 2}
+    ],
+    "flexible_loads": [
+        {"name": "pump", "energy": 5, "min_power": 0.6, "max_power": 1, "min_up_hours": 3}
+        | {"window": ["20:00", "08:00"]},
+        {"name": "vans", "energy": 4, "max_power": 1},
+    ],
+    "heat": {
+        "demand": 1,
+        "heat_pumps": [{"name": "heat pump", "max_power": 1, "cop": 3}],
+        "tanks": [{"name": "tank", "capacity": 5, "max_heat": 2, "self_discharge": 0.02}],
+    },
+    "feeder": {"net_load": 3, "ramp_limit": 2.5},
+    "tariff": TARIFF,
+    "budgets": [
+        {"name": "fuel", "of": ["gas"], "at_most": 40, "period": "month"},
+        {"name": "starts", "of": ["gas"], "measure": "starts", "at_most": 1, "period": "day"},
+    ],
+    "products": [{"name": "spin", "price": 6, "block_hours": 4, "min_power": 0.5, "max_power": 1.5}],
+    "ramping": {"power": 0.3, "definition": "deliverable"},
+}
+NEEDS = {"budgets": ("generators",), "products": ("storage",), "ramping": ("generators",)}
+
+
+def site(*sections, hours=72, seed=0, start="2025-03-30", **keys):
+    """The site with some of its sections, or with all."""
+    random, clock = np.random.default_rng(seed), np.arange(hours) * 2 * np.pi / 24
+    names = {name for section in sections or SECTIONS for name in (section, *NEEDS.get(section, ()))}
+    data = {
+        "time": {"zone": "Europe/Berlin", "start": start},
+        "grid": {
+            "price": 45 - 20 * np.cos(clock) + random.normal(0, 12, hours),
+            "import_limit": 9,
+            "export_limit": 3,
+        },
+        "loads": [{"name": "site", "demand": 3 - np.cos(clock) + random.uniform(-0.5, 0.5, hours)}],
+    }
+    return pymgs.Case(**data | {name: SECTIONS[name] for name in names} | keys)
