@@ -85,3 +85,5 @@ from .weather import solar_power as solar_power
 from .weather import wind_power as wind_power
 
 __version__: str
+from .results.operation import Operation as Operation
+from .studies.operate import operate as operate

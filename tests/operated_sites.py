@@ -1,5 +1,8 @@
 """A small site with every kind of state, over the end of a month and a change of the clocks."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 
 import pymgs
@@ -48,6 +51,13 @@ SECTIONS = {
     "ramping": {"power": 0.3, "definition": "deliverable"},
 }
 NEEDS = {"budgets": ("generators",), "products": ("storage",), "ramping": ("generators",)}
+
+
+def stored_state():
+    """A state of the whole site, as format 1 stores it."""
+    return json.loads(
+        (Path(__file__).parent / "operating" / "state-format-1.json").read_text(encoding="utf-8")
+    )
 
 
 def site(*sections, hours=72, seed=0, start="2025-03-30", **keys):

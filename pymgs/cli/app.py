@@ -15,6 +15,7 @@ from pymgs.cli.curve import curve
 from pymgs.cli.doctor import doctor
 from pymgs.cli.init import init
 from pymgs.cli.inspect import inspect
+from pymgs.cli.operate import operate
 from pymgs.cli.out_of_sample import out_of_sample
 from pymgs.cli.power_flow import replay_power_flow
 from pymgs.cli.ride_through import ride_through
@@ -27,7 +28,7 @@ from pymgs.cli.value import value
 from pymgs.cli.wrapping import as_command, report_error
 
 COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Solve": (value, curve, bids, schedule, sweep),
+    "Solve": (value, curve, bids, schedule, operate, sweep),
     "Test a result": (check, out_of_sample, ride_through, replay_power_flow),
     "Get started": (init, inspect, bill, schema, setup, doctor),
 }

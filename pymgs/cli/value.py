@@ -12,6 +12,7 @@ import typer
 import pymgs
 from pymgs import limits
 from pymgs.cli.delivering import check_outputs, deliver, output_files
+from pymgs.cli.operate import CommitHours, LookAheadHours
 from pymgs.cli.options import Gap, Outputs, Solving, Tolerance, Variations
 from pymgs.cli.wrapping import exit_code_of
 from pymgs.errors import CaseError
@@ -35,6 +36,14 @@ def value(
     ] = None,
     tolerance: Tolerance = 0.01,
     gap: Gap = 1e-5,
+    foresight: Annotated[
+        bool,
+        typer.Option(
+            help="With --no-foresight, also run the site twice on its forecasts, as `operate` does."
+        ),
+    ] = True,
+    commit_hours: CommitHours = 24,
+    look_ahead_hours: LookAheadHours = 48,
     variations: Variations,
     solving: Solving,
     outputs: Outputs,
@@ -42,13 +51,17 @@ def value(
     """Price a service: the cost with it, less the cost without it."""
     question: dict[str, Any] = {"service": service, "reserve": reserve, "tolerance": tolerance, "gap": gap}
     question |= asdict(variations)
+    operating = {"foresight": foresight, "commit_hours": commit_hours, "look_ahead_hours": look_ahead_hours}
     if len(cases) == 1:
+        question |= operating
         microgrid = pymgs.read_case(cases[0])
         check_outputs(outputs, microgrid.input_files)
         with solving.keywords() as keywords:
             valuation = pymgs.value(microgrid, **question, **keywords)
         deliver(valuation, outputs)
         return
+    if not foresight:
+        raise CaseError("--no-foresight: it takes one case. Value each site by itself.")
     check_outputs(outputs, _inputs_at_risk(cases, outputs))
     with solving.keywords() as keywords:
         portfolio = pymgs.value_portfolio(cases, **question, **keywords)

@@ -9,6 +9,7 @@ from pymgs.results.checker import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.drawable import Drawable
 from pymgs.results.finding import Finding
+from pymgs.results.operation import Operation
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.power_flow import PowerFlowReplay
@@ -73,6 +74,15 @@ class Subject:
 
 def subject(result: Drawable) -> Subject:
     """Any result's heading, words, case and schedules."""
+    if isinstance(result, Operation):
+        method = (
+            "Each plan sees only its look-ahead and the forecasts. In the hours that are kept, "
+            "the units run as "
+            "planned, and all else follows what happens. The site is also run at least cost knowing "
+            "everything."
+        )
+        study = "Operation without foresight"
+        return Subject(study, describe(result), result.case, (), (result,), result.violations, method)
     if isinstance(result, Result):
         study, case, valued = _priced(result)
         schedules, method = tuple(result.schedules.values()), _comparison(valued[0]) if valued else ""

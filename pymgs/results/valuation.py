@@ -1,13 +1,15 @@
 """What a service costs: two schedules, and the proven interval of their difference."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from pymgs.results.derived.feeder import feeder_table, steepest
 from pymgs.results.derived.months import month_of_steps
+from pymgs.results.operation import Operation
 from pymgs.results.result import Result, json_bounds
 from pymgs.results.schedule import Schedule, case_labels
 
@@ -22,6 +24,18 @@ class Valuation(Result):
     base: Schedule
     with_service: Schedule
     notes: tuple[str, ...] = ()
+    operations: Mapping[str, Operation] = field(default_factory=dict)
+    """With `foresight=False`: the runs `base` and `with_service` on the forecasts."""
+
+    @property
+    def operated(self) -> dict[str, Any] | None:
+        """With `foresight=False`: the `extra_cost` and `value` of the two runs, and each one's summary."""
+        if not self.operations:
+            return None
+        extra = self.operations["with_service"].objective - self.operations["base"].objective
+        value = extra / energy if (energy := self.reserve_energy) else None
+        runs = {label: operation.summary() for label, operation in self.operations.items()}
+        return {"extra_cost": extra, "value": value, **runs}
 
     @property
     def extra_cost(self) -> float:
@@ -167,6 +181,7 @@ class Valuation(Result):
             "extra_cost_bounds": json_bounds(self.extra_cost_bounds),
             "extra_cost_by_cause": causes.sum().to_dict(),
             "extra_cost_by_month": causes.sum(axis=1).rename(str).to_dict(),
+            **({"operated": self.operated} if self.operations else {}),
             **case_labels(case),
             "engine": self.with_service.engine,
             "violations": len(self.violations),

@@ -3,14 +3,19 @@
 import difflib
 import math
 import threading
+from dataclasses import replace
 from typing import Any
 
 from pymgs.case import Case
+from pymgs.engines.choice import job_steps
 from pymgs.errors import CaseError
 from pymgs.results.text import phrases
 from pymgs.results.valuation import Valuation
+from pymgs.studies.operate import finished, plans_done
+from pymgs.studies.operating.run import Run
+from pymgs.studies.operating.terms import Terms
 from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
-from pymgs.studies.running.job import Job, explicit, start_job
+from pymgs.studies.running.job import Job, check_case, explicit, start_job
 from pymgs.studies.running.progress import Progress, share_done
 from pymgs.studies.running.session import ProgressOption, Session, Settings
 from pymgs.studies.running.variations import Variations
@@ -29,6 +34,9 @@ def value(
     renewable_error: float = 0.0,
     peak_days: int | None = None,
     peak_hours: float | None = None,
+    foresight: bool = True,
+    commit_hours: float = 24,
+    look_ahead_hours: float = 48,
     time_limit: float | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -49,11 +57,16 @@ def value(
         renewable_error: The same for the renewables.
         peak_days: Hold the ramping only on so many days with the highest peak of the fixed loads.
         peak_hours: And only in so many of each day's hours with the highest demand.
+        foresight: If False, the site is also run twice on its `forecasts`, which gives `operated`.
+        commit_hours: For how long each plan of those runs is kept.
+        look_ahead_hours: How far each of their plans sees.
 
     The other arguments and the errors are those of `schedule`.
     """
     goal, variations = Goal(tolerance, gap), Variations(load_error, renewable_error, peak_days, peak_hours)
     settings = Settings(time_limit, engine, workers, progress, client, cancel)
+    check_case(case)
+    steps = None if foresight else Terms(commit_hours, look_ahead_hours).steps(case)
     case, notes = explicit(case)
     case, scaling = variations.scale(case)
     case, holding = variations.hold(case, reserve)
@@ -72,9 +85,23 @@ def value(
             raise job.infeasibility(session)
         proven = goal.is_met(base.search, job.search)
         solved = base.schedule(session, schedule_status(session, goal, base.search, proven))
-        return valuation(session, goal, service, base, job, solved)
+        result = valuation(session, goal, service, base, job, solved)
+        return result if steps is None else _with_operations(session, result, steps)
 
-    return Session(settings).run(study)
+    return Session(settings, job_steps(case, 2 if foresight else 6)).run(study)
+
+
+def _with_operations(session: Session, result: Valuation, steps: tuple[int, int]) -> Valuation:
+    """The valuation, with both of its cases run on their forecasts."""
+    runs = {label: Run(best.case, best.case, *steps) for label, best in result.schedules.items()}
+    session.state = lambda: plans_done(list(runs.values()))
+    session.workers.map(lambda run: run.advance(session.workers), runs.values())
+    if any(run.done < run.case.steps for run in runs.values()):
+        note = "The run ended before both operations without foresight were done, so they are left out."
+        return replace(result, status=session.stopped_as or result.status, notes=(*result.notes, note))
+    operations = {label: finished(session, run, (), result.schedules[label]) for label, run in runs.items()}
+    unverified = any(operation.status == "unverified" for operation in operations.values())
+    return replace(result, status="unverified" if unverified else result.status, operations=operations)
 
 
 def without(case: Case, service: str) -> Case:

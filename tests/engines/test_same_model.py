@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 import pytest
 from open_sites import open_site
+from operated_sites import site, stored_state
 from random_cases import random_case, random_days, random_pauses
 from random_sites import random_site
 from support import CASES
@@ -63,6 +64,11 @@ def test_random_cases(julia, draw, count):
 @pytest.mark.parametrize("seed", range(4))
 def test_open_sizes(julia, seed):
     assert_same_model(julia, open_site(seed))
+
+
+@pytest.mark.parametrize("end", ["2025-03-31 03:00", "2025-04-01 23:00"])
+def test_a_case_that_starts_from_a_state(julia, end):
+    assert_same_model(julia, site().starting_from(stored_state()).replace({"time.end": end}))
 
 
 def test_any_name_crosses_the_bridge(julia):

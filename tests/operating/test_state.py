@@ -1,15 +1,13 @@
 """A state and the case that starts from it lose nothing at the seam."""
 
-import copy
 import json
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from operated_sites import SECTIONS, site
+from operated_sites import SECTIONS, site, stored_state
 
 import pymgs
 from pymgs.engines.portable.model import build_model
@@ -17,8 +15,6 @@ from pymgs.problem import kinds, make_problem
 from pymgs.problem.components.balance import Balance
 from pymgs.problem.components.storage import Storage
 from pymgs.solving.matrix import programs
-
-STORED = Path(__file__).parent / "state-format-1.json"
 
 
 def tail_of(schedule, step):
@@ -136,7 +132,7 @@ def test_the_last_hours_of_a_month_do_not_join_the_next_bill():
 
 
 def test_a_stored_state_of_format_1_keeps_opening():
-    case = site().starting_from(json.loads(STORED.read_text(encoding="utf-8")))
+    case = site().starting_from(stored_state())
     assert case.index[0] == pd.Timestamp("2025-03-30 22:00+02:00")
     assert (case.generators[0].initial.hours, case.generators[0].initial.power) == (2, 2.5)
     store, charge = case.storage[0], case.tariff.demand_charges[0]
@@ -175,7 +171,7 @@ def test_a_stored_state_of_format_1_keeps_opening():
     ],
 )
 def test_a_state_that_does_not_fit_is_refused(change, message):
-    state = copy.deepcopy(json.loads(STORED.read_text(encoding="utf-8")))
+    state = stored_state()
     change(state)
     with pytest.raises(pymgs.CaseError, match=message):
         site().starting_from(state)

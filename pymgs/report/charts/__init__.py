@@ -13,6 +13,7 @@ from pymgs.report.charts import (
     findings,
     heat,
     network,
+    operation,
     prices,
     products,
     scenarios,
@@ -27,6 +28,7 @@ from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
 from pymgs.results.derived.bills import expected_bill
 from pymgs.results.drawable import Drawable
+from pymgs.results.operation import Operation
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.replay import Replay
@@ -40,6 +42,9 @@ from pymgs.results.valuation import Valuation
 def charts(result: Drawable) -> Iterator[Chart]:
     """The charts that apply to a result."""
     match result:
+        case Operation():
+            yield from operation.operation(result)
+            yield from _schedule(result)
         case Schedule():
             yield from _schedule(result)
         case Valuation():

@@ -52,6 +52,7 @@ class Section(Enum):
     """The parts of the page that hold charts, in order, with their headings."""
 
     ANSWER = "The answer in a picture"
+    FORECASTS = "How good the forecasts were"
     COSTS = "Where the cost arises"
     BILL = "The bill"
     BUDGETS = "The budgets"

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.checker.designs import design_violations
+from pymgs.results.checker.operations import operation_violations
 from pymgs.results.checker.schedules import schedule_violations
 from pymgs.results.checker.studies import (
     bid_sheet_undercuts,
@@ -18,6 +19,7 @@ from pymgs.results.checker.studies import (
 from pymgs.results.checker.violation import Violation
 from pymgs.results.curve import BidCurve
 from pymgs.results.design import Design
+from pymgs.results.operation import Operation
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
@@ -28,6 +30,8 @@ __all__ = ["Violation", "check"]
 def check(result: Schedule | Valuation | BidCurve | BidSheet | Portfolio | Design) -> tuple[Violation, ...]:
     """Every rule that a result breaks, its costs and objective included. Empty if it is sound."""
     match result:
+        case Operation():
+            return tuple(operation_violations(result))
         case Schedule():
             return tuple(schedule_violations(result))
         case Valuation():

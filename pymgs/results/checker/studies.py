@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from pymgs.results.checker.money.objective import beyond, objective_tolerance
+from pymgs.results.checker.operations import operation_violations
 from pymgs.results.checker.record import Record, Violations
 from pymgs.results.checker.schedules import schedule_violations
 from pymgs.results.checker.tables import table_violations
@@ -38,6 +39,8 @@ def valuation_violations(valuation: Valuation) -> Violations:
     """Those of both schedules, and a lower bound that the other schedule disproves."""
     yield from _within("base", schedule_violations(valuation.base))
     yield from _within("with_service", schedule_violations(valuation.with_service))
+    for label, operation in valuation.operations.items():
+        yield from _within(f"operated {label}", operation_violations(replace(operation, foresight=None)))
     risk = valuation.base.case.risk
     # Paying for reserve is one more way to meet a cap on the CVaR, so there it may lower the objective.
     capped = risk is not None and risk.max_cvar_ratio is not None

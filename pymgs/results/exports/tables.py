@@ -9,6 +9,7 @@ from pymgs.case import Case, Scenario
 from pymgs.case.schema.layout import walk_series
 from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.curve import BidCurve
+from pymgs.results.operation import Operation
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.result import Result
 from pymgs.results.schedule import Schedule
@@ -41,14 +42,15 @@ _UNITS = {
     ),
     "{power}h": ("stored_energy", "stored_heat"),
     "{money}": ("costs", "costs_by_cause", "by_cause", "extra_costs_by_cause"),
-    "{money} per unit of the budget": ("budget_prices",),
+    "{money} per unit of the budget": ("budget_prices", "steering_prices"),
     "those of each budget, and its price in {money} per such unit": ("budget_use",),
     "{power} × hours": ("backing_by_provider",),
     "{power}, reactive": ("reactive_power", "line_reactive_flow"),
     "per unit": ("voltage",),
     "a share, from 0 to 1": ("line_loading", "participation", "sufficiency"),
     "1 on, 0 off. Storage: 1 discharging, -1 charging": ("commitment",),
-    "those of the case": ("series",),
+    "those of the case": ("series", "forecasts", "forecast_errors"),
+    "{power}, and final_energy in {power}h": ("missing",),
 }
 _MIXED_UNITS = "Power in {power}, energy in {power}h, costs in {money}, value in {money}/{power}/h"
 
@@ -72,6 +74,9 @@ def workbook_tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
     elif isinstance(result, Valuation):
         for label, schedule in (("without", result.base), ("with", result.with_service)):
             yield from ((f"{name} ({label})", table) for name, table in workbook_tables(schedule))
+        for label, run in zip(("without", "with"), result.operations.values(), strict=False):
+            names = ("dispatch", "costs_by_cause", "missing")
+            yield from ((f"{name} (run {label})", getattr(run, name)) for name in names)
     elif isinstance(result, BidCurve | Portfolio):
         index, entries = result.table.index, result.points if isinstance(result, BidCurve) else result.sites
         months = [
@@ -94,6 +99,10 @@ def derived_tables(result: Result) -> dict[str, pd.DataFrame]:
             names += ["by_product", "backing_by_provider"]
             names += ["bill"] * bool(result.case.tariff) + ["by_scenario"] * (len(result.scenarios) > 1)
             tables = {name: getattr(result, name) for name in names} | {"series": _series(result.case)}
+            if isinstance(result, Operation):
+                tables |= {
+                    name: getattr(result, name) for name in ("extra_costs_by_cause", "forecast_errors")
+                }
         case Valuation():
             names = ["by_month", "by_component", "by_cause", "extra_costs_by_cause", "peaks", "feeder"]
             tables = {name: getattr(result, name) for name in names}

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from pymgs.errors import CaseError
 from pymgs.results.bid_sheet import BidBlock, BidSheet
 from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.exports.files import to_path
+from pymgs.results.operation import Operation
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.saving.folder import locate, locked
 from pymgs.results.saving.manifest import MANIFEST, checksum, read_manifest, read_text
@@ -76,6 +78,7 @@ class _Saved:
             record = json.loads(text)
             readers: dict[str, Callable[[Record], AnyResult]] = {
                 "schedule": self._schedule,
+                "operation": self._operation,
                 "valuation": self._valuation,
                 "curve": self._curve,
                 "bid_sheet": self._bid_sheet,
@@ -125,10 +128,28 @@ class _Saved:
             avoidable_cost=None if avoidable_cost is None else float(avoidable_cost),
         )
 
+    def _operation(self, record: Record, foresight: Schedule | None = None) -> Operation:
+        schedule = self._schedule(record)
+        return Operation(
+            **{field.name: getattr(schedule, field.name) for field in fields(Schedule)},
+            plans=int(record["plans"]),
+            commit_hours=float(record["commit_hours"]),
+            look_ahead_hours=float(record["look_ahead_hours"]),
+            foresight=foresight if record["foresight"] is None else self._schedule(record["foresight"]),
+            memory=dict(record["memory"]),
+        )
+
     def _valuation(self, record: Record, shared_base: Schedule | None = None) -> Valuation:
         base = shared_base if shared_base and record["base"] is None else self._schedule(record["base"])
         with_service = self._schedule(record["with_service"])
-        return Valuation(record["service"], record["status"], base, with_service, tuple(record["notes"]))
+        operations = {
+            label: self._operation(record[f"operated_{label}"], schedule)
+            for label, schedule in (("base", base), ("with_service", with_service))
+            if f"operated_{label}" in record
+        }
+        return Valuation(
+            record["service"], record["status"], base, with_service, tuple(record["notes"]), operations
+        )
 
     def _entry(
         self, record: Record, base: Schedule | None = None

@@ -12,6 +12,7 @@ from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.exports.csv import to_csv
 from pymgs.results.exports.files import check_not_input, check_writable, to_path, writing
 from pymgs.results.exports.tables import derived_tables
+from pymgs.results.operation import Operation
 from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.result import Result, json_number
 from pymgs.results.saving.folder import foreign_files, locked, replace_files, saved_files
@@ -55,6 +56,8 @@ def save_result(result: Result, folder: str | os.PathLike[str], beside: Iterable
 
 def _files(result: Result) -> Iterator[File]:
     match result:
+        case Operation():
+            kind, stored = "operation", _operation(result, "")
         case Schedule():
             kind, stored = "schedule", _schedule(result, "")
         case Valuation():
@@ -94,12 +97,23 @@ def _schedule(schedule: Schedule, prefix: str) -> Stored:
     }
 
 
+def _operation(operation: Operation, prefix: str, with_foresight: bool = True) -> Stored:
+    record, foresight = (yield from _schedule(operation, prefix)), None
+    if operation.foresight is not None and with_foresight:
+        foresight = yield from _schedule(operation.foresight, f"{prefix}foresight/")
+    terms = {key: getattr(operation, key) for key in ("plans", "commit_hours", "look_ahead_hours", "memory")}
+    return {**record, **terms, "foresight": foresight}
+
+
 def _valuation(valuation: Valuation, prefix: str, shared_base: Schedule | None = None) -> Stored:
     record = {"service": valuation.service, "status": valuation.status, "notes": list(valuation.notes)}
     base = None if valuation.base is shared_base else (yield from _schedule(valuation.base, f"{prefix}base/"))
     with_service = yield from _schedule(valuation.with_service, f"{prefix}with_service/")
     yield from _derived(valuation, prefix)
-    return {**record, "base": base, "with_service": with_service}
+    own: Record = {"base": base, "with_service": with_service}
+    for label, operation in valuation.operations.items():
+        own[f"operated_{label}"] = yield from _operation(operation, f"{prefix}operated/{label}/", False)
+    return record | own
 
 
 def _entry(entry: CurvePoint | Site, prefix: str, shared_base: Schedule | None = None) -> Stored:

@@ -7,6 +7,7 @@ from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
 from pymgs.results.drawable import Drawable
+from pymgs.results.operation import Operation
 from pymgs.results.out_of_sample import OutOfSample
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.power_flow import PowerFlowReplay
@@ -19,6 +20,7 @@ from pymgs.results.text.bills import describe_bill
 from pymgs.results.text.curve import describe_curve
 from pymgs.results.text.description import Description
 from pymgs.results.text.findings import describe_out_of_sample, describe_ride_through, describe_sweep
+from pymgs.results.text.operation import describe_operation
 from pymgs.results.text.portfolio import describe_portfolio
 from pymgs.results.text.power_flow import describe_power_flow
 from pymgs.results.text.replay import describe_replay
@@ -32,6 +34,8 @@ __all__ = ["Description", "describe"]
 def describe(result: Drawable) -> Description:
     """Any result in words."""
     match result:
+        case Operation():
+            return describe_operation(result)
         case Schedule():
             return describe_schedule(result)
         case Valuation():

@@ -14,6 +14,7 @@ from pymgs.results.text.bills import charges, peaks
 from pymgs.results.text.budgets import budget_tables
 from pymgs.results.text.description import Description, Fact, Quantity, titled
 from pymgs.results.text.hours import by_hour
+from pymgs.results.text.operation import missing_facts, plans_text
 from pymgs.results.text.products import product_table
 from pymgs.results.text.schedule import schedule_facts
 from pymgs.results.valuation import Valuation
@@ -59,7 +60,7 @@ def describe_valuation(valuation: Valuation) -> Description:
             ("Extra cost", extra),
             ("Reserve held", held),
         ]
-    facts += _explained(valuation)
+    facts += [*_operated(valuation), *_explained(valuation)]
     proof = phrases.proof(headline[1].number, bounds, headline[1].unit, valuation.status)
     facts += [
         ("Without it", phrases.objective(valuation.base)),
@@ -111,6 +112,20 @@ def _held(case: Case) -> str:
     most = f"{'' if held.min() == held.max() else 'up to '}{amount_text(held.max())} {case.power_unit}"
     when = "" if len(held) == len(power) else f" for {phrases.count(len(held) * case.step_hours, 'hour')}"
     return f"{most} of {DIRECTIONS[case.ramping.direction]} ramping{when}"
+
+
+def _operated(valuation: Valuation) -> Iterator[Fact]:
+    """The same difference between two runs on the forecasts. It is measured, and has no interval."""
+    if operated := valuation.operated:
+        run = valuation.operations["with_service"]
+        if operated["value"] is not None:
+            yield (
+                "Value without foresight",
+                phrases.measure(operated["value"], phrases.capacity_price_unit(run.case)),
+            )
+        yield "Extra cost without foresight", phrases.money(run.case, operated["extra_cost"])
+        yield "Plans", plans_text(run)
+        yield from missing_facts(run)
 
 
 def _explained(valuation: Valuation) -> Iterator[Fact]:

@@ -51,6 +51,11 @@ class Variations:
                     for scaled in (key, "reactive_demand"):
                         if (series := getattr(component, scaled, None)) is not None:
                             changes[f"{section}[{position}].{scaled}"] = case.array(series) * (1 + error)
+        if changes and case.forecasts:
+            changes["forecasts"] = {
+                name: series if isinstance(series, str) else case.array(series) * factors.get(name, 1.0)
+                for name, series in case.forecasts.items()
+            }
         if changes and case.uncertainty:
             for position, scenario in enumerate(case.uncertainty.scenarios):
                 changes[f"uncertainty.scenarios[{position}].series"] = {

@@ -5,6 +5,7 @@ from dataclasses import replace
 import network_cases
 import pandas as pd
 import pydantic
+from operated_sites import site, stored_state
 from random_cases import SECTIONS
 from random_sites import SITE_SECTIONS, random_site
 from written_schedules import written
@@ -85,6 +86,7 @@ def test_every_key_is_read(monkeypatch):
     for seed in range(10):
         keys = random_site(seed, sections - {"market"} if seed % 2 else sections)
         schedules.append(blank(pymgs.Case(**keys)))
+    schedules.append(blank(site().starting_from(stored_state())))
     read = set()
 
     def reading(section, key):

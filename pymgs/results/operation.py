@@ -1,0 +1,125 @@
+"""A horizon that was run plan by plan, beside the best that perfect foresight could do."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymgs.case import Case
+from pymgs.results.result import json_bounds, json_number
+from pymgs.results.schedule import Schedule
+
+MISSING = ("load", "heat", "reserve", "surplus", "surplus_heat", "feeder", "final_energy")
+"""The columns of the table `missing`."""
+
+
+def forecast_targets(case: Case) -> dict[str, tuple[Any, str]]:
+    """For each name in `forecasts`, the part of the case and its key that hold the actual values."""
+    targets: dict[str, tuple[Any, str]] = {"grid": (case.grid, "price"), "heat": (case.heat, "demand")}
+    targets |= {load.name: (load, "demand") for load in case.loads}
+    targets |= {plant.name: (plant, "available") for plant in case.renewables}
+    return {name: targets[name] for name in case.forecasts}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Operation(Schedule):
+    """The kept hours of every plan, as one schedule.
+
+    Its `status` is `complete`, or if it ends before the horizon does, `paused` (by `max_plans`), `time_limit`
+    or `interrupted`. Its `lower_bound` is that with perfect foresight.
+    """
+
+    plans: int
+    commit_hours: float
+    look_ahead_hours: float
+    foresight: Schedule | None = None
+    """The best schedule that was found with perfect foresight. A run that ends early has none."""
+    memory: Mapping[str, Any] = field(default_factory=dict)
+    """What the plans have learnt of the worth of peaks and budgets. Only `resume` reads it."""
+
+    @property
+    def missing(self) -> pd.DataFrame:
+        """What could not be done in each step, as a power: `load`, `heat` and `reserve` that are lacking, a
+        `surplus` or `surplus_heat` that has nowhere to go, and a `feeder`'s ramp beyond its limit.
+
+        `final_energy` is the energy by which the stores end short.
+        """
+        return self.tables["missing"]
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """For each name in the case's `forecasts`, what each step's plan expected."""
+        return self.tables["forecasts"]
+
+    @property
+    def steering_prices(self) -> pd.DataFrame:
+        """What each step's plan took one unit of each budget to be worth to the rest of its period."""
+        return self._optional("steering_prices", shared=True)
+
+    @property
+    def unserved_energy(self) -> float:
+        """The energy of loads and heat that could not be served. What is shed at its `shed_cost` is apart."""
+        return self._energy(self.missing[["load", "heat"]])
+
+    @property
+    def reserve_shortfall(self) -> float:
+        """The power × hours of `ramping`, `reserves` and sold `products` that could not be held."""
+        return self._energy(self.missing[["reserve"]])
+
+    @property
+    def price_of_not_knowing(self) -> float | None:
+        """The cost less that of the best schedule that was found with perfect foresight."""
+        return None if self.foresight is None else self.objective - self.foresight.objective
+
+    @property
+    def price_of_not_knowing_bounds(self) -> tuple[float, float] | None:
+        """The range that is proven to hold the cost less the true optimum with perfect foresight."""
+        if self.foresight is None:
+            return None
+        least = self.objective - self.foresight.objective
+        return least if self.missing.to_numpy().any() else max(least, 0.0), self.objective - self.lower_bound
+
+    @property
+    def extra_costs_by_cause(self) -> pd.DataFrame:
+        """`costs_by_cause` less that with perfect foresight: the price of not knowing, by month and cause."""
+        if self.foresight is None:
+            return pd.DataFrame()
+        return self.costs_by_cause - self.foresight.costs_by_cause
+
+    @property
+    def forecast_errors(self) -> pd.DataFrame:
+        """For each forecast, over the kept hours: the `mean_actual`, and the error's `bias` (forecast less
+        actual), `mean_absolute`, `root_mean_square` and `largest`.
+        """
+        rows = {}
+        for name, (part, key) in forecast_targets(self.case).items():
+            actual = self.case.array(getattr(part, key))
+            error = self.forecasts[name].to_numpy() - actual
+            rows[name] = {
+                "mean_actual": actual.mean(),
+                "bias": error.mean(),
+                "mean_absolute": np.abs(error).mean(),
+                "root_mean_square": math.sqrt((error**2).mean()),
+                "largest": np.abs(error).max(),
+            }
+        return pd.DataFrame.from_dict(rows, "index").rename_axis("forecast")
+
+    def summary(self) -> dict[str, Any]:
+        figures, extra = super().summary(), self.extra_costs_by_cause
+        own = {
+            "plans": self.plans,
+            "commit_hours": self.commit_hours,
+            "look_ahead_hours": self.look_ahead_hours,
+            "end": (self.case.index[-1] + self.case.time.step).isoformat(),
+            "unserved_energy": self.unserved_energy,
+            "reserve_shortfall": self.reserve_shortfall,
+            "price_of_not_knowing": json_number(self.price_of_not_knowing),
+            "price_of_not_knowing_bounds": json_bounds(self.price_of_not_knowing_bounds),
+            "extra_cost_by_cause": extra.sum().to_dict(),
+            "extra_cost_by_month": extra.sum(axis=1).rename(str).to_dict(),
+            "forecast_errors": self.forecast_errors.to_dict("index"),
+        }
+        return {key: figures[key] for key in ("status", "objective", "lower_bound", "cost")} | own | figures

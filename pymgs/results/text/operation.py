@@ -1,0 +1,99 @@
+"""An operation in words."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from pymgs.results.derived.causes import CAUSES
+from pymgs.results.operation import Operation
+from pymgs.results.rounding import amount_text
+from pymgs.results.text import phrases
+from pymgs.results.text.description import Description, Fact, titled
+from pymgs.results.text.schedule import describe_schedule
+
+_ERRORS = {
+    "mean_actual": "Mean actual",
+    "bias": "Bias",
+    "mean_absolute": "Mean absolute error",
+    "root_mean_square": "RMS error",
+    "largest": "Largest error",
+}
+
+
+def describe_operation(operation: Operation) -> Description:
+    """What the site costs without foresight, and how much of that is the price of not knowing."""
+    case, plain = operation.case, describe_schedule(operation)
+    cost = phrases.money(case, operation.cost)
+    whole = "the site costs" if operation.status == "complete" else "the hours that are done cost"
+    facts = (*_against_foresight(operation), *missing_facts(operation), ("Plans", plans_text(operation)))
+    return replace(
+        plain,
+        answer=f"Run without foresight, {whole} {cost}.",
+        proof=phrases.with_ending(_proof(operation), operation.status),
+        facts=(*facts, *plain.facts),
+        details=(*_by_month(operation), *_errors(operation), *plain.details),
+        headline=("Cost", cost),
+    )
+
+
+def plans_text(operation: Operation) -> str:
+    """How many plans were made, and on what terms."""
+    kept, seen = (
+        phrases.count(hours, "hour") for hours in (operation.commit_hours, operation.look_ahead_hours)
+    )
+    return phrases.measure(operation.plans).remarked(f"each sees {seen} and is kept for {kept}")
+
+
+def missing_facts(operation: Operation) -> Iterator[Fact]:
+    """What could not be done."""
+    case, missing = operation.case, operation.missing.sum()
+    yield "Unserved", phrases.energy(case, operation.unserved_energy)
+    if case.ramping or case.reserves or case.products:
+        yield "Reserve shortfall", phrases.measure(operation.reserve_shortfall, f"{case.power_unit} × hours")
+    if surplus := missing["surplus"] + missing["surplus_heat"]:
+        yield "Surplus with no use", phrases.energy(case, surplus * case.step_hours)
+    if missing["feeder"]:
+        yield "Feeder's limit passed in", phrases.count(int((operation.missing["feeder"] > 0).sum()), "step")
+    if missing["final_energy"]:
+        yield "Stores end short by", phrases.energy(case, missing["final_energy"])
+
+
+def _proof(operation: Operation) -> str:
+    if operation.foresight is None:
+        return "There is no bound with perfect foresight."
+    case, bound = operation.case, operation.lower_bound
+    sentence = f"With perfect foresight, no schedule costs less than {phrases.money(case, bound)}."
+    if operation.missing.to_numpy().any():
+        return f"{sentence} That keeps every rule, and this run does not: what it misses has no price."
+    if bound > 0:
+        return f"{sentence} This is {(operation.objective - bound) / bound:.2%} more."
+    return sentence
+
+
+def _against_foresight(operation: Operation) -> Iterator[Fact]:
+    price, bounds = operation.price_of_not_knowing, operation.price_of_not_knowing_bounds
+    if operation.foresight is not None and price is not None and bounds is not None:
+        yield "Price of not knowing", phrases.with_interval(operation.case, max(price, bounds[0]), bounds)
+        yield "With perfect foresight", phrases.objective(operation.foresight)
+
+
+def _by_month(operation: Operation) -> Iterator[pd.DataFrame]:
+    if not (extra := operation.extra_costs_by_cause).empty:
+        table = extra.rename(columns=CAUSES).assign(Together=extra.sum(axis=1)).rename(index=str)
+        if len(table) > 1:
+            table.loc["All"] = table.sum()
+        title = phrases.heading("The price of not knowing, by month and cause", operation.case.currency)
+        yield titled(title, phrases.table_text(table.rename_axis("Month")))
+
+
+def _errors(operation: Operation) -> Iterator[pd.DataFrame]:
+    case, errors = operation.case, operation.forecast_errors
+    if not errors.empty:
+        cells = errors.rename(columns=_ERRORS).map(amount_text)
+        cells.insert(
+            0,
+            "Unit",
+            [phrases.per(case, "h") if name == "grid" else case.power_unit for name in errors.index],
+        )
+        yield titled("The forecasts' errors", cells.rename_axis("Forecast"))

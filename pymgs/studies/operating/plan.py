@@ -1,0 +1,109 @@
+"""A plan's model and its solution, and how a model is solved quickly."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymgs.case import Case
+from pymgs.engines.contract import Model, Program, Vector
+from pymgs.problem import Problem, make_problem
+from pymgs.problem.frame import Floats
+from pymgs.problem.protocol import Column, Table
+from pymgs.problem.protocol.tables import ALWAYS, DISPATCH
+from pymgs.solving.matrix import programs
+from pymgs.solving.schedules.windows import branch_and_cut, dive
+from pymgs.solving.tasks import Effort
+from pymgs.solving.workers import Workers
+from pymgs.studies.tables.reading import Reading, unit_of
+
+_DIVE = Effort(nodes=40, absolute_gap=0.0, relative_gap=2e-5)
+_BRANCH_AND_CUT = Effort(nodes=5000, absolute_gap=0.0, relative_gap=1e-4)
+Columns = dict[Table, dict[str, Floats]]
+"""Tables as plain arrays by step, in the case's units."""
+
+
+@dataclass(frozen=True)
+class Built:
+    """A window's case with its model."""
+
+    case: Case
+    problem: Problem
+    model: Model
+
+    @classmethod
+    def of(cls, case: Case, workers: Workers) -> "Built":
+        """Build in the calling thread, so that a plan never waits behind the search for the bound."""
+        problem = make_problem(case)
+        return cls(case, problem, workers.engine.build(problem, workers.stop))
+
+    @cached_property
+    def first_steps(self) -> NDArray[np.intp]:
+        """The first step of each column."""
+        # The last place takes the writes of the column -1.
+        steps = np.zeros(len(self.model.money) + 1, np.intp)
+        for columns in self.model.variables.values():
+            steps[columns[0, ::-1]] = np.arange(self.problem.steps)[::-1]
+        return steps[:-1]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A solved window."""
+
+    built: Built
+    values: Vector
+    """Those of the model's columns, and then of any that were added."""
+    missing: Mapping[str, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def tables(self) -> Columns:
+        """Every table's columns."""
+        case, problem, model = self.built.case, self.built.problem, self.built.model
+        reading = Reading(case, problem, model, self.values[: len(model.money)])
+        found: Columns = {table: {} for table in ALWAYS}
+        for component in problem.components:
+            found |= {table: {} for table in component.tables if table not in found}
+        for component in problem.components:
+            powers = [Column(DISPATCH, *entry) for entry in component.power(reading).items()]
+            for table, name, values in (*powers, *component.columns(reading)):
+                total = found[table].get(name, np.zeros(case.steps))
+                found[table][name] = total + np.ravel(values) * unit_of(table, problem)
+        return found
+
+
+def solve(workers: Workers, program: Program) -> Vector | None:
+    """A good point, or None if there is none. Raises `InterruptedError` once the run is stopped."""
+    solution = dive(workers, program, _DIVE)
+    values = solution.values
+    if values is not None and programs.broken_rows(program, _rounded(program, values)).any():
+        values = workers.polish(program, values)
+    if values is None and solution.status != "infeasible":
+        values = branch_and_cut(workers, program, _BRANCH_AND_CUT).values
+        values = None if values is None else workers.polish(program, values)
+    if workers.stop.is_set():
+        raise InterruptedError
+    return values
+
+
+def _rounded(program: Program, values: Vector) -> Vector:
+    return np.where(program.integer, np.round(values), values)
+
+
+def with_columns(program: Program, cost: Vector, upper: Vector, entries: Sequence[NDArray]) -> Program:
+    """The program with more columns, from zero up. `entries` are rows, new columns and values."""
+    rows, columns, values = entries
+    every_row = np.append(programs.entry_rows(program), rows)
+    order = np.argsort(every_row, kind="stable")
+    return replace(
+        program,
+        cost=np.append(program.cost, cost),
+        lower=np.append(program.lower, np.zeros(len(cost))),
+        upper=np.append(program.upper, upper),
+        integer=np.append(program.integer, np.zeros(len(cost), bool)),
+        row_start=np.searchsorted(every_row[order], np.arange(len(program.row_lower) + 1)).astype(np.int32),
+        entry_column=np.append(program.entry_column, columns + len(program.cost))[order].astype(np.int32),
+        entry_value=np.append(program.entry_value, values)[order],
+    )

@@ -1,0 +1,167 @@
+"""Plan after plan, with the kept hours joined into one schedule's tables."""
+
+import copy
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymgs.case import Case
+from pymgs.case.cutting import cut, with_named
+from pymgs.case.schema.periods import billing_periods
+from pymgs.case.state import at_start
+from pymgs.errors import InfeasibleError
+from pymgs.problem.components.flexible_loads import FlexibleLoad
+from pymgs.problem.frame import Floats, make_frame
+from pymgs.problem.kinds import places
+from pymgs.problem.protocol.tables import ALWAYS
+from pymgs.results.derived.billing import demand_peaks, monthly_bill
+from pymgs.results.derived.state import carried_after
+from pymgs.results.operation import MISSING, Operation
+from pymgs.solving.workers import Workers
+from pymgs.studies.operating.outlook import Outlook, Window
+from pymgs.studies.operating.plan import Plan
+from pymgs.studies.operating.planning import Planner
+from pymgs.studies.operating.steering import Steering
+
+
+class Run:
+    """A case's operation so far. Nothing of a plan is kept but its kept hours."""
+
+    def __init__(self, case: Case, history: Case, commit_steps: int, look_ahead_steps: int) -> None:
+        self.case, self.outlook = case, Outlook(case, history, commit_steps, look_ahead_steps)
+        self.done = self.plans = 0
+        self.notes = tuple(note for load in FlexibleLoad.make(make_frame(case), ()) for note in load.notes)
+        self._carried = at_start(case)
+        self._tables: dict[str, dict[str, Floats]] = {}
+        self._steering = Steering(
+            self.outlook.case, {}, (look_ahead_steps - commit_steps) * case.step_hours >= 24
+        )
+
+    def take_over(self, earlier: Operation) -> None:
+        """Go on from where an operation of the same case stopped."""
+        self.done, self.plans = earlier.case.steps, earlier.plans
+        for name, table in earlier.tables.items():
+            if name not in ("scenarios", "budget_prices"):
+                self._write(name, {key: column.to_numpy() for key, column in table.items()}, 0, self.done)
+        self._carried = carried_after(self.outlook.case, self.done, earlier.tables)
+        self._steering.memory = copy.deepcopy(dict(earlier.memory))
+
+    def advance(self, workers: Workers, most_plans: float = math.inf) -> None:
+        """Plan until the horizon ends, or the run is stopped."""
+        last_plan, steering = self.plans + most_plans, self._steering
+        while self.done < self.case.steps and self.plans < last_plan and not workers.stop.is_set():
+            window = self.outlook.window(self.done, self._carried)
+            try:
+                steering.learn(workers, window)
+                plan = Planner(workers, steering, window).kept()
+            except InterruptedError:
+                return
+            except InfeasibleError as error:
+                raise InfeasibleError(
+                    f"The plan of {self.case.index[self.done]:%Y-%m-%d %H:%M %Z} fails, "
+                    f"even with load unserved. "
+                    f"If the case has a schedule, a longer look_ahead_hours sees this coming.\n{error}"
+                ) from None
+            self._keep(window, plan)
+
+    def _keep(self, window: Window, plan: Plan) -> None:
+        tables = {table.name: columns for table, columns in plan.tables.items()}
+        self._carried = carried_after(window.actual, window.kept, tables)
+        zero, prices = np.zeros(window.kept), self._steering.note_prices(window, plan)
+        tables["missing"] = {kind: plan.missing.get(kind, zero)[: window.kept] for kind in MISSING}
+        tables["forecasts"] = window.forecasts
+        if self.case.budgets:
+            tables["steering_prices"] = {
+                each.name: zero + prices.get(each.name, 0.0) for each in self.case.budgets
+            }
+        if tables["missing"]["load"].any():
+            tables["dispatch"] = _less_unserved(window, tables["dispatch"], tables["missing"]["load"])
+        for name, columns in tables.items():
+            self._write(name, columns, window.first, window.kept)
+        self.done, self.plans = window.first + window.kept, self.plans + 1
+
+    def _write(self, table: str, columns: Mapping[Any, Any], first: int, steps: int) -> None:
+        kept = self._tables.setdefault(table, {})
+        for name, values in columns.items():
+            if name not in kept:
+                kept[name] = np.zeros(self.case.steps)
+            kept[name][first : first + steps] = values[:steps]
+
+    def operation(self, status: str, engine: str, notes: tuple[str, ...]) -> Operation:
+        """The steps that are done, with no bound."""
+        case, place = self.case_so_far(self.done), places(self.case)
+        tables = {"scenarios": pd.DataFrame(_ONE_SCENARIO, pd.RangeIndex(1, name="scenario"))}
+        for name, columns in self._tables.items():
+            names = list(columns)
+            if any(table.name == name for table in ALWAYS):
+                names.sort(
+                    key=lambda key: place.get(key, math.inf) if key in self._tables["dispatch"] else math.inf
+                )
+            values = np.array([columns[key][: self.done] + 0.0 for key in names]).reshape(
+                len(names), self.done
+            )
+            tables[name] = pd.DataFrame(values.T, case.index, pd.Index(names, dtype=str))
+        tables["commitment"] = tables["commitment"].round().astype(np.int64)
+        if case.tariff:
+            net = np.zeros(self.done) if case.is_island else tables["dispatch"]["grid"].to_numpy()
+            tables["costs"]["tariff"] = _tariff_costs(case, net)
+        if case.budgets:
+            periods = {
+                each.name: billing_periods(case.index, case.time, each.period) for each in case.budgets
+            }
+            tables["budget_prices"] = tables["steering_prices"].apply(
+                lambda prices: prices.groupby(periods[prices.name].of_step).transform("mean")
+            )
+        hours = case.step_hours
+        operation = Operation(
+            *(case, status, float(tables["costs"].to_numpy().sum()), -math.inf, engine, tables, notes),
+            plans=self.plans,
+            commit_hours=self.outlook.commit_steps * hours,
+            look_ahead_hours=self.outlook.look_ahead_steps * hours,
+            memory=copy.deepcopy(self._steering.memory),
+        )
+        return replace(operation, objective=operation.objective + (operation.shortfall_penalty or 0.0))
+
+    def case_so_far(self, steps: int) -> Case:
+        """The case of the first steps. A store's floor is for the true end alone."""
+        case = self.case
+        if steps == case.steps:
+            return case
+        stores = (*case.storage, *(case.heat.tanks if case.heat else ()))
+        part = with_named(cut(case, 0, steps), {store.name: {"final_energy": 0.0} for store in stores})
+        part._input_files = case.input_files
+        return part
+
+
+_ONE_SCENARIO = {"probability": [1.0], "forecast": [0], "outage_start": [-1]}
+
+
+def _less_unserved(window: Window, dispatch: dict[str, Floats], unserved: Floats) -> dict[str, Floats]:
+    """The dispatch with each fixed load less its share of what is not served."""
+    drawn = {load.name: -dispatch[load.name][: window.kept] for load in window.actual.loads}
+    total = sum(drawn.values(), np.zeros(window.kept))
+    served = 1 - np.minimum(unserved / np.maximum(total, 1e-12), 1)
+    return dispatch | {name: -power * served for name, power in drawn.items()}
+
+
+def _tariff_costs(case: Case, net: Floats) -> Floats:
+    """What the tariff adds to the energy, each part in the last step of the period that it bills."""
+    assert case.tariff
+    bill, costs = monthly_bill(case, net), np.zeros(case.steps)
+    untiered = monthly_bill(with_named(case, {"tariff": {"energy_tiers": ()}}), net)
+    parts = [
+        (
+            billing_periods(case.index, case.time, "month"),
+            bill["energy"] - untiered["energy"] + bill["minimum"],
+        )
+    ]
+    for charge in case.tariff.demand_charges:
+        peaks = demand_peaks(case, charge, net)
+        parts.append((peaks.periods, peaks.cost))
+    for periods, money in parts:
+        costs[np.append(periods.first_steps[1:], case.steps) - 1] += np.asarray(money)
+    return costs
