@@ -57,6 +57,30 @@ def initially_off(keys: Keys, folder: Path) -> None:
         unit["initial"] = {"running": False}
 
 
+def rollable(keys: Keys, folder: Path) -> None:
+    """What PyPSA's rolling horizon can carry from plan to plan: no open windows, and no battery's runs."""
+    initially_off(keys, folder)
+    del keys["flexible_loads"]
+    for store in keys["storage"]:
+        del store["min_charge_hours"], store["min_discharge_hours"]
+
+
+def quarter_hours(keys: Keys, folder: Path) -> None:
+    """The hourly series, in steps of 15 minutes."""
+    keys["time"]["step"] = "15min"
+
+
+def two_days(keys: Keys, folder: Path) -> None:
+    """The first two whole days."""
+    keys["time"] |= {"start": "2024-01-02", "end": "2024-01-04"}
+
+
+def one_auction(keys: Keys, folder: Path) -> None:
+    """Two days, with the reserve in the second alone."""
+    two_days(keys, folder)
+    keys["ramping"]["power"] = {"periods": [{"value": 2, "dates": ["2024-01-03", "2024-01-03"]}]}
+
+
 def sufficiency(keys: Keys, folder: Path) -> None:
     """In place of the ramping, the `sufficiency` of the reserve-sufficiency day, with its penalty per MW."""
     del keys["ramping"]

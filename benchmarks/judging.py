@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from benchmarks.records import CUT_SHORT, NO_RESULT, Figures, Record, overlaps, width
+from benchmarks.records import CUT_SHORT, FINISHED, NO_RESULT, Figures, Record, overlaps, width
 from benchmarks.rows import RELEASE, Row, Target
 
 # Against the same engine of another commit, a row may be this much slower before it counts as a miss.
@@ -65,7 +65,7 @@ def judgements(row: Row, record: Record, figures: Figures) -> Iterator[Judgement
         yield Judgement(f"{record['megabytes']:,.0f} MB", f"{row.megabytes:,} MB", verdict)
     if row.slower and row.peer_of:
         # The slower engine is the one that must meet it. A peer that was stopped would have taken longer.
-        units = [unit["seconds"] for unit in figures.medians(row.peer_of) if unit["status"] == "optimal"]
+        units = [unit["seconds"] for unit in figures.medians(row.peer_of) if unit["status"] in FINISHED]
         ratio = record["seconds"] / max(units, default=math.inf)
         verdict = "met" if ratio >= row.slower else "MISSED" if done else "cap too low"
         yield Judgement(f"{ratio:.3g} × `{row.peer_of}`", f"at least {row.slower:g}", verdict)

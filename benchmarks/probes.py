@@ -84,7 +84,20 @@ def leaks(engine: str) -> dict[str, Any]:
     return {"note": f"grew by {found['growth_megabytes']} MB", "readings": found["megabytes"]}
 
 
+def plans(path: str, engine: str) -> dict[str, Any]:
+    """Memory over a year of plans."""
+    return dict(import_module("benchmarks.operating").memory(path, engine))
+
+
+def rolling_pypsa(path: str, cap: str) -> dict[str, Any]:
+    """PyPSA's rolling horizon."""
+    return dict(import_module("benchmarks.operating").rolling_pypsa(path, cap))
+
+
 if __name__ == "__main__":
-    probes = {probe.__name__: probe for probe in (whole_milp, pypsa, reduction, reading, leaks)}
+    probes = {
+        probe.__name__: probe
+        for probe in (whole_milp, pypsa, reduction, reading, leaks, plans, rolling_pypsa)
+    }
     # HiGHS may have printed a banner.
     print("\n" + json.dumps(probes[sys.argv[1]](*sys.argv[2:])), flush=True)

@@ -121,8 +121,8 @@ def _solve(case: Case, with_ramping: bool, gaps: dict[str, float], deadline: flo
     return _Solve(objective, bound, condition == "time_limit", built - started)
 
 
-def build(case: Case, with_ramping: bool) -> pypsa.Network:
-    """The case as a network whose linopy model is ready to solve."""
+def make_network(case: Case) -> pypsa.Network:
+    """The case as a network, but for its flexible loads."""
     network = pypsa.Network()
     network.set_snapshots(case.index.tz_convert("UTC").tz_localize(None).rename("snapshot"))
     network.snapshot_weightings.loc[:, :] = case.step_hours
@@ -133,13 +133,15 @@ def build(case: Case, with_ramping: bool) -> pypsa.Network:
         _add_unit(network, case, unit)
     for store in case.storage:
         _add_battery(network, case, store)
-    window_of = {load.name: _add_flexible_load(network, case, load) for load in case.flexible_loads}
+    return network
 
+
+def build(case: Case, with_ramping: bool) -> pypsa.Network:
+    """The case as a network whose linopy model is ready to solve."""
+    network = make_network(case)
+    window_of = {load.name: _add_flexible_load(network, case, load) for load in case.flexible_loads}
     model = network.optimize.create_model(include_objective_constant=False)
     power, status = model["Generator-p"], model["Generator-status"]
-    for store in case.storage:
-        modes = model["Link-status"].sel(name=[f"{store.name} charge", f"{store.name} discharge"])
-        model.add_constraints(modes.sum("name") <= 1, name=f"{store.name}-one-mode")
     for load in case.flexible_loads:
         day = _over_time(network, window_of[load.name]).rename("day")
         taken = power.sel(name=load.name, drop=True).isel(snapshot=day.to_numpy() >= 0)
@@ -149,16 +151,26 @@ def build(case: Case, with_ramping: bool) -> pypsa.Network:
         if network.generators.at[load.name, "committable"]:
             on = status.sel(name=load.name, drop=True)
             model.add_constraints(on <= 0, mask=day < 0, name=f"{load.name}-window")
+    add_services(network, case, with_ramping)
+    return network
+
+
+def add_services(network: pypsa.Network, case: Case, with_ramping: bool) -> None:
+    """One mode at a time for each battery, and the headroom, over the snapshots of the network's model."""
+    model = network.model
+    power, status = model["Generator-p"], model["Generator-status"]
+    for store in case.storage:
+        modes = model["Link-status"].sel(name=[f"{store.name} charge", f"{store.name} discharge"])
+        model.add_constraints(modes.sum("name") <= 1, name=f"{store.name}-one-mode")
     if with_ramping and case.ramping:
         names = pd.Index([unit.name for unit in case.generators], name="name")
         output, on = power.sel(name=names), status.sel(name=names)
-        need = _over_time(network, case.array(case.ramping.power))
+        need = _over_time(network, case.array(case.ramping.power)).sel(snapshot=power.coords["snapshot"])
         for direction, sign, key in (("up", 1, "max_power"), ("down", -1, "min_power")):
             if case.ramping.direction in (direction, "both"):
                 limit = xr.DataArray([getattr(unit, key) for unit in case.generators], coords=[names])
                 room = (sign * (limit * on - output)).sum("name")
                 model.add_constraints(room >= need, name=f"headroom-{direction}")
-    return network
 
 
 def _over_time(network: pypsa.Network, values: np.ndarray) -> xr.DataArray:

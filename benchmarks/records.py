@@ -10,6 +10,7 @@ Record = dict[str, Any]
 Ranges = dict[str, list[float | None]]
 ENGINES = ("portable", "julia")
 NO_RESULT = ("failed", "invalid")
+FINISHED = ("optimal", "complete")
 CUT_SHORT = ("killed", "time_limit")
 
 

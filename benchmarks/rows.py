@@ -84,6 +84,7 @@ def _costs_within(gap: float) -> str:
 
 _VALUE, _SCHEDULE, _PROBE = _pymgs("value"), _pymgs("schedule"), "-m benchmarks.probes"
 _GERMANY, _TEXAS, _WEAK = "year/campus-germany.yaml", "year/campus-texas.yaml", "year/weak-grid-diesel.yaml"
+_TARIFF, _QUARTERS = "year/campus-tariff.yaml", "year/campus-germany-15min.yaml"
 _FEEDER = "day/feeder-flexibility.yaml"
 
 # fmt: off
@@ -101,7 +102,7 @@ ROWS = {row.name: row for row in (
     Row("table-one", "the paper's Table I: four curves of ten levels, each within 1%",
         "-m examples.value_of_ramping {case} --json --engine {engine}", _GERMANY,
         targets=(released(0.6, 0.3, engine="julia"), released(0.8, 0.5, engine="portable"))),
-    Row("quarter-hours", "`campus-germany` in steps of 15 minutes", _VALUE, "year/campus-germany-15min.yaml",
+    Row("quarter-hours", "`campus-germany` in steps of 15 minutes", _VALUE, _QUARTERS,
         targets=(times("germany", 6, 4), released(0.35)), megabytes=1200),
     Row("ten-years", "`campus-germany` ten times over", _VALUE, _GERMANY, cases.ten_times,
         targets=(times("germany", 12),), megabytes=3000),
@@ -121,6 +122,29 @@ ROWS = {row.name: row for row in (
         targets=(released(1),), within=0.05, expected=True),
     Row("many-units", "a month of 40 generators and 10 stores, value within 1%", _VALUE,
         "year/many-units.yaml", targets=(released(8, 4, of="germany"),)),
+
+    Row("tariff", "`campus-tariff`, value within 1%", _VALUE, _TARIFF,
+        targets=(times("texas", 5, 2),), megabytes=1500, expected=True),
+    Row("tariff-quarter-hours", "the same in steps of 15 minutes", _VALUE, _TARIFF, cases.quarter_hours),
+    Row("heat", "`factory-heat`, value within 1%", _VALUE, "year/factory-heat.yaml",
+        targets=(times("germany", 8, 3),), megabytes=1500, expected=True),
+    Row("carbon", "`campus-carbon`, value within 1%", _VALUE, "year/campus-carbon.yaml",
+        targets=(times("germany", 8, 3),), megabytes=1500, expected=True),
+    Row("products", "`campus-products`, what selling earns within 1%", _pymgs("value", "--service products"),
+        "year/campus-products.yaml", targets=(times("texas", 8, 3),), expected=True),
+    Row("two-days", "two days of quarter-hours, value within 1%", _VALUE, _QUARTERS, cases.one_auction),
+    Row("bids", "their bid sheet: six blocks at five levels",
+        _pymgs("bids", "--reserve 0.5:2.5:0.5 --block-hours 4"), _QUARTERS, cases.one_auction,
+        targets=(times("two-days", 5, 2),)),
+
+    Row("operate", "`campus-germany` in daily plans, and its bound", _pymgs("operate"), _GERMANY,
+        targets=(times("germany", 6, 3),), status="complete"),
+    Row("operate-memory", "the same plans, with no bound", f"{_PROBE} plans {{case}} {{engine}}", _GERMANY),
+    Row("operate-common", "`operate` on what PyPSA can roll", _pymgs("operate"), _GERMANY, cases.rollable,
+        status="complete"),
+    Row("rolling-pypsa", "the same plans in PyPSA's rolling horizon",
+        f"{_PROBE} rolling_pypsa {{case}} {{cap}}", _GERMANY, cases.rollable,
+        status="complete", peer_of="operate-common", slower=20),
 
     Row("cold-start", "one day of `campus-germany`, value within 1%", _VALUE, _GERMANY, cases.first_day),
     Row("feeder", "a day of 72 scenarios under risk, cost within 2%", _pymgs("schedule", "--gap 0.02"),

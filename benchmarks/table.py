@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from benchmarks.judging import faults, judgements
-from benchmarks.records import CUT_SHORT, NO_RESULT, Figures, Record, width
+from benchmarks.records import CUT_SHORT, FINISHED, NO_RESULT, Figures, Record, width
 from benchmarks.rows import ROWS, Row
 
 COLUMNS = ("Row", "Work", "Wall (s)", "CPU (s)", "Peak (MB)", "Notes")
@@ -61,7 +61,7 @@ def _current(row: Row, figures: Figures) -> Sequence[str]:
     if any(one["status"] not in (row.status, *NO_RESULT) for one in records):
         notes.append(" / ".join(map(_outcome, records)))
     if row.peer_of and records[0]["status"] not in NO_RESULT:
-        units = [one for one in figures.medians(row.peer_of) if one["status"] == "optimal"]
+        units = [one for one in figures.medians(row.peer_of) if one["status"] in FINISHED]
         ratios = " / ".join(_seconds(records[0]["seconds"] / unit["seconds"]) for unit in units)
         notes.append(f"{'over ' * (records[0]['status'] in CUT_SHORT)}{ratios} × `{row.peer_of}`")
     notes.append(" / ".join(one["note"] for one in records if one["note"]))

@@ -171,7 +171,7 @@ def assert_same(one, other, steps):
 
 
 def changed_after(case, steps, random):
-    """The case with every actual value changed: those with a forecast from `steps[0]`, others from `steps[1]`."""
+    """Every actual value changes: those with a forecast from `steps[0]`, and the others from `steps[1]`."""
 
     def from_step(step):
         factor = np.where(np.arange(case.steps) >= step, random.uniform(0.3, 1.4, case.steps), 1)

@@ -59,11 +59,12 @@ end
 function add!(model::Builder, feeder::Feeder)
     shared = only(each(model, Grid)).day_ahead
     exchange = model.variables[shared ? "grid/plan" : "grid/net"]
+    change = exchange - before(exchange)
     for (s, t) in cells(model; where = feeder.binds, shared)
-        @constraint(model.jump, exchange[s, t] - exchange[s, t-1] >= feeder.least_change[s, t])
+        @constraint(model.jump, change[s, t] >= feeder.least_change[s, t])
     end
     for (s, t) in cells(model; where = feeder.binds, shared)
-        @constraint(model.jump, exchange[s, t] - exchange[s, t-1] <= feeder.most_change[s, t])
+        @constraint(model.jump, change[s, t] <= feeder.most_change[s, t])
     end
     return
 end
