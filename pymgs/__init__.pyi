@@ -57,6 +57,8 @@ from .results.checker import Violation as Violation
 from .results.checker import check as check
 from .results.curve import BidCurve as BidCurve
 from .results.curve import CurvePoint as CurvePoint
+from .results.design import Design as Design
+from .results.design import SizePoint as SizePoint
 from .results.out_of_sample import OutOfSample as OutOfSample
 from .results.portfolio import Portfolio as Portfolio
 from .results.portfolio import Site as Site
@@ -79,6 +81,7 @@ from .studies.replay import replay as replay
 from .studies.ride_through import ride_through as ride_through
 from .studies.running.progress import Progress as Progress
 from .studies.schedule import schedule as schedule
+from .studies.sizing.size import size as size
 from .studies.sweep import sweep as sweep
 from .studies.value import value as value
 from .weather import solar_power as solar_power

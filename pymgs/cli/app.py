@@ -22,13 +22,14 @@ from pymgs.cli.ride_through import ride_through
 from pymgs.cli.schedule import schedule
 from pymgs.cli.schema import schema
 from pymgs.cli.setup import setup
+from pymgs.cli.size import size
 from pymgs.cli.streams import OutputError, guard_streams
 from pymgs.cli.sweep import sweep
 from pymgs.cli.value import value
 from pymgs.cli.wrapping import as_command, report_error
 
 COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Solve": (value, curve, bids, schedule, operate, sweep),
+    "Solve": (value, curve, bids, schedule, size, operate, sweep),
     "Test a result": (check, out_of_sample, ride_through, replay_power_flow),
     "Get started": (init, inspect, bill, schema, setup, doctor),
 }

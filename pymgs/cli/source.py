@@ -34,6 +34,8 @@ def read_source(source: Path, outputs: TableOutputs) -> "pymgs.Schedule | pymgs.
     if isinstance(result, pymgs.Valuation):
         say("Of the two schedules in this valuation, the one with the service is tested.")
         return result.with_service
+    if isinstance(result, pymgs.Design):
+        return result.schedule
     if not isinstance(result, pymgs.Schedule):
         raise CaseError(f"{source}: holds many schedules. Give a folder that `schedule` or `value` wrote.")
     return result

@@ -30,7 +30,11 @@ def assumptions(about: Subject) -> Iterator[Fact]:
         if not about.case.is_island:
             yield "The grid", _grid(about.case)
         yield from site_terms(about.case)
-    one = about.case if sum(bool(entry.case.ramping) for entry in about.schedules) == 1 else None
+    one = (
+        about.case
+        if about.counts_equipment or sum(bool(entry.case.ramping) for entry in about.schedules) == 1
+        else None
+    )
     if services := phrases.unique(_ramping(case.ramping, one) for case in cases if case.ramping):
         yield "The ramping reserve", " ".join([*services, "The reserve is held, and never called."])
     if about.case:
@@ -41,13 +45,17 @@ def assumptions(about: Subject) -> Iterator[Fact]:
         return
     billed = all(case.tariff or case.is_island for case in cases)
     left_out = ["investment", *["demand charge"] * (not billed), "profit margin"]
+    counted = "Only running costs count"
+    if about.counts_equipment:
+        counted = "Running costs and the new equipment count"
+        left_out = ["tax", "incentive", "ageing", "growth of prices", *left_out[1:]]
     foreseen = "Prices, demand and weather are taken as known in advance"
     if any(case.uncertainty for case in cases):
         foreseen = "Prices are taken as known in advance, and one of the scenarios as sure to come about"
     yield (
         "The limits",
         f"{foreseen}. An interval bounds the calculation only: it says nothing of forecast error or of "
-        f"another year. Only running costs count, with no {listed(left_out, 'or')}.",
+        f"another year. {counted}, with no {listed(left_out, 'or')}.",
     )
 
 

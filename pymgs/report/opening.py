@@ -45,8 +45,8 @@ def cautions(about: Subject) -> Iterator[str]:
         if len(held) > 1:
             when = f"{len(short):,} of the {len(held):,} schedules, for up to {when}"
         yield (
-            f"In {when}, the reserve is there on paper but could not all be delivered: the generators ramp "
-            f"too slowly{', or the line is full' * (not case.is_island)}."
+            f"In {when}, the reserve is there on paper but could not all be delivered, as "
+            f"{phrases.hindrances(case)} would hold it back."
         )
     if not about.is_test:
         yield from phrases.unique(text for schedule in about.schedules for text in caveats(schedule.case))

@@ -7,6 +7,7 @@ from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.checker import Violation
 from pymgs.results.curve import BidCurve
+from pymgs.results.design import Design
 from pymgs.results.drawable import Drawable
 from pymgs.results.finding import Finding
 from pymgs.results.operation import Operation
@@ -70,6 +71,8 @@ class Subject:
     """Whether it puts a schedule to a test, and so proves no interval."""
     is_bill: bool = False
     """Whether it only bills the loads, so that the equipment plays no part."""
+    counts_equipment: bool = False
+    """Whether its costs include what the equipment costs."""
 
 
 def subject(result: Drawable) -> Subject:
@@ -83,6 +86,15 @@ def subject(result: Drawable) -> Subject:
         )
         study = "Operation without foresight"
         return Subject(study, describe(result), result.case, (), (result,), result.violations, method)
+    if isinstance(result, Design):
+        method = (
+            "The sizes and the schedule are chosen together, at the least cost of running the site and "
+            "paying for the equipment. Capital is paid as an annuity over its lifetime."
+        ) + " The saving is against the same site with nothing built, run at least cost." * bool(result.base)
+        both, words = tuple(result.schedules.values()), describe(result)
+        return Subject(
+            "What to build", words, result.case, (), both, result.violations, method, counts_equipment=True
+        )
     if isinstance(result, Result):
         study, case, valued = _priced(result)
         schedules, method = tuple(result.schedules.values()), _comparison(valued[0]) if valued else ""

@@ -14,9 +14,10 @@ from pymgs.results.schedule import Schedule, case_labels
 
 FAILURES = {
     "shortage": "a load that may not be shed was short of power",
+    "heat": "the demand for heat was not met",
     "surplus": "there was more power than could be used",
     "feeder": "the feeder's ramp limit was broken",
-    "reserve": "the ramping or the reserves could not be held",
+    "reserve": "the ramping, the reserves or a sold product could not be held",
     "budget": "a budget was overspent",
     "no_dispatch": "no dispatch existed, even with any load shed",
 }

@@ -18,6 +18,7 @@ from pymgs.report.charts import (
     products,
     scenarios,
     services,
+    sizes,
     tariff,
 )
 from pymgs.report.charts.chart import Chart
@@ -27,6 +28,7 @@ from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
 from pymgs.results.derived.bills import expected_bill
+from pymgs.results.design import Design
 from pymgs.results.drawable import Drawable
 from pymgs.results.operation import Operation
 from pymgs.results.out_of_sample import OutOfSample
@@ -54,6 +56,9 @@ def charts(result: Drawable) -> Iterator[Chart]:
         case BidSheet():
             yield from bids.bid_sheet(result)
             yield dispatch.dispatch({"Without the reserve": result.base}, _clock(result.base))
+        case Design():
+            yield from sizes.sizes(result)
+            yield from _schedule(result.schedule)
         case Portfolio():
             yield from prices.sites(result)
         case Bill():

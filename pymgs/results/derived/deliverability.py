@@ -7,6 +7,7 @@ import numpy as np
 from pymgs.case import Product, Ramping, Reserves
 from pymgs.results.checker.equipment.generators import generator_room, ramp
 from pymgs.results.checker.equipment.grid import line_room
+from pymgs.results.checker.equipment.heat import heat_room
 from pymgs.results.checker.equipment.storage import storage_room
 from pymgs.results.checker.record import Array, Record
 from pymgs.results.derived.products import backing_columns
@@ -16,8 +17,8 @@ from pymgs.results.schedule import Schedule
 def undeliverable_hours(schedule: Schedule) -> float:
     """The hours in which the schedule would not meet `ramping` under `definition: deliverable`.
 
-    Ramp rates, the line and what `reserves` and `products` hold count against it, and storage counts for it.
-    With several scenarios these are the expected hours.
+    Ramp rates, the line, the heat balance and what `reserves` and `products` hold count against it, and
+    storage counts for it. With several scenarios these are the expected hours.
     """
     ramping = schedule.case.ramping
     if ramping is None:
@@ -31,7 +32,9 @@ def undeliverable_hours(schedule: Schedule) -> float:
 def deliverable_power(record: Record, ramping: Ramping, direction: str) -> Array:
     """The most that could be delivered in one direction, by scenario and step."""
     case, total = record.case, np.zeros(record.shape)
-    for unit in case.generators:
+    heat_left = _heat_room(record, ramping, direction)
+    # The units that make the least heat go first, since the room for heat then goes furthest.
+    for unit in sorted(case.generators, key=lambda unit: unit.heat_ratio):
         promises = list(_promises(record, unit.name, direction))
         room = generator_room(record, unit, direction) - sum(held for _, held in promises)
         for hours in {
@@ -39,7 +42,8 @@ def deliverable_power(record: Record, ramping: Ramping, direction: str) -> Array
         }:
             sooner = sum(held for service, held in promises if service.response_hours <= hours)
             room = np.minimum(room, ramp(unit, direction) * hours - sooner)
-        total += np.maximum(room, 0)
+        room = np.maximum(np.minimum(room, heat_left / unit.heat_ratio) if unit.heat_ratio else room, 0)
+        total, heat_left = total + room, heat_left - unit.heat_ratio * room
     for store in case.storage:
         power, energy = storage_room(record, store, direction)
         for service, held in _promises(record, store.name, direction):
@@ -50,6 +54,19 @@ def deliverable_power(record: Record, ramping: Ramping, direction: str) -> Array
     line = line_room(record, flow) - record.column(f"reserve_{opposite}", "grid")
     line = line - (record.total(f"backing_{direction}") if case.products else 0.0)
     return np.where(record.connected, np.minimum(total, line), total)
+
+
+def _heat_room(record: Record, ramping: Ramping, direction: str) -> Array:
+    """The change in the generators' heat that the other plant could still make up for."""
+    case = record.case
+    if case.heat is None:
+        return np.full(record.shape, np.inf)
+    products = (product for product in case.products if product.direction in (direction, "both"))
+    hours = max(_sustain_hours(service) for service in (ramping, case.reserves, *products) if service)
+    room = heat_room(record, case.heat, direction, np.full(case.steps, hours))
+    for unit in case.generators:
+        room -= unit.heat_ratio * sum(held for _, held in _promises(record, unit.name, direction))
+    return room
 
 
 def _promises(record: Record, provider: str, direction: str) -> Iterator[tuple[Reserves | Product, Array]]:

@@ -9,6 +9,7 @@ from pymgs.case import Case, Scenario
 from pymgs.case.schema.layout import walk_series
 from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.curve import BidCurve
+from pymgs.results.design import Design
 from pymgs.results.operation import Operation
 from pymgs.results.portfolio import Portfolio
 from pymgs.results.result import Result
@@ -49,6 +50,7 @@ _UNITS = {
     "per unit": ("voltage",),
     "a share, from 0 to 1": ("line_loading", "participation", "sufficiency"),
     "1 on, 0 off. Storage: 1 discharging, -1 charging": ("commitment",),
+    "Sizes in {power} or {power}h, or 1 for a generator. Costs in {money}": ("by_size", "cost_by_size"),
     "those of the case": ("series", "forecasts", "forecast_errors"),
     "{power}, and final_energy in {power}h": ("missing",),
 }
@@ -71,6 +73,8 @@ def workbook_tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
     yield from derived_tables(result).items()
     if isinstance(result, Schedule):
         yield from ((name, table) for name, table in result.tables.items() if table.shape[1])
+    elif isinstance(result, Design):
+        yield from workbook_tables(result.schedule)
     elif isinstance(result, Valuation):
         for label, schedule in (("without", result.base), ("with", result.with_service)):
             yield from ((f"{name} ({label})", table) for name, table in workbook_tables(schedule))
@@ -110,6 +114,10 @@ def derived_tables(result: Result) -> dict[str, pd.DataFrame]:
             tables = {"curve": result.table}
         case BidSheet():
             tables = {"bids": result.table, "all_blocks": result.all_blocks}
+        case Design():
+            tables = {"by_size": result.by_size} | (
+                {"cost_by_size": result.cost_by_size} if result.points else {}
+            )
         case Portfolio():
             tables = {"portfolio": result.table}
     return {name: table for name, table in tables.items() if table.shape[1]}

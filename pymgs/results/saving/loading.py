@@ -16,6 +16,7 @@ from pymgs.case import Case
 from pymgs.errors import CaseError
 from pymgs.results.bid_sheet import BidBlock, BidSheet
 from pymgs.results.curve import BidCurve, CurvePoint
+from pymgs.results.design import Design, SizePoint
 from pymgs.results.exports.files import to_path
 from pymgs.results.operation import Operation
 from pymgs.results.portfolio import Portfolio, Site
@@ -26,7 +27,7 @@ from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
 
 Record = dict[str, Any]
-AnyResult = Schedule | Valuation | BidCurve | BidSheet | Portfolio
+AnyResult = Schedule | Valuation | BidCurve | BidSheet | Portfolio | Design
 
 
 def read_result(folder: str | os.PathLike[str]) -> AnyResult:
@@ -82,6 +83,7 @@ class _Saved:
                 "valuation": self._valuation,
                 "curve": self._curve,
                 "bid_sheet": self._bid_sheet,
+                "design": self._design,
                 "portfolio": self._portfolio,
             }
             return readers[record["kind"]](record)
@@ -101,13 +103,16 @@ class _Saved:
             cause = error if isinstance(error, ValueError | csv.Error) else f"{type(error).__name__}: {error}"
             raise CaseError(f"{file}: this file is damaged: {cause}. Restore it, or solve again.") from None
 
-    def _schedule(self, record: Record) -> Schedule:
-        prefix = record["prefix"]
-        with self._file(f"{prefix}case.json") as text:
+    def _case(self, name: str) -> Case:
+        with self._file(name) as text:
             try:
-                case = Case.model_validate_json(text)
+                return Case.model_validate_json(text)
             except CaseError as error:
                 raise ValueError(str(error).rstrip(".")) from None
+
+    def _schedule(self, record: Record) -> Schedule:
+        prefix = record["prefix"]
+        case = self._case(f"{prefix}case.json")
         tables = {}
         for name, layout in record["tables"].items():
             index = index_for(layout["index"], case, record["scenarios"])
@@ -172,6 +177,30 @@ class _Saved:
             )
             blocks.append(BidBlock(start, end, self._curve(block, base)))
         return BidSheet(tuple(blocks), self._curve(record["together"], base), tuple(record["notes"]))
+
+    def _design(self, record: Record) -> Design:
+        def lower_bound(entry: Record) -> float:
+            if entry["lower_bound"] is None:
+                return -math.inf if entry.get("feasible", True) else math.inf
+            return float(entry["lower_bound"])
+
+        def point(entry: Record) -> SizePoint:
+            found = entry["objective"] and float(entry["objective"])
+            return SizePoint(entry["name"], float(entry["size"]), lower_bound(entry), found)
+
+        case = self._case("open_case.json")
+        return Design(
+            open_case=case,
+            sizes={name: float(record["sizes"][name]) for name in case.open_sizes},
+            status=record["status"],
+            objective=float(record["objective"]),
+            lower_bound=lower_bound(record),
+            years=float(record["years"]),
+            schedule=self._schedule(record["schedule"]),
+            base=record["base"] and self._schedule(record["base"]),
+            points=tuple(map(point, record["points"])),
+            notes=tuple(record["notes"]),
+        )
 
     def _portfolio(self, record: Record) -> Portfolio:
         return Portfolio(tuple(Site(site["name"], *self._entry(site)) for site in record["sites"]))

@@ -1,5 +1,6 @@
 """Writing a result as format 1."""
 
+import math
 import os
 from collections.abc import Collection, Generator, Iterable, Iterator
 from itertools import islice
@@ -9,6 +10,7 @@ from typing import Any
 from pymgs.errors import CaseError
 from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.curve import BidCurve, CurvePoint
+from pymgs.results.design import Design
 from pymgs.results.exports.csv import to_csv
 from pymgs.results.exports.files import check_not_input, check_writable, to_path, writing
 from pymgs.results.exports.tables import derived_tables
@@ -66,6 +68,8 @@ def _files(result: Result) -> Iterator[File]:
             kind, stored = "curve", _curve(result)
         case BidSheet():
             kind, stored = "bid_sheet", _bid_sheet(result)
+        case Design():
+            kind, stored = "design", _design(result)
         case Portfolio():
             kind, stored = "portfolio", _portfolio(result)
     record = yield from stored
@@ -144,6 +148,32 @@ def _bid_sheet(sheet: BidSheet) -> Stored:
     together = yield from _levels(sheet.together, "all-blocks/")
     yield from _derived(sheet, "")
     return {"notes": list(sheet.notes), "base": base, "blocks": blocks, "together": together}
+
+
+def _design(design: Design) -> Stored:
+    """The design's schedule is at the top, so that the folder's `case.json` is its case."""
+    yield "open_case.json", design.open_case.model_dump_json() + "\n"
+    schedule = yield from _schedule(design.schedule, "")
+    base = design.base and (yield from _schedule(design.base, "base/"))
+    yield from _derived(design, "")
+    return {
+        "sizes": dict(design.sizes),
+        "status": design.status,
+        "objective": float(design.objective),
+        "lower_bound": json_number(design.lower_bound),
+        "years": design.years,
+        "notes": list(design.notes),
+        "points": [
+            {
+                **vars(point),
+                "lower_bound": json_number(point.lower_bound),
+                "feasible": point.lower_bound < math.inf,
+            }
+            for point in design.points
+        ],
+        "schedule": schedule,
+        "base": base,
+    }
 
 
 def _portfolio(portfolio: Portfolio) -> Stored:

@@ -6,6 +6,7 @@ A file for each kind of result or subject. May import the rest of `results`, but
 from pymgs.results.bid_sheet import BidSheet
 from pymgs.results.bill import Bill
 from pymgs.results.curve import BidCurve
+from pymgs.results.design import Design
 from pymgs.results.drawable import Drawable
 from pymgs.results.operation import Operation
 from pymgs.results.out_of_sample import OutOfSample
@@ -19,6 +20,7 @@ from pymgs.results.text.bid_sheet import describe_bid_sheet
 from pymgs.results.text.bills import describe_bill
 from pymgs.results.text.curve import describe_curve
 from pymgs.results.text.description import Description
+from pymgs.results.text.design import describe_design
 from pymgs.results.text.findings import describe_out_of_sample, describe_ride_through, describe_sweep
 from pymgs.results.text.operation import describe_operation
 from pymgs.results.text.portfolio import describe_portfolio
@@ -44,6 +46,8 @@ def describe(result: Drawable) -> Description:
             return describe_curve(result)
         case BidSheet():
             return describe_bid_sheet(result)
+        case Design():
+            return describe_design(result)
         case Portfolio():
             return describe_portfolio(result)
         case Bill():

@@ -77,7 +77,7 @@ def _notes(sheet: BidSheet, labels: list[str]) -> Iterator[str]:
         yield "The reason for each other bid without a price is in the sheet's table, which --csv writes."
     if short := int((sheet.table["undeliverable_hours"] > 0).sum()):
         yield (
-            f"In {short:,} of the {phrases.count(len(sheet.table), 'bid')}, ramp rates or the line would "
+            f"In {short:,} of the {phrases.count(len(sheet.table), 'bid')}, {phrases.hindrances(case)} would "
             "hold the headroom back for a part of the block. See undeliverable_hours."
         )
 

@@ -42,9 +42,7 @@ def describe_curve(curve: BidCurve) -> Description:
         cells = ["" if hours is None else amount_text(hours) for hours in short]
         table.insert(table.shape[1] - 1, "Not deliverable (h)", cells)
     if any(short):
-        notes.append(
-            "In the hours that are not deliverable, ramp rates or the line would hold the reserve back."
-        )
+        notes.append(f"In the hours that are not deliverable, {phrases.hindrances(case)} would hold it back.")
     facts: list[Fact] = [("Without it", phrases.objective(base))]
     held = (schedule.case.ramping for schedule in curve.schedules.values() if schedule is not base)
     if ramping := next(held, None):

@@ -121,6 +121,16 @@ def with_ending(sentence: str, status: str) -> str:
     return f"{sentence} {_ENDINGS.get(status, '')}".rstrip()
 
 
+def hindrances(case: Case) -> str:
+    """What can keep headroom from being delivered."""
+    *first, last = [
+        "ramp rates",
+        *["the line"] * (not case.is_island),
+        *["the heat balance"] * bool(case.heat),
+    ]
+    return f"{', '.join(first)} or {last}" if first else last
+
+
 def case_facts(case: Case) -> list[Fact]:
     """The case's name and horizon."""
     first, step = case.index[0], case.time.step

@@ -81,7 +81,7 @@ def schedule_facts(schedule: Schedule) -> Iterator[Fact]:
 def _undeliverable(case: Case, hours: float) -> Quantity:
     total = phrases.count(case.steps * case.step_hours, "hour")
     return phrases.count(hours, "hour").remarked(
-        f"of {total.digits}, as ramp rates{' or the line' * (not case.is_island)} hold it back" * bool(hours)
+        f"of {total.digits}, as {phrases.hindrances(case)} hold it back" * bool(hours)
     )
 
 

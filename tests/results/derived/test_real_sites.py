@@ -111,6 +111,12 @@ def test_the_heat_balance_and_the_owner_of_a_boiler(heated):
     assert heated.costs_by_cause.sum().to_dict() == pytest.approx({"fuel": 220})
 
 
+def test_headroom_whose_heat_has_nowhere_to_go_is_not_deliverable(heated):
+    # In the first hour the dump is full. In the second, the boiler can give way.
+    case = heated.case.replace({"ramping.power": 1, "heat.max_dump": 1})
+    assert pymgs.schedule(case).undeliverable_hours == 1
+
+
 def test_an_island_has_no_talk_of_a_grid(heated, tmp_path):
     heated.report(tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8").split("<main>")[1].split("</main>")[0]
