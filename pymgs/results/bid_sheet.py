@@ -139,7 +139,7 @@ def _rows(curve: BidCurve, hours: float) -> pd.DataFrame:
 
 def _record(row: dict[str, Any]) -> dict[str, Any]:
     """A row as JSON holds it, with the two ends of each interval as one pair."""
-    record = {key: row.pop(key).isoformat() for key in ("start", "end") if key in row}
+    record: dict[str, Any] = {key: row.pop(key).isoformat() for key in ("start", "end") if key in row}
     record |= {key: row.pop(key) for key in ("reserve", "status")}
     for column in (column for column in _PROVEN if column in row):
         figure, *bounds = (row.pop(name) for name in with_bounds(column))

@@ -65,7 +65,8 @@ def starts(schedule: Schedule, unit: Generator) -> pd.Series:
 
 def reserve_payments(schedule: Schedule) -> pd.DataFrame:
     """The expected money that each priced provider is paid under `reserves`, by step."""
-    case, payments = schedule.case, {}
+    case = schedule.case
+    payments: dict[str, pd.Series] = {}
     providers: dict[str, Grid | Generator | Storage] = {"grid": case.grid}
     providers |= {unit.name: unit for unit in case.generators} | {store.name: store for store in case.storage}
     for table in ("reserve_up", "reserve_down"):

@@ -80,7 +80,9 @@ def _answer(result: Result, tables: Iterable[str]) -> Iterator[list[Any]]:
     yield _bold("Figure", "Value", "Unit", "Proven from", "Proven to", "Remark")
     for label, figure in filter(None, (words.headline, *words.facts)):
         yield [label, *(_quantity(figure) if isinstance(figure, Quantity) else [figure])]
-    yield from ([], *(["Note", note] for note in words.notes), [], _bold("Sheet", "Units"))
+    yield []
+    yield from (["Note", note] for note in words.notes)
+    yield from ([], _bold("Sheet", "Units"))
     yield from ([title, units_of(title.split(" (")[0], result)] for title in tables)
 
 

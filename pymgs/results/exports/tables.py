@@ -8,10 +8,10 @@ import pandas as pd
 from pymgs.case import Case, Scenario
 from pymgs.case.schema.layout import walk_series
 from pymgs.results.bid_sheet import BidSheet
-from pymgs.results.curve import BidCurve
+from pymgs.results.curve import BidCurve, CurvePoint
 from pymgs.results.design import Design
 from pymgs.results.operation import Operation
-from pymgs.results.portfolio import Portfolio
+from pymgs.results.portfolio import Portfolio, Site
 from pymgs.results.result import Result
 from pymgs.results.schedule import Schedule
 from pymgs.results.valuation import Valuation
@@ -82,7 +82,8 @@ def workbook_tables(result: Result) -> Iterator[tuple[str, pd.DataFrame]]:
             names = ("dispatch", "costs_by_cause", "missing")
             yield from ((f"{name} (run {label})", getattr(run, name)) for name in names)
     elif isinstance(result, BidCurve | Portfolio):
-        index, entries = result.table.index, result.points if isinstance(result, BidCurve) else result.sites
+        index = result.table.index
+        entries: Sequence[CurvePoint | Site] = result.points if isinstance(result, BidCurve) else result.sites
         months = [
             (key, entry.valuation.by_month)
             for key, entry in zip(index, entries, strict=True)
@@ -132,7 +133,7 @@ def _series(case: Case) -> pd.DataFrame:
     return pd.DataFrame(columns, case.index)
 
 
-def _labels(holder: Any, path: Sequence[str | int]) -> Iterator[str]:
+def _labels(holder: Any, path: Sequence[Any]) -> Iterator[str]:
     """A path in the case, with each entry that has a name of its own under that name."""
     for key in path:
         holder = holder[key] if isinstance(holder, tuple | Mapping) else getattr(holder, str(key))

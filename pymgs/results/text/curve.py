@@ -37,7 +37,10 @@ def describe_curve(curve: BidCurve) -> Description:
             "Status",
         ],
     )
-    short = [point.valuation and point.valuation.with_service.undeliverable_hours for point in curve.points]
+    short = [
+        point.valuation.with_service.undeliverable_hours if point.valuation else None
+        for point in curve.points
+    ]
     if any(hours is not None for hours in short):
         cells = ["" if hours is None else amount_text(hours) for hours in short]
         table.insert(table.shape[1] - 1, "Not deliverable (h)", cells)

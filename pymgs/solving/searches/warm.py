@@ -109,7 +109,9 @@ class WarmSearch(Search):
     def _offer(self, program: Program, values: Vector) -> None:
         # A binary that is whole only within the solver's tolerance can let a large unit run while it is off.
         if np.abs(values - values.round())[program.integer].max(initial=0.0) > 1e-12:
-            values = self.workers.polish(program, values)
+            if (polished := self.workers.polish(program, values)) is None:
+                return
+            values = polished
         if (
             programs.objective(program, values) < self.upper
             and not programs.broken_rows(program, values).any()
