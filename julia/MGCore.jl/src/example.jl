@@ -18,7 +18,8 @@ function _example_problem(balance::Component = Balance())
     solar = (; size = Size(; variable = "renewable0/size", upper = 1, price = 1), per_size = convert(Floats, 1))
     built = Size(; variable = "generator0/built", upper = 1, binary = true, price = 1)
     reserve(direction) = ReserveSide(_example_holding("reserve", direction), 0.1, 0, 5, convert(Floats, 1))
-    ramping(direction) = RampingSide(_example_holding("ramping", direction), 0.5, [Cover([1], 1)])
+    covers = [Cover([1], 1)], [MixedCover([true], [0.1], 0.1)]
+    ramping(direction) = RampingSide(_example_holding("ramping", direction), 0.5, covers...)
     backings = [Backing("up", ["generator0/backing0_up", "storage0/backing0_up"])]
     product = Product("products/sold0", "products/lot0", [0 0 1], true, 0.1, 0, 1, 5, backings)
     sufficiency = Sufficiency(0.1, ["forecast", "generator_outage", "islanding"], convert(Floats, 100), 10)

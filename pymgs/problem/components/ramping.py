@@ -24,11 +24,15 @@ from pymgs.problem.protocol import (
     Plan,
     Point,
     Shared,
+    SharedFlags,
     only,
 )
 from pymgs.problem.protocol.tables import (
     RAMPING,
 )
+
+_MOST_UNITS_MIXED = 12
+"""With more, the small units have too many sizes for one remainder to cut anything off."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +44,22 @@ class Cover:
 
 
 @dataclass(frozen=True)
+class MixedCover:
+    """An implied rule: `small` generators count for their weight while on, and all else for its offer."""
+
+    small: tuple[SharedFlags, ...]
+    weights: tuple[Shared, ...]
+    need: Shared
+
+
+@dataclass(frozen=True)
 class RampingSide:
     """The ramping that is held in one direction."""
 
     holding: Holding
     need: Shared
     covers: tuple[Cover, ...]
+    mixed_covers: tuple[MixedCover, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +123,7 @@ def _side(frame: Frame, earlier: Sequence[Component], ramping: inputs.Ramping, d
     spinning = {f"{unit.key}/ramping_{direction}" for unit in units}
     caps = tuple(offer.most for offer in offers if offer.variable in spinning)
     others = sum(offer.most for offer in offers if offer.variable not in spinning)
-    return RampingSide(holding, need, _covers(caps, need - others))
+    return RampingSide(holding, need, _covers(caps, need - others), tuple(_mixed_covers(caps, others, need)))
 
 
 def _covers(caps: tuple[Floats, ...], need: Floats) -> tuple[Cover, ...]:
@@ -121,3 +135,22 @@ def _covers(caps: tuple[Floats, ...], need: Floats) -> tuple[Cover, ...]:
         if (count > 0).any():
             covers.append(Cover(tuple(np.minimum(np.ceil(cap / size - 1e-12), count) for cap in caps), count))
     return tuple(covers)
+
+
+def _mixed_covers(caps: tuple[Floats, ...], others: Floats | float, need: Floats) -> Iterator[MixedCover]:
+    """Mixed-integer rounding, in units of each cap that is below the need.
+
+    What whole small units leave of the need takes one more of them, or as much from the other providers. The
+    relaxation would run that last unit in part.
+    """
+    sizes = sorted({float(cap.max()) for cap in caps} - {0.0}) if len(caps) <= _MOST_UNITS_MIXED else []
+    for size in [size for size in sizes if size < need.max() - 1e-6][-2:]:
+        count, small = np.ceil(need / size - 1e-6), tuple(cap <= size for cap in caps)
+        remainder = np.minimum(need - size * (count - 1), size)
+        rest = others + sum(cap * ~flags for cap, flags in zip(caps, small, strict=True))
+        cuts = (count > 1) & (remainder < 0.99 * size) & (rest > 0)
+        if cuts.any():
+            weights = tuple(
+                np.minimum(cap, remainder) * flags for cap, flags in zip(caps, small, strict=True)
+            )
+            yield MixedCover(small, weights, remainder * count * cuts)

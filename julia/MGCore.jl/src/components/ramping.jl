@@ -6,11 +6,19 @@
     need::Floats
 end
 
+"An implied rule: `small` generators count for their weight while on, and all else for its offer."
+@kwdef struct MixedCover
+    small::Vector{Flags}
+    weights::Vector{Floats}
+    need::Floats
+end
+
 "The ramping that is held in one direction."
 @kwdef struct RampingSide
     holding::Holding
     need::Floats
     covers::Vector{Cover} = []
+    mixed_covers::Vector{MixedCover} = []
 end
 
 "The case's `ramping`."
@@ -40,6 +48,12 @@ function _add_side!(model::Builder, ramping::Ramping, side::RampingSide)
     running = [model.variables["$(unit.key)/on"] for unit in each(model, Generator)]
     for cover in side.covers
         meet_need!(model, total(weight * on for (weight, on) in zip(cover.weights, running)), cover.need)
+    end
+    own = [model.variables["$(unit.key)/ramping_$(holding.direction)"] for unit in each(model, Generator)]
+    for mixed in side.mixed_covers
+        parts = zip(mixed.weights, running, mixed.small, own)
+        counted = offers + total(weight * on - small * offer for (weight, on, small, offer) in parts)
+        meet_need!(model, counted, mixed.need)
     end
     return
 end

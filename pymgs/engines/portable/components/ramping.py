@@ -29,3 +29,8 @@ def _add_side(model: Builder, ramping: Ramping, side: RampingSide) -> None:
     for cover in side.covers:
         count = total(weight * on for weight, on in zip(cover.weights, running, strict=True))
         model.tighten(count >= cover.need, where=cover.need > 0)
+    own = [model.expressions[f"{unit.key}/ramping_{direction}"] for unit in problem.of(Generator)]
+    for mixed in side.mixed_covers:
+        parts = zip(mixed.weights, running, mixed.small, own, strict=True)
+        counted = offered + total(weight * on - small * offer for weight, on, small, offer in parts)
+        model.tighten(counted >= mixed.need, where=mixed.need > 0)
