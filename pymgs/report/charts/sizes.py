@@ -54,6 +54,10 @@ def _curve(design: Design, name: str) -> go.Figure:
         traces.append(crosses.update(hovertemplate=None, hoverinfo="x+name"))
     across = phrases.heading(name, unit) if unit else ""
     drawn = figure(traces, across, phrases.heading("Total cost", design.case.currency), 300)
+    # Where a value is next to infeasible, its bound is a penalty that would flatten all the others.
+    room = 2 * max(abs(design.objective), abs(design.saving or 0.0))
+    if 0 < room < possible["lower_bound"].max() - design.objective:
+        drawn.update_yaxes(range=[possible["lower_bound"].min() - 0.08 * room, design.objective + room])
     if not unit:
         drawn.update_xaxes(tickvals=[0, 1], ticktext=["Not built", "Built"], range=[-0.5, 1.5])
     return drawn.update_xaxes(fixedrange=True, zeroline=False)

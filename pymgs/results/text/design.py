@@ -97,7 +97,8 @@ def _money_facts(design: Design) -> Iterator[Fact]:
     yield "Yearly saving", _rounded(case, yearly, width).remarked("before the capital is repaid")
     if design.capital:
         payback = design.payback_years
-        yield "Simple payback", "never" if payback is None else Quantity(f"{payback:,.1f}", payback, "years")
+        digits = f"{payback:,.{1 if payback >= 1 else 2}f}" if payback else ""
+        yield "Simple payback", Quantity(digits, payback, "years") if payback else "never"
     if (worth := design.net_present_value) is not None and (life := design.lifetime_years):
         terms = f"over {phrases.count(life, 'year')} at {amount_text(100 * case.discount_rate)}%"
         yield "Net present value", _rounded(case, worth, width * life).remarked(terms)

@@ -26,8 +26,8 @@ _FACTORS = (0.0, 0.5, 0.75, 1.25, 1.5, 2.0)
 """Of a chosen size. The range itself may be far wider than anything worth building."""
 _SHARES = (0.02, 0.1, 0.3, 1.0)
 """Of the range, for a size that is 0."""
-_EFFORT = Effort(nodes=200, absolute_gap=0.0, relative_gap=1e-4)
-_MOST_MILP_ROWS = 5000
+_EFFORT = Effort(nodes=30, absolute_gap=0.0, relative_gap=1e-4)
+_MOST_MILP_ROWS = 2000
 _MOST_PASSES, _CLOSE_ENOUGH = 3, 0.15
 """At each value, cuts are added until the bound has all but this share of the relaxation's rise."""
 
