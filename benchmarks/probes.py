@@ -24,7 +24,7 @@ _TOLERANCE = 0.01
 def whole_milp(path: str, cap: str, extra_cost: str) -> dict[str, Any]:
     """pymgs's own two models, each handed whole to HiGHS, side by side. The answer sets their gap."""
     deadline = time.monotonic() + float(cap)
-    model, _ = build_model(make_problem(pymgs.read_case(path)))
+    model, _ = build_model(make_problem(pymgs.read_case(path), money_base=1.0))
 
     def solve(program: Program) -> tuple[float, float, bool]:
         highs = load(program)
