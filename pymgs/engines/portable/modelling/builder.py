@@ -56,6 +56,9 @@ class Builder:
         self.column_count = self.row_count = 0
         self._columns: dict[str, list[NDArray]] = defaultdict(list)
         self._rows: dict[str, list[NDArray]] = defaultdict(list)
+        self._open_entries: list[tuple[NDArray[np.int64], NDArray]] = []
+        """Those of the latest rows, each with its row and its column in one number."""
+        self._closed_rows = 0
 
     def variable(
         self,
@@ -169,7 +172,8 @@ class Builder:
         return np.arange(self.column_count - count, self.column_count, dtype=np.int32)
 
     def add_rows(self, lower: Vector, upper: Vector) -> Indices:
-        """Rows that `add_entries` fills."""
+        """Rows that `add_entries` fills. Those before them are complete."""
+        self._close_rows()
         self._rows["lower"].append(lower)
         self._rows["upper"].append(upper)
         self.row_count += len(lower)
@@ -179,23 +183,15 @@ class Builder:
         """Coefficients of the matrix. The three broadcast, and an index of -1 adds nothing."""
         row, column, value = np.broadcast_arrays(rows, columns, values)
         kept = (row >= 0) & (column >= 0) & (value != 0)
-        for key, array in (("row", row), ("column", column), ("value", value)):
-            self._rows[key].append(array[kept])
+        self._open_entries.append((row[kept].astype(np.int64) << 32 | column[kept], value[kept]))
 
     def column_field(self, key: str) -> Vector:
         """One field, such as `money`, of all columns so far."""
         return np.concatenate(self._columns[key], dtype=np.float64)
 
     def finish(self, columns_before_ramping: int, rows_before_ramping: int) -> Model:
-        """The finished model. Coefficients of one row and column are added up."""
-        key = np.concatenate(self._rows["row"], dtype=np.int64) * self.column_count
-        key += np.concatenate(self._rows["column"])
-        order = np.argsort(key, kind="stable")
-        key = key[order]
-        firsts = np.flatnonzero(np.diff(key, prepend=-1))
-        values = np.add.reduceat(np.concatenate(self._rows["value"], dtype=np.float64)[order], firsts)
-        kept = np.abs(values) > 1e-12
-        rows, columns = np.divmod(key[firsts[kept]], self.column_count)
+        """The finished model."""
+        self._close_rows()
         program = Program(
             cost=self.column_field("cost"),
             lower=self.column_field("lower"),
@@ -203,13 +199,32 @@ class Builder:
             integer=np.concatenate(self._columns["integer"]),
             row_lower=np.concatenate(self._rows["lower"], dtype=np.float64),
             row_upper=np.concatenate(self._rows["upper"], dtype=np.float64),
-            row_start=np.searchsorted(rows, np.arange(self.row_count + 1)).astype(np.int32),
-            entry_column=columns.astype(np.int32),
-            entry_value=values[kept],
+            row_start=np.cumsum(np.concatenate([[0], *self._rows.pop("length")]), dtype=np.int32),
+            entry_column=np.concatenate(self._rows.pop("column")),
+            entry_value=np.concatenate(self._rows.pop("value")),
         )
         exact_cost = np.concatenate(self._columns["exact_cost"])
         money = self.column_field("money")
         return Model(program, money, self.variables, exact_cost, columns_before_ramping, rows_before_ramping)
+
+    def _close_rows(self) -> None:
+        """Sort the latest rows' entries, and add up those of one row and column.
+
+        Doing so for the whole matrix at once would take four times its memory.
+        """
+        entries, self._open_entries = [(np.zeros(0, np.int64), np.zeros(0)), *self._open_entries], []
+        places, values = (np.concatenate(field) for field in zip(*entries, strict=True))
+        order = np.argsort(places, kind="stable")
+        places = places[order]
+        firsts = np.flatnonzero(np.diff(places, prepend=-1))
+        values = np.add.reduceat(values[order], firsts)
+        kept = np.abs(values) > 1e-12
+        places, count = places[firsts[kept]], self.row_count - self._closed_rows
+        # An entry for an earlier row would be a negative number here, which is refused.
+        self._rows["length"].append(np.bincount((places >> 32) - self._closed_rows, minlength=count))
+        self._rows["column"].append((places & 0xFFFFFFFF).astype(np.int32))
+        self._rows["value"].append(values[kept])
+        self._closed_rows = self.row_count
 
     def _enter(self, label: Label, expression: Linear) -> None:
         self.labels.append(label)
