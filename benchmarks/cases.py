@@ -70,14 +70,9 @@ def quarter_hours(keys: Keys, folder: Path) -> None:
     keys["time"]["step"] = "15min"
 
 
-def two_days(keys: Keys, folder: Path) -> None:
-    """The first two whole days."""
-    keys["time"] |= {"start": "2024-01-02", "end": "2024-01-04"}
-
-
 def one_auction(keys: Keys, folder: Path) -> None:
     """Two days, with the reserve in the second alone."""
-    two_days(keys, folder)
+    keys["time"] |= {"start": "2024-01-02", "end": "2024-01-04"}
     keys["ramping"]["power"] = {"periods": [{"value": 2, "dates": ["2024-01-03", "2024-01-03"]}]}
 
 

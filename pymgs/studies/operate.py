@@ -70,7 +70,8 @@ def operate(
         found = session.together(_call, jobs) if session.workers.count > 1 else list(map(_call, jobs))
         return finished(session, run, notes, found[-1])
 
-    return Session(settings, job_steps(run.case, 3)).run(study)
+    size = job_steps(run.case, 3) if reaches_end else 2 * steps[1] * (max_plans or 1)
+    return Session(settings, size).run(study)
 
 
 def plans_done(runs: list[Run]) -> Progress:

@@ -1,6 +1,6 @@
 """What a budget and a peak are worth to the steps after a plan, judged from the days that have been seen.
 
-About once a day, the plan's relaxation is solved at a ladder of prices. That gives a demand curve: how much
+Every day or two, the plan's relaxation is solved at a ladder of prices. That gives a demand curve: how much
 of a budget an hour would use at each price, or how high a peak would be allowed. The rest of the period is
 taken to be like the days so far, and bids for the budget and the peak in each plan.
 """
@@ -28,12 +28,15 @@ from pymgs.studies.operating.plan import Built, Plan, with_columns
 _BUDGET_LADDER = np.array([0, 1 / 16, 1 / 8, 1 / 4, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 6, 10, 20, 300])
 _PEAK_LADDER = np.array([1 / 512, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8, 16, 300])
 """Multiples of the usual price of energy. The last finds what cannot be avoided."""
-_BUDGET_DAYS, _PEAK_DAYS = 180, 14
-"""How many of the latest curves are remembered."""
+_BUDGET_DAYS, _PEAK_DAYS = 120, 14
+"""For how long curves are remembered."""
 _LIKE_DAYS = 7
 """The rest of a month is taken to be like one of the latest runs of so many days."""
 _CAUTIOUS_HOURS = 72
 """A budget keeps enough for so long at the greatest unavoidable use that has been seen."""
+_MARGIN, _MARGIN_HOURS = 0.15, 720
+"""The later hours are taken to want up to this share more of a budget than those seen, but no more than the
+days have varied. The margin is given back over the period's last hours."""
 _NO_LIMIT = 1e15
 
 
@@ -112,9 +115,12 @@ class Steering:
         return with_named(case, {"tariff": {"so_far": ahead}})
 
     def learn(self, workers: Workers, window: Window) -> None:
-        """Add the curves of a window's forecasts, unless those of less than a day ago are there."""
+        """Add the curves of a window's forecasts, unless recent ones cover them."""
         last = window.first + window.expected.steps
-        due = (window.first - self.memory.get("learnt_at", -np.inf)) * self.case.step_hours >= 24
+        # A peak follows the weather, but a budget is served as well by windows that do not overlap.
+        has_peaks = not all(resource.is_budget for resource in self._resources)
+        apart = 24 if has_peaks else float(np.clip(window.known * self.case.step_hours, 24, 48))
+        due = (window.first - self.memory.get("learnt_at", -np.inf)) * self.case.step_hours >= apart
         if not (self._resources and due and last < self.case.steps):
             return
         try:
@@ -133,8 +139,8 @@ class Steering:
             raise InterruptedError
         for resource in self._resources:
             if (curve := curves[resource.name]) is not None:
-                days = _BUDGET_DAYS if resource.is_budget else _PEAK_DAYS
-                known[resource.name]["curves"] = [*known[resource.name]["curves"], curve][-days:]
+                count = round((_BUDGET_DAYS if resource.is_budget else _PEAK_DAYS) * 24 / apart)
+                known[resource.name]["curves"] = [*known[resource.name]["curves"], curve][-count:]
         self.memory["learnt_at"] = window.first
 
     def steered(self, window: Window, built: Built, program: Program) -> Program:
@@ -268,7 +274,8 @@ def _usual_price(case: inputs.Case, resource: _Resource) -> float:
 
 def _budget_bids(prices: Vector, curves: NDArray[np.float64], hours: float) -> tuple[Vector, Vector]:
     """What the hours that are left would use at each price, dearest first."""
-    use = hours * curves.mean(axis=0)
+    margin = np.minimum(_MARGIN * curves.mean(axis=0), curves.std(axis=0)) * min(hours / _MARGIN_HOURS, 1)
+    use = hours * (curves.mean(axis=0) + margin)
     use[-1] += (curves[:, -1].max() - curves[:, -1].mean()) * min(hours, _CAUTIOUS_HOURS)
     rungs = np.linspace(len(prices) - 2, 0, 4 * (len(prices) - 2) + 1)
     wanted = np.maximum.accumulate(np.append(use[-1], np.interp(rungs, np.arange(len(prices)), use)))
