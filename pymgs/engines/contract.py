@@ -57,7 +57,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Dive:
-    """Plain branching on HiGHS's LP solver, in place of its MILP solver with presolve and cuts.
+    """Branch and bound on HiGHS's LP solver, in place of its MILP solver with presolve and cuts.
 
     On a day or two with a tight relaxation, it finds a good schedule several times sooner.
     """

@@ -76,8 +76,10 @@ class Proving:
         slackness, start = programs.objective(program, now), now.clip(program.lower, program.upper)
         solution = self._solve(program, None if programs.broken_rows(program, start).any() else start, piece)
         if solution.values is None:
-            # With no point in the box, the schedule's own slackness is all that a bound is needed for.
-            bound = min(solution.bound if solution.status == "stopped" else np.inf, 1e3 * (slackness + 1))
+            # A box that holds the schedule is not empty, whatever HiGHS's tolerances make of it. For an
+            # empty one, any large bound will do.
+            empty = solution.status == "infeasible" and (start[is_link] != now[is_link]).any()
+            bound = 1e3 * (abs(slackness) + 1) if empty else solution.bound
             return replace(
                 piece, bound=max(piece.bound, bound), incumbent=slackness, tries=piece.tries + 1
             ), None

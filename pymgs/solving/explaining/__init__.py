@@ -1,6 +1,7 @@
 """Why a case has no schedule: the first time at which it fails, by how much, and the rules in conflict.
 
-Both engines build the same model, so the portable builder's labels explain either one's verdict.
+Both engines build the same model, so the portable builder's labels explain either one's verdict. May import
+the rest of `solving`, but for `cluster`.
 """
 
 from pymgs.case import Case

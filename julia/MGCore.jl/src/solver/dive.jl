@@ -10,8 +10,9 @@ const _SMALL_RISE = 0.3
 const _BACKTRACKING_PROBES = 100
 const _PROBES_WORTH_A_RESTART = 100
 const _UNTRIED_CANDIDATES = 3
-"The least rise and the least fraction that count, so that no score is zero."
+# The limits on a rise or a fraction as it is counted, so that no score is zero or infinite.
 const _LEAST = 1e-3
+const _MOST = 1e9
 
 "Some binaries fixed, and a bound for all schedules with those values."
 struct _Node
@@ -162,7 +163,7 @@ function _branch_strongly!(tree::_Tree, states::Vector{Float64}, stuck::Vector{I
     for place in places
         down, up = _child!(tree, place, 0.0, bound), _child!(tree, place, 1.0, bound)
         HiGHS.Highs_changeColBounds(tree.highs, tree.binaries[place] - 1, 0.0, 1.0)
-        fall, rise = min(down.bound, cutoff) - bound, min(up.bound, cutoff) - bound
+        fall, rise = min(down.bound, cutoff, bound + _MOST) - bound, min(up.bound, cutoff, bound + _MOST) - bound
         pseudocosts[1, place] += fall / move(1, place)
         pseudocosts[2, place] += rise / move(2, place)
         trials[place] += 1

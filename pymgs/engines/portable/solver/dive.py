@@ -22,8 +22,8 @@ _BACKTRACKING_PROBES = _PROBES_WORTH_A_RESTART = 100
 _SMALL_RISE = 0.3
 """As a share of the absolute gap that is allowed."""
 _UNTRIED_CANDIDATES = 3
-_LEAST = 1e-3
-"""The least rise and the least fraction that count, so that no score is zero."""
+_LEAST, _MOST = 1e-3, 1e9
+"""The limits on a rise or a fraction as it is counted, so that no score is zero or infinite."""
 _COST_OF_A_FRACTION = 0.6
 """What a whole unit of fractions is expected to cost, as a share of a branching's mean rise in the bound."""
 
@@ -168,7 +168,7 @@ class _Tree:
         for place in map(int, places):
             down, up = self._child(place, 0.0, bound), self._child(place, 1.0, bound)
             self.highs.changeColBounds(int(self.binaries[place]), 0.0, 1.0)
-            rises = np.minimum([down.bound, up.bound], self.cutoff) - bound
+            rises = np.minimum([down.bound, up.bound], min(self.cutoff, bound + _MOST)) - bound
             self.pseudocosts[:, place] += rises / moves[:, place]
             self.trials[place] += 1
             if max(down.bound, up.bound) >= self.cutoff:
