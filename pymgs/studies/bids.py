@@ -2,9 +2,7 @@
 
 import datetime
 import threading
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -14,27 +12,17 @@ import pandas as pd
 from pymgs.case import Case
 from pymgs.case.schema.times import step_text
 from pymgs.engines.choice import job_steps
-from pymgs.engines.contract import Model, Solution
 from pymgs.errors import CaseError
-from pymgs.problem import Problem, make_problem
 from pymgs.results.bid_sheet import BidBlock, BidSheet
-from pymgs.results.curve import BidCurve, CurvePoint
-from pymgs.results.schedule import Schedule
 from pymgs.scenarios.outcomes import outcomes
-from pymgs.solving.searches.choice import choose_search
-from pymgs.solving.searches.search import Search
-from pymgs.solving.searches.warm import WarmSearch, relaxation, with_ramping_in
 from pymgs.studies.curve import _levels
-from pymgs.studies.running.comparison import Goal, narrow, schedule_status, valuation
-from pymgs.studies.running.job import Job, explicit, start_job
-from pymgs.studies.running.progress import Progress
+from pymgs.studies.running.bid_jobs import BidJobs
+from pymgs.studies.running.comparison import Goal
+from pymgs.studies.running.job import explicit
 from pymgs.studies.running.session import ProgressOption, Session, Settings, check_number
 
 _MOST_CELLS = 200_000
 """Each bid keeps a model of the whole horizon. This many bids × steps × scenarios take about 2 GB."""
-_WARM_ROWS = range(1500, 60_000)
-"""A smaller model is solved exactly in no more time. A larger one's LP is slower than a search by blocks."""
-_BASE_ROUNDS = 3
 _PRICED_ALONE = (
     "Each block is priced alone, as if no other were won. Blocks can share a start or compete for stored "
     "energy, so winning several may cost less or more than their sum."
@@ -76,7 +64,7 @@ def bid_sheet(
     own_notes = (_PRICED_ALONE, *_cut_short(case, blocks, block_hours))
 
     def study(session: Session) -> BidSheet:
-        run = _Run(session, case, notes, levels, blocks)
+        run = BidJobs(session, case, notes, levels, blocks)
         goal = run.solve(tolerance, gap)
         *curves, together = run.curves(goal)
         edges = _edges(case)
@@ -88,146 +76,6 @@ def bid_sheet(
         return BidSheet(tuple(priced), together, tuple(dict.fromkeys([*own_notes, *found])))
 
     return Session(settings, job_steps(case, len(levels) * (len(blocks) + 1))).run(study)
-
-
-@dataclass(frozen=True)
-class _SheetGoal(Goal):
-    """A bid is proven to a share of what is at stake at its level, however little it costs itself."""
-
-    at_stake: Mapping[Search, float] = field(default_factory=dict)
-    """For each bid, the least that all the blocks of its level add up to."""
-
-    def width(self, base: Search, service: Search) -> float:
-        return max(super().width(base, service), self.tolerance * self.at_stake.get(service, 0.0))
-
-
-class _Run:
-    """A row of jobs for each block, with one for each level, and last the row of all blocks together."""
-
-    def __init__(
-        self, session: Session, case: Case, notes: tuple[str, ...], levels: list[float], blocks: list[slice]
-    ) -> None:
-        self.session, self.case, self.notes, self.levels = session, case, notes, levels
-        self.spans = [*blocks, slice(blocks[0].start, blocks[-1].stop)]
-        self.base = start_job(session, case.replace({"ramping": None}), notes)
-        self.rows: list[list[Job]] = []
-
-    def solve(self, tolerance: float, gap: float) -> Goal:
-        """Give every bid an interval, and only then spend time on narrowing any. Returns the goal."""
-        session, base = self.session, self.base.search
-        while base.values is None and not (base.infeasible or session.stop.is_set()):
-            base.advance(gap)
-        if base.values is None:
-            raise self.base.infeasibility(session) if base.infeasible else session.no_solution()
-        # Every bid starts from this schedule and carries its gap, so it pays to narrow that first.
-        for _ in range(_BASE_ROUNDS):
-            if not (base.within(max(gap, tolerance / 100)) or session.stop.is_set()) and base.can_narrow(
-                True
-            ):
-                base.advance(max(gap, tolerance / 100))
-        self._start_jobs()
-        searches = [job.search for row in self.rows for job in row]
-        goal: Goal = Goal(tolerance, gap)
-        session.state = lambda: _progress(goal, base, searches)
-        session.together(lambda search: self._first_schedule(search, goal), searches)
-        goal = _SheetGoal(tolerance, gap, self._at_stake())
-        # A later row can lower the base's objective, and with it the width that an earlier one was allowed.
-        for row in (*self.rows, *self.rows):
-            self._share_bounds()
-            narrow(session, goal, base, [job.search for job in row], nested=True)
-        return goal
-
-    def _start_jobs(self) -> None:
-        session, base = self.session, self.base.search
-        is_warm = not self.case.network and len(base.model.program.row_lower) in _WARM_ROWS
-        base_lp = relaxation(base.model, session.workers) if is_warm else None
-
-        def level_jobs(level: float) -> list[Job]:
-            """The model is built once, with the reserve in all blocks, and each block's is cut from it."""
-            whole = start_job(session, self._holding(level, self.spans[-1]), self.notes)
-            jobs = []
-            for span in self.spans[:-1]:
-                case = self._holding(level, span)
-                if self.case.network or (model := with_ramping_in(whole.search.model, span)) is None:
-                    jobs.append(start_job(session, case, self.notes))
-                else:
-                    jobs.append(self._job(case, make_problem(case), model, base_lp))
-            return [
-                *jobs,
-                self._job(whole.case, whole.problem, whole.search.model, base_lp) if is_warm else whole,
-            ]
-
-        self.rows = [list(row) for row in zip(*session.together(level_jobs, self.levels), strict=True)]
-
-    def _holding(self, level: float, span: slice) -> Case:
-        power = np.zeros(self.case.steps)
-        power[span] = level
-        return self.case.replace({"ramping.power": power})
-
-    def _job(self, case: Case, problem: Problem, model: Model, base_lp: Solution | None) -> Job:
-        full = partial(choose_search, problem, model, self.session.workers)
-        search = full() if base_lp is None else WarmSearch(model, self.base.search, base_lp, full)
-        return Job(case, problem, search, self.notes)
-
-    def _first_schedule(self, search: Search, goal: Goal) -> None:
-        base = self.base.search
-        search.learn_from(base)
-        while search.values is None and not (search.infeasible or self.session.stop.is_set()):
-            search.advance(goal.gap, goal.width(base, search) / 2)
-
-    def _at_stake(self) -> dict[Search, float]:
-        at_stake: dict[Search, float] = {}
-        for jobs in zip(*self.rows[:-1], strict=True):
-            found = [job.search for job in jobs if job.search.values is not None]
-            least = sum(max(search.lower - self.base.search.upper, 0.0) for search in found)
-            at_stake |= dict.fromkeys(found, least)
-        return at_stake
-
-    def _share_bounds(self) -> None:
-        """Holding a level in all blocks costs at least what it does in any one."""
-        for *alone, together in zip(*self.rows, strict=True):
-            for job in alone:
-                together.search.learn_from(job.search)
-
-    def curves(self, goal: Goal) -> list[BidCurve]:
-        """A curve for each row."""
-        session, base = self.session, self.base.search
-        live = [job.search for row in self.rows for job in row if not job.search.infeasible]
-        proven = all(goal.is_met(base, search) for search in live)
-        solved = self.base.schedule(session, schedule_status(session, goal, base, proven and bool(live)))
-        places = [(row, level) for row in range(len(self.rows)) for level in range(len(self.levels))]
-        points = iter(session.together(lambda place: self._point(goal, solved, *place), places))
-        rows = [tuple(next(points) for _ in self.levels) for _ in self.rows]
-        notes = ([note for point in row if point.valuation for note in point.valuation.notes] for row in rows)
-        return [
-            BidCurve(solved, row, tuple(dict.fromkeys(found or solved.notes)))
-            for row, found in zip(rows, notes, strict=True)
-        ]
-
-    def _point(self, goal: Goal, solved: Schedule, row: int, position: int) -> CurvePoint:
-        session, job, level = self.session, self.rows[row][position], self.levels[position]
-        if job.search.infeasible:
-            return CurvePoint(level, "infeasible", reason=self._why_not(row, position))
-        if job.search.values is None:
-            return CurvePoint(level, session.stopped_as or "stalled", reason=str(session.no_solution()))
-        priced = valuation(session, goal, "ramping", self.base, job, solved)
-        return CurvePoint(level, priced.status, priced)
-
-    def _why_not(self, row: int, position: int) -> str:
-        """Finding the rules in conflict takes several solves, so it is spared where another bid tells."""
-        if position and self.rows[row][position - 1].search.infeasible:
-            return "A lower level cannot be held either."
-        if row == len(self.rows) - 1 and any(jobs[position].search.infeasible for jobs in self.rows[:-1]):
-            return "Some blocks cannot hold this level even alone."
-        return str(self.rows[row][position].infeasibility(self.session))
-
-
-def _progress(goal: Goal, base: Search, searches: list[Search]) -> Progress:
-    done = sum(search.infeasible or goal.is_met(base, search) for search in searches)
-    found = sum(search.infeasible or search.values is not None for search in searches)
-    return Progress(
-        f"{done} of {len(searches)} bids proven", 0.0, 0.1 + 0.44 * (done + found) / len(searches)
-    )
 
 
 def _edges(case: Case) -> pd.DatetimeIndex:

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import pymgs
 from pymgs.cli.app import app
-from pymgs.studies import bids
+from pymgs.studies.running import bid_jobs
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,7 @@ def test_blocks_that_share_a_start_cost_less_together():
 
 @pytest.mark.parametrize("ramping", [{}, {"ramping.definition": "deliverable", "ramping.direction": "both"}])
 def test_a_warm_start_from_a_cut_model_proves_what_a_fresh_valuation_does(engine, monkeypatch, ramping):
-    monkeypatch.setattr(bids, "_WARM_ROWS", range(10**6))
+    monkeypatch.setattr(bid_jobs, "_WARM_ROWS", range(10**6))
     case = pymgs.example_case(days=1).replace(ramping)
     found = pymgs.bid_sheet(case, [1, 2], 12, tolerance=0, gap=0, engine=engine)
     assert (found.status, pymgs.check(found)) == ("optimal", ())
