@@ -1,5 +1,8 @@
 """Made-up values in the layouts of publishers. Each file is read with no key but those that pymgs advises."""
 
+# A line of a file reads best unbroken.
+# ruff: noqa: E501
+
 # A row of a file is easier to compare with a real one where it stands on one line.
 
 import json
