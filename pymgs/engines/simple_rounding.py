@@ -5,6 +5,7 @@ on such a binary costs an LP and gains nothing.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pymgs.engines.contract import Mask, Program, Vector
 
@@ -35,7 +36,7 @@ class SimpleRounding:
         above = np.maximum(program.row_upper - activity, 0) + _FEASIBLE
         least, most = below[self._row], above[self._row]
 
-        def breaks(change: Vector) -> Mask:
+        def breaks(change: NDArray) -> Mask:
             return np.bincount(self._place, (change < least) | (change > most), count) > 0
 
         whole = np.round(states)
@@ -46,5 +47,5 @@ class SimpleRounding:
         stuck = fractional & ~self._costless
         alone = breaks(self._value * (whole - states)[self._place]) | stuck
         moves = np.where(alone, 0.0, whole - states)
-        together = breaks(np.bincount(self._row, self._value * moves[self._place], rows)[self._row] * 1.0)
+        together = breaks(np.bincount(self._row, self._value * moves[self._place], rows)[self._row])
         return whole + 0.0, alone | (together & (moves != 0))
