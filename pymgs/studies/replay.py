@@ -71,7 +71,8 @@ def _checked(
 ) -> tuple[Reserves, Sufficiency | None]:
     if not isinstance(schedule, Schedule):
         raise TypeError(
-            f"replay takes a schedule, not {type(schedule).__name__}. Of a valuation, pass `with_service`."
+            f"replay takes a schedule, not {type(schedule).__name__}. Of a valuation, pass `with_service`, "
+            "and of a design `schedule`."
         )
     if not isinstance(samples, Integral) or not 1 <= int(samples) <= limits.SAMPLES:
         raise CaseError(f"samples: must be a whole number from 1 to {limits.SAMPLES:,}, but is {samples!r}.")

@@ -71,6 +71,9 @@ class Recourse:
             return None
         if not outcome.failure and self._breaks_feeder(series):
             return replace(outcome, failure="feeder")
+        if outcome.failure not in ("", "feeder"):
+            # The products were given up. A failure has no price, so it does not forfeit their revenue.
+            return replace(outcome, cost=outcome.cost - (self._schedule.revenue or 0.0))
         return outcome
 
     def _outcome(self, solve: Callable[..., Reading | None], case: Case) -> Outcome:
