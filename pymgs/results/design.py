@@ -124,7 +124,7 @@ class Design(Result):
     def lifetime_years(self) -> float | None:
         """The longest lifetime of what is bought."""
         choice = self._longest_lived
-        return choice and choice.lifetime_years
+        return None if choice is None else choice.lifetime_years
 
     @property
     def net_present_value(self) -> float | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pymgs.case import Case, SizeCosts, SizeRange
+from pymgs.case import Case, Generator, Renewable, SizeCosts, SizeRange
 from pymgs.errors import CaseError
 from pymgs.results.checker.money.objective import beyond, objective_tolerance
 from pymgs.results.checker.record import Record, Violations
@@ -58,7 +58,7 @@ def _case_violations(case: Case, sizes: Mapping[str, float], fixed: Case, part: 
     """The ratings are worked out here. All else must be as in the case that was asked."""
     ratings = _ratings(case, sizes)
     built = {component.name: component for component in fixed.components}
-    found = []
+    found: list[Violation] = []
     for (name, key), due in ratings.items():
         stated = getattr(built.get(name), key, None)
         same_steps = stated is not None and fixed.steps == case.steps
@@ -71,7 +71,8 @@ def _case_violations(case: Case, sizes: Mapping[str, float], fixed: Case, part: 
 
 def _ratings(case: Case, sizes: Mapping[str, float]) -> dict[tuple[str, str], float | np.ndarray]:
     ratings: dict[tuple[str, str], float | np.ndarray] = {}
-    for unit in (*case.renewables, *case.generators):
+    units: list[Renewable | Generator] = [*case.renewables, *case.generators]
+    for unit in units:
         if unit.size:
             ratings[unit.name, "available"] = case.array(unit.available) * sizes[unit.name]
     for store in case.storage:
