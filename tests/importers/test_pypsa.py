@@ -154,8 +154,8 @@ def test_where_the_two_models_differ_a_note_says_so(network, words):
 
 def test_everything_left_out_is_named_and_logged(caplog):
     network = site(
-        gas(e_sum_max=9, shut_down_cost=3, p_max_pu=1 - SUN / 2, stand_by_cost=PRICE),
-        battery(standing_loss=0.01, inflow=SUN, cyclic_state_of_charge=True),
+        gas(e_sum_min=9, shut_down_cost=3, p_max_pu=1 - SUN / 2, stand_by_cost=PRICE),
+        battery(inflow=SUN, cyclic_state_of_charge=True),
         ("Generator", "wind", {"p_nom": 1, "p_max_pu": SUN, "marginal_cost": 2}),
         ("Generator", "electrolyser", {"p_nom": 1, "sign": -1}),
         grid={"ramp_limit_up": 0.1},
@@ -164,8 +164,8 @@ def test_everything_left_out_is_named_and_logged(caplog):
     with caplog.at_level(logging.WARNING, "pymgs"):
         case = pymgs.from_pypsa(network)
     expected = [
-        *(("gas", word) for word in ("e_sum_max", "shut_down_cost", "p_max_pu", "stand_by_cost")),
-        *(("battery", word) for word in ("standing_loss", "inflow", "cyclic_state_of_charge")),
+        *(("gas", word) for word in ("e_sum_min", "shut_down_cost", "p_max_pu", "stand_by_cost")),
+        *(("battery", word) for word in ("inflow", "cyclic_state_of_charge")),
         ("wind", "marginal_cost"),
         ("electrolyser", "draw power"),
         ("grid", "ramp_limit_up"),
@@ -193,7 +193,7 @@ def test_the_grid_can_be_chosen():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda network: network.add("Bus", "boiler", carrier="heat"), r"has 2 buses.*'boiler' \(heat\)"),
+        (lambda network: network.add("Bus", "barn"), r"has 2 buses.*'barn' \(AC\)"),
         (lambda network: network.set_scenarios({"a": 0.5, "b": 0.5}), "has scenarios"),
         (lambda network: network.set_investment_periods([2030, 2040]), "investment periods"),
         (lambda network: network.add("Load", "lost", bus="typo"), "its bus 'typo'"),

@@ -3,97 +3,123 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from pymgs.importers.cost_curves import CostCurve
-from pymgs.importers.pypsa.source import Asset, Entry, Floats, is_constant, scaled, series
+from pymgs.importers.pypsa.sizes import open_range, take
+from pymgs.importers.pypsa.source import Entry, series
+from pymgs.importers.pypsa.supply import Supply
 
-_COMMITMENT = (
-    *("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time"),
-    *("up_time_before", "down_time_before", "p_init"),
-)
+_MOST_UNITS = 12
+"""One generator becomes at most so many units: one for each pair of limits, or for each module."""
+Limits = tuple[float, float, NDArray[np.bool_]]
+"""A least and a most output, and the snapshots in which they hold."""
+
 _BLOCKS = 10
 _DOWN_TIME_WINS = (1, 4)
 """From this PyPSA, any `down_time_before` means off, and a unit that is not committable was always on."""
 
 
-class Supply:
-    """A generator's limits and price as its bus sees them, with `sign` and `p_set` worked in."""
+def with_open_size(supply: Supply) -> Supply:
+    """The supply at its greatest size, if the case can choose it: a renewable, or a unit in whole modules."""
+    asset = supply.asset
+    choice = open_range(asset, "p_nom")
+    if choice is None or supply.committable or supply.curve or supply.sign <= 0:
+        return supply
+    largest = Supply(asset, choice["max"])
+    if largest.draws or largest.is_shedding:
+        return supply
+    if not largest.is_renewable:
+        asset.why_fixed = (
+            f"A unit is built whole or not at all, so to have it chosen, give it up to {_MOST_UNITS} modules "
+            "of p_nom_mod, with a linear cost, steady limits, and no p_nom_min or p_init."
+        )
+        plain = len(_limit_pairs(largest)) == 1 and not asset.values("marginal_cost_quadratic").any()
+        modules = _modules(choice) if choice["step"] and not choice["min"] else 0
+        if not (plain and math.isnan(asset["p_init"]) and 1 <= modules <= _MOST_UNITS):
+            return supply
+    take(asset, "p_nom")
+    largest.choice = choice
+    return largest
 
-    def __init__(self, asset: Asset) -> None:
-        self.asset, self.committable = asset, bool(asset["committable"])
-        self.sign, self.rating = float(asset["sign"]), asset.size("p_nom")
-        fixed = asset.values("p_set")
-        ends = [scaled(asset.values(share), self.rating) for share in ("p_min_pu", "p_max_pu")]
-        price = asset.values("marginal_cost")
-        self.curve = asset.cost_curve(self.rating)
-        if self.curve:
-            # PyPSA keeps the output on the curve.
-            ends = [end.clip(self.curve.powers[0], self.curve.powers[-1]) for end in ends]
-            price = np.full_like(price, self.curve.mean_price)
-        if self.committable and (fixed > 0).any():
-            asset.note("p_set keeps it on in PyPSA, which is not carried over. It may be off.")
-        ends = [self.sign * np.where(np.isnan(fixed), end, fixed) for end in ends]
-        self.least: Floats = np.minimum(*ends)
-        self.most: Floats = np.maximum(*ends)
-        self.price: Floats = price * asset.source.cost_factor / (self.sign or 1)
-        if not self.committable:
-            asset.ignore(*_COMMITMENT)
 
-    def linear_price(self) -> Floats:
-        """The price, for a part of the case that has no cost blocks."""
-        if self.curve:
-            mean = self.curve.mean_price
-            self.asset.note(f"a piecewise marginal_cost is not carried over. Its mean, {mean:g}, is used.")
-        return self.price
-
-    @property
-    def draws(self) -> bool:
-        """Whether it can take power from the bus."""
-        return bool((self.least < 0).any())
-
-    @property
-    def is_shedding(self) -> bool:
-        """Whether it stands for load that is not served."""
-        named = self.asset.is_called(r"\bshed|loadshed|unserved|\bvoll\b|lost load|^load$")
-        return named and not self.committable and not self.least.any()
-
-    @property
-    def is_renewable(self) -> bool:
-        """Whether its power is given: by the weather, by a profile at next to no cost, or by a set point."""
-        named = self.asset.is_called(r"wind|solar|\bpv\b|\bror\b|renewable")
-        profile = not is_constant(self.most) or np.array_equal(self.least, self.most)
-        profile = profile and not self.curve
-        return not self.committable and (named or (profile and bool(np.abs(self.price).max() <= 1)))
+def _modules(choice: Entry) -> int:
+    return math.floor(choice["max"] / choice["step"] + 1e-9)
 
 
 def renewable(supply: Supply, ceiling: float) -> Entry:
-    """A source that is free, and either taken whole or curtailed at will. `ceiling` is as in `unit`."""
+    """A source that is free, and either taken whole or curtailed at will. `ceiling` is as in `units`."""
     taken_whole = np.array_equal(supply.least, supply.most)
     if supply.least.any() and not taken_whole:
         supply.asset.note("as a renewable it may be curtailed to 0, so p_min_pu is not carried over.")
     if supply.price.any() or supply.curve:
         supply.asset.note("as a renewable its energy is free, so marginal_cost is not carried over.")
     available = np.where(np.isinf(supply.most), ceiling, supply.most)
-    return supply.asset.entry(available=series(available), curtailable=not taken_whole)
+    per_size = available / supply.rating if supply.choice else available
+    return supply.asset.entry(available=series(per_size), curtailable=not taken_whole, size=supply.choice)
 
 
-def unit(supply: Supply, ceiling: float) -> Entry:
-    """A generator. `ceiling` is more power than the bus can use, and stands in for an infinite rating."""
+def units(supply: Supply, ceiling: float) -> list[Entry]:
+    """The generators that stand for it, which is mostly one.
+
+    `ceiling` is more power than the bus can use, and stands in for an infinite rating.
+    """
+    asset, pairs = supply.asset, _limit_pairs(supply)
+    if choice := supply.choice:
+        module, size = Supply(asset, choice["step"]), {"annual_cost": choice["annual_cost"] * choice["step"]}
+        found = [_unit(module, ceiling, *_limit_pairs(module)[0]) | {"size": size}] * _modules(choice)
+    elif _can_follow(supply, pairs):
+        found = [_unit(supply, ceiling, *pair) for pair in pairs]
+    else:
+        found = [_unit(supply, ceiling, float(supply.least.min()), float(supply.most.max()), True)]
+        if supply.most.any():
+            asset.note(
+                "limits that vary (p_min_pu, p_max_pu or p_set) are not carried over. "
+                f"It may give from {found[0]['min_power']:g} to {found[0]['max_power']:g} MW in every step."
+            )
+    labels = [asset.name, *(f"{asset.name} ({number})" for number in range(2, len(found) + 1))]
+    supply.names += [asset.source.claim(label, asset.component) for label in labels]
+    return [{"name": name, **keys} for name, keys in zip(supply.names, found, strict=True)]
+
+
+def _limit_pairs(supply: Supply) -> list[Limits]:
+    """Each least and most output that it has while it can give any, and where."""
+    pairs: list[Limits] = []
+    left = supply.most > 0
+    while left.any() and len(pairs) <= _MOST_UNITS:
+        least, most = float(supply.least[left][0]), float(supply.most[left][0])
+        same = left & np.isclose(supply.least, least, 1e-9, 0) & np.isclose(supply.most, most, 1e-9, 0)
+        pairs.append((least, most, same))
+        left = left & ~same
+    return pairs
+
+
+def _can_follow(supply: Supply, pairs: list[Limits]) -> bool:
+    """Whether units that are each available under one pair of limits do just what it does."""
     asset = supply.asset
-    least, most = float(supply.least.min()), float(supply.most.max())
+    ramps = math.isfinite(min(_ramp(supply, "up", "start_up"), _ramp(supply, "down", "shut_down")))
+    remembers = supply.committable and (
+        any(asset.values(cost).any() for cost in ("start_up_cost", "shut_down_cost"))
+        or max(asset["min_up_time"], asset["min_down_time"]) > 1
+    )
+    # With no output and no least one, PyPSA may keep it on, which spares it a start.
+    idles = supply.committable and ((supply.most == 0) & ~supply.held_off).any()
+    if len(pairs) == 1:
+        return not (idles and (remembers or ramps))
+    return 1 < len(pairs) <= _MOST_UNITS and not (remembers or ramps)
+
+
+def _unit(supply: Supply, ceiling: float, least: float, most: float, available: ArrayLike) -> Entry:
+    asset = supply.asset
     most = most if math.isfinite(most) else max(ceiling, least)
-    if not (is_constant(supply.least) and is_constant(supply.most)):
-        asset.note(
-            "limits that vary (p_min_pu, p_max_pu or p_set) are not carried over. "
-            f"It may give from {least:g} to {most:g} MW in every step."
-        )
     keys = {"min_power": least, "max_power": most, **_energy_costs(supply, least, most)}
+    keys |= {"available": series(np.atleast_1d(available).astype(float)), "heat_ratio": supply.heat_ratio}
     rise, fall = _ramp(supply, "up", "start_up"), _ramp(supply, "down", "shut_down")
     for key, ramp in (("ramp_up", rise), ("ramp_down", fall)):
         if math.isfinite(ramp):
             keys[key] = ramp / asset.source.hours
     rules = _commitment if supply.committable else _always_on
-    return asset.entry(**keys, **rules(supply, least, most, rise, fall))
+    return keys | rules(supply, least, most, rise, fall)
 
 
 def _energy_costs(supply: Supply, least: float, most: float) -> Entry:
@@ -131,16 +157,19 @@ def _power(supply: Supply, share: float) -> float:
 
 
 def _always_on(supply: Supply, least: float, most: float, rise: float, fall: float) -> Entry:
-    """Without commitment, a unit is held on by a minimum up time as long as the horizon."""
+    """Without commitment, a unit that has a least output must run. For any other, off is the same as 0."""
     asset = supply.asset
     was_off = not asset["up_time_before"] and asset.source.version < _DOWN_TIME_WINS
     if was_off and math.isfinite(min(rise, fall)):
         asset.note("up_time_before = 0 limits its first snapshot in PyPSA, which is not carried over.")
-    if least == 0 and math.isnan(asset["p_init"]):
-        # Being off is then the same as giving nothing.
-        return {}
-    initial = {"running": True, "hours": 0, "power": _power_before(supply, least, most, rise, fall, most)}
-    return {"min_up_hours": asset.source.steps * asset.source.hours, "initial": initial}
+    keys: Entry = {"must_run": float(least > 0)}
+    if math.isnan(asset["p_init"]) or not math.isfinite(min(rise, fall)):
+        return keys
+    if not asset["p_init"]:
+        return keys | {"initial": {"running": False}}
+    return keys | {
+        "initial": {"running": True, "power": _power_before(supply, least, most, rise, fall, most)}
+    }
 
 
 def _commitment(supply: Supply, least: float, most: float, rise: float, fall: float) -> Entry:
@@ -167,7 +196,7 @@ def _commitment(supply: Supply, least: float, most: float, rise: float, fall: fl
             "For a unit that is off, set up_time_before to 0."
         )
     forgetful = not keys["start_cost"] and max(asset["min_up_time"], asset["min_down_time"]) <= 1
-    if forgetful and math.isnan(asset["p_init"]):
+    if forgetful and (math.isnan(asset["p_init"]) or not math.isfinite(min(rise, fall))):
         # Its past decides nothing, and without `initial` the first step has no ramp limit, as in PyPSA.
         return keys
     power = _power_before(supply, least, most, rise, fall, most if on < asset["min_up_time"] else last)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pymgs.errors import CaseError
-from pymgs.importers.pypsa.generators import Supply
 from pymgs.importers.pypsa.source import Entry, Source, series
+from pymgs.importers.pypsa.supply import Supply
 
 
 def pick_connection(
@@ -52,7 +52,9 @@ def grid(source: Source, connection: list[Supply], most_used: float, most_given:
         if (supply.most > 0).any():
             keys["price"] = price
             keys["import_limit"] = np.nan_to_num(supply.most.clip(0), posinf=most_used)
-        if supply.draws:
+        if not supply.draws:
+            supply.names.append("grid")
+        else:
             keys["export_price"] = price
             keys["export_limit"] = np.nan_to_num((-supply.least).clip(0), posinf=most_given)
     if "export_limit" in keys:

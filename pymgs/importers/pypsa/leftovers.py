@@ -12,21 +12,23 @@ from pymgs.importers.pypsa.source import Asset, Source
 
 _LABELS = {"name", "type", "carrier"}
 _POWER_FLOW = {"control", "q_set"}
-# These count only for an extendable size or with investment periods, which get a note or are refused.
+# These count only for an extendable size or with investment periods, which are read, noted or refused.
 _INVESTMENT = {"capital_cost", "overnight_cost", "discount_rate", "fom_cost", "build_year", "lifetime"}
 _EQUIPMENT = {"bus", *_LABELS, *_POWER_FLOW, *_INVESTMENT}
 
 NO_EFFECT = {
     "Bus": _LABELS | {"x", "y", "unit", "location", "v_nom", "v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max"},
-    # Emissions, and a generator's efficiency, count only in a global constraint, which gets its own note.
+    # Emissions, and a generator's efficiency, count only in a global constraint, which reads them.
     "Carrier": {"name", "color", "nice_name", "co2_emissions", "max_growth", "max_relative_growth"},
     "Load": {"bus", "q_set", *_LABELS},
     "Generator": _EQUIPMENT | {"p_nom_min", "p_nom_max", "efficiency", "weight"},
+    "Link": _LABELS | _INVESTMENT | {"p_nom_min", "p_nom_max", "length", "terrain_factor"},
+    "GlobalConstraint": {"name"},
     "StorageUnit": _EQUIPMENT
     | {"p_nom_min", "p_nom_max", "state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"},
     "Store": _EQUIPMENT | {"e_nom_min", "e_nom_max", "e_initial_per_period", "e_cyclic_per_period"},
 }
-"""The inputs that play no part in PyPSA's own least-cost dispatch of one bus."""
+"""The inputs that play no part in PyPSA's own least-cost dispatch."""
 
 _IDLE_COMPONENTS = {"LineType", "TransformerType", "Shape", "SubNetwork", "ShuntImpedance"}
 _KNOWN_WEIGHTINGS = {"objective", "stores", "generators"}
@@ -49,9 +51,21 @@ def note_leftovers(source: Source) -> None:
             if component.name not in NO_EFFECT:
                 asset.note("is not carried over.")
             elif not asset.is_left_out:
+                _note_fixed_size(asset)
                 for attribute in dict.fromkeys(_unread(asset)):
                     asset.note(f"{attribute} is not carried over.")
     source.notes += [f"{setting}: is not carried over." for setting in _settings(source.network)]
+
+
+def _note_fixed_size(asset: Asset) -> None:
+    if asset.fixed_at and not asset.is_sized:
+        advice = (
+            asset.why_fixed if asset.source.opens_sizes else "For pymgs.size to choose it, pass sizes=True."
+        )
+        asset.note(
+            f"is extendable, but is fixed at {asset.fixed_at} = {asset[asset.fixed_at]:g}, and its capital "
+            f"cost is left out. {advice}"
+        )
 
 
 def _unread(asset: Asset) -> Iterator[str]:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pymgs.importers.pypsa.generators import Supply
 from pymgs.importers.pypsa.source import Entry, Floats, Source, series
+from pymgs.importers.pypsa.supply import Supply
 
 
 def read_loads(source: Source) -> tuple[list[Entry], list[Entry], Floats]:
     """The loads, what they give where they are negative, and their whole demand."""
     loads, given, total = [], [], np.zeros(source.steps)
-    for asset in source.assets("Load"):
+    for asset in source.assets("Load", source.buses.electric):
         demand = -asset["sign"] * asset.values("p_set")
         loads.append(asset.entry(demand=series(demand.clip(0))))
         total += demand.clip(0)

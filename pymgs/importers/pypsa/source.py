@@ -1,20 +1,20 @@
 """A PyPSA network's snapshots and components as arrays, with a list of what the import changes."""
 
 import re
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pymgs.case import Case
 from pymgs.extras import require
 from pymgs.importers.cost_curves import CostCurve
+from pymgs.importers.pypsa.buses import sort_buses
 
 Floats = NDArray[np.float64]
 Entry = dict[str, Any]
-
-CARRIED = ("Load", "Generator", "StorageUnit", "Store")
-"""The kinds of component that reach the case."""
 
 
 def scaled(share: ArrayLike, size: float) -> Floats:
@@ -36,12 +36,12 @@ def series(values: Floats) -> float | Floats:
 class Source:
     """The network on uniform steps. `notes` collects what the case does not say as the network does."""
 
-    def __init__(self, network: Any) -> None:
-        self.network = network
+    def __init__(self, network: Any, opens_sizes: bool) -> None:
+        self.network, self.opens_sizes, self.buses = network, opens_sizes, sort_buses(network)
         self.version = tuple(map(int, re.findall(r"\d+", require("pypsa", "pypsa").__version__)[:2]))
         self.notes: list[str] = []
         self._assets: dict[str, list[Asset]] = {}
-        self._names = {"grid", "neighbour", "feeder"}
+        self._names = {"grid", "neighbour", "feeder", *["heat"] * bool(self.buses.heat)}
         snapshots, weightings = network.snapshots, network.snapshot_weightings
         self.steps = len(snapshots)
         stored = weightings["stores"].to_numpy(float)
@@ -61,13 +61,25 @@ class Source:
                 f"so stored energies are multiplied by {self.energy_factor:g}."
             )
 
-    def assets(self, component: str) -> list["Asset"]:
-        """The active components of one kind, such as `Generator`."""
+    @property
+    def time(self) -> Entry:
+        """The `time` section."""
+        return {"step": self.step} | ({} if self.start is None else {"start": self.start})
+
+    @cached_property
+    def horizon(self) -> Case:
+        """A case that has only the steps."""
+        idle = np.zeros(self.steps)
+        keys = {"grid": {"price": idle, "import_limit": 0}, "loads": [{"name": "none", "demand": idle}]}
+        return Case.model_validate({"time": self.time, **keys})
+
+    def assets(self, component: str, bus: str | None = None) -> list["Asset"]:
+        """The active components of one kind, such as `Generator`, at one bus or at all."""
         if component not in self._assets:
             table = self.network.components[component].static
             names = table.index[table["active"].astype(bool)] if "active" in table else table.index
             self._assets[component] = [Asset(self, component, name) for name in names]
-        return self._assets[component]
+        return [asset for asset in self._assets[component] if bus is None or asset["bus"] == bus]
 
     def claim(self, name: str, component: str) -> str:
         """A name for the case. PyPSA's names are unique only within one kind of component."""
@@ -95,7 +107,10 @@ class Asset:
     def __init__(self, source: Source, component: str, name: str) -> None:
         self.source, self.component, self.name = source, component, name
         self.tables = source.network.components[component]
-        self.is_left_out = False
+        self.is_left_out = self.is_sized = False
+        self.fixed_at: str | None = None
+        """Of an extendable component, the attribute whose value stands for its size, unless it `is_sized`."""
+        self.why_fixed = "pymgs cannot choose a size like this one."
         self._read: set[tuple[str, str]] = set()
 
     def __getitem__(self, attribute: str) -> Any:
@@ -118,16 +133,20 @@ class Asset:
     def cost_curve(self, rating: float) -> CostCurve | None:
         """A piecewise `marginal_cost`, which PyPSA takes in place of any other. Weightings are not in it."""
         self._read.add(("marginal_cost", "piecewise"))
-        table = getattr(self.tables, "piecewise", {}).get("marginal_cost")
-        if table is None or self.name not in table.columns.get_level_values(0):
-            return None
-        points = table[self.name].dropna()
-        if points.empty:
+        if (points := self.piecewise("marginal_cost")) is None:
             return None
         powers = rating * points.drop(columns="marginal_cost").to_numpy(float)[:, 0]
         # Each breakpoint holds the price of the segment that ends there.
         steps = np.diff(powers) * points["marginal_cost"].to_numpy(float)[1:]
         return CostCurve(powers, np.concatenate([[0.0], np.cumsum(steps)]))
+
+    def piecewise(self, attribute: str) -> pd.DataFrame | None:
+        """An attribute's breakpoints, if it has any."""
+        table = getattr(self.tables, "piecewise", {}).get(attribute)
+        if table is None or self.name not in table.columns.get_level_values(0):
+            return None
+        points: pd.DataFrame = table[self.name].dropna()
+        return None if points.empty else points
 
     def number(self, attribute: str, values: Floats | None = None) -> float:
         """An attribute that pymgs takes as one number."""
@@ -142,12 +161,8 @@ class Asset:
         if not self[f"{attribute}_extendable"]:
             return float(self[attribute])
         fixed = not np.isnan(self.values(f"{attribute}_set")[0])
-        attribute += "_opt" if self.source.network.is_solved else "_set" if fixed else ""
-        self.note(
-            f"is extendable, and pymgs does not choose sizes, so it is fixed at {attribute} = "
-            f"{self[attribute]:g}, and its capital cost is left out."
-        )
-        return float(self[attribute])
+        self.fixed_at = attribute + ("_opt" if self.source.network.is_solved else "_set" if fixed else "")
+        return float(self[self.fixed_at])
 
     def is_called(self, pattern: str) -> bool:
         """Whether the name or the carrier matches, with anything but letters read as a space."""
@@ -160,7 +175,8 @@ class Asset:
 
     def note(self, text: str) -> None:
         """Name a difference between the network and the case."""
-        self.source.notes.append(f"{self.component} '{self.name}': {text}")
+        if (note := f"{self.component} '{self.name}': {text}") not in self.source.notes:
+            self.source.notes.append(note)
 
     def ignore(self, *attributes: str) -> None:
         """Pass over attributes that PyPSA too ignores on this component."""

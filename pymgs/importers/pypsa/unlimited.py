@@ -3,9 +3,9 @@
 import numpy as np
 
 from pymgs.errors import CaseError
-from pymgs.importers.pypsa.generators import Supply
 from pymgs.importers.pypsa.source import Asset, Entry, Floats
 from pymgs.importers.pypsa.storage import Reservoir
+from pymgs.importers.pypsa.supply import Supply
 
 
 def finite_sum(powers: list[float]) -> float:
@@ -19,7 +19,7 @@ def check_trade(local: list[Supply], utility: list[Supply]) -> None:
         for seller in local:
             unlimited = np.isinf(seller.most) & np.isinf(buyer.least)
             if (unlimited & (seller.price < buyer.price)).any():
-                raise _no_bound(seller.asset, f"it can sell any amount to {buyer.asset.name!r} at a gain")
+                raise no_bound(seller.asset, f"it can sell any amount to {buyer.asset.name!r} at a gain")
 
 
 def bound_storage(
@@ -63,7 +63,7 @@ def bound_storage(
         unit.lowest = np.where(np.isinf(unit.lowest), np.minimum(lowest, unit.highest), unit.lowest)
         unit.highest = np.where(np.isinf(unit.highest), np.maximum(highest, unit.lowest), unit.highest)
         if not np.isfinite([unit.initial, *unit.lowest, *unit.highest]).all():
-            raise _no_bound(unit.asset, "nothing else in the network limits its energy")
+            raise no_bound(unit.asset, "nothing else in the network limits its energy")
 
 
 def _most_taken(unit: Reservoir, horizon: float) -> float:
@@ -73,7 +73,8 @@ def _most_taken(unit: Reservoir, horizon: float) -> float:
     return min(horizon * unit.max_charge, room)
 
 
-def _no_bound(asset: Asset, reason: str) -> CaseError:
+def no_bound(asset: Asset, reason: str) -> CaseError:
+    """The error for an infinite size that nothing else limits."""
     size = {"Store": "e_nom", "StorageUnit": "p_nom and max_hours"}.get(asset.component, "p_nom")
     return CaseError(
         f"{asset.component} {asset.name!r}: its size is not finite, and {reason}. Give it a finite {size}."
