@@ -76,6 +76,13 @@ def one_auction(keys: Keys, folder: Path) -> None:
     keys["ramping"]["power"] = {"periods": [{"value": 2, "dates": ["2024-01-03", "2024-01-03"]}]}
 
 
+def energy_prices_only(keys: Keys, folder: Path) -> None:
+    """No demand charge, and a battery that starts at its lowest, which lets PyPSA size the same site."""
+    del keys["tariff"]
+    for store in keys["storage"]:
+        store["size"]["initial_share"] = store["size"]["min_share"]
+
+
 def sufficiency(keys: Keys, folder: Path) -> None:
     """In place of the ramping, the `sufficiency` of the reserve-sufficiency day, with its penalty per MW."""
     del keys["ramping"]

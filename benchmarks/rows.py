@@ -85,6 +85,7 @@ def _costs_within(gap: float) -> str:
 _VALUE, _SCHEDULE, _PROBE = _pymgs("value"), _pymgs("schedule"), "-m benchmarks.probes"
 _GERMANY, _TEXAS, _WEAK = "year/campus-germany.yaml", "year/campus-texas.yaml", "year/weak-grid-diesel.yaml"
 _TARIFF, _QUARTERS = "year/campus-tariff.yaml", "year/campus-germany-15min.yaml"
+_STORE, _SIZE = "year/store-sizing.yaml", _pymgs("size", "--gap 0.001")
 _FEEDER = "day/feeder-flexibility.yaml"
 
 # fmt: off
@@ -126,6 +127,12 @@ ROWS = {row.name: row for row in (
     Row("tariff", "`campus-tariff`, value within 1%", _VALUE, _TARIFF,
         targets=(times("texas", 5, 2),), megabytes=1500, expected=True),
     Row("tariff-quarter-hours", "the same in steps of 15 minutes", _VALUE, _TARIFF, cases.quarter_hours),
+    Row("sizing", "`store-sizing`, cost and saving within 0.1%, with the cost against each size", _SIZE,
+        _STORE, targets=(times("germany", 15, 5),), megabytes=2000, expected=True),
+    Row("sizing-common", "the same with no demand charge and no curves, as PyPSA can write it",
+        f"{_SIZE} --no-curves", _STORE, cases.energy_prices_only),
+    Row("sizing-pypsa", "the same in PyPSA with HiGHS, the cost alone within 0.1%",
+        "-m benchmarks.pypsa_sizing {case} {cap}", _STORE, cases.energy_prices_only, peer_of="sizing-common"),
     Row("heat", "`factory-heat`, value within 1%", _VALUE, "year/factory-heat.yaml",
         targets=(times("germany", 8, 3),), megabytes=1500, expected=True),
     Row("carbon", "`campus-carbon`, value within 1%", _VALUE, "year/campus-carbon.yaml",
