@@ -11,6 +11,8 @@ from pymgs.case.schema.fields import FrozenDict
 from pymgs.case.schema.periods import billing_periods, interval_numbers
 from pymgs.case.schema.section import Section
 from pymgs.case.schema.values import Values
+from pymgs.case.sections.heat import Tank
+from pymgs.case.sections.storage import Storage
 from pymgs.case.sections.tariff import DemandCharge
 
 Part = TypeVar("Part", bound=Section)
@@ -59,7 +61,8 @@ def ready_to_cut(case: Whole) -> Whole:
     step of its period and its interval.
     """
     changes: dict[str, dict[str, Any]] = {}
-    for store in (*case.storage, *(case.heat.tanks if case.heat else ())):
+    stores: tuple[Storage | Tank, ...] = (*case.storage, *(case.heat.tanks if case.heat else ()))
+    for store in stores:
         if store.final_energy is None and getattr(store, "size", None) is None:
             half = store.capacity / 2
             changes[store.name] = {

@@ -8,6 +8,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -107,7 +108,7 @@ class Holding:
 class Service(Requirement, base=True):
     """A requirement that holds back power of generators and storage."""
 
-    carries = ()
+    carries: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def holdings(self) -> Iterable[Holding]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Final, Self
 
 import numpy as np
 
@@ -39,7 +39,7 @@ from pymgs.problem.protocol.tables import (
     moves,
 )
 
-_MODES = ("charging", "idle", "discharging")
+_MODES: Final = ("charging", "idle", "discharging")
 """As `commitment` numbers them, from -1."""
 
 

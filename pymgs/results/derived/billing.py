@@ -59,7 +59,7 @@ def monthly_bill(case: Case, net_import: ArrayLike, connected: ArrayLike = 1) ->
         month = months.of_step[_last_steps(peaks.periods)]
         measured, period = _highest(month, peaks.measured, len(months))
         is_billed = np.isin(np.arange(len(months)), month)
-        charges[f"demand: {charge.name}"] = np.bincount(month, peaks.cost, len(months))
+        charges[f"demand: {charge.name}"] = np.bincount(month, peaks.cost, len(months)).astype(float)
         details |= {
             f"peak: {charge.name}": np.where(is_billed, measured, np.nan),
             f"peak_time: {charge.name}": _times(case, np.where(period < 0, -1, peaks.steps[period])),
