@@ -44,6 +44,35 @@ def test_hours_have_a_price(at_most, price):
     assert prices(site({"of": ["gas"], "measure": "hours", "at_most": at_most})) == pytest.approx([price] * 3)
 
 
+def test_a_budget_that_binds_on_a_unit_at_full_power_has_the_price_of_its_next_run(engine):
+    unit = {"name": "gas", "min_power": 2, "max_power": 2, "energy_cost": 20}
+    # A second hour, at 70, would save 50 for each MWh. So it would with 1 MWh left that no run can use.
+    for at_most in (2, 3):
+        case = site({"of": ["gas"], "at_most": at_most}, price=(10, 90, 70), generators=[unit])
+        assert prices(case, engine=engine) == pytest.approx([50] * 3)
+    assert prices(case.replace({"budgets.cap.at_most": 4}), engine=engine) == [0] * 3
+
+
+@pytest.mark.parametrize("days", [1, 40])
+def test_hours_that_the_relaxation_does_not_use_up_have_a_price(days):
+    # The relaxation keeps the unit a tenth on. One more whole hour, at 70, would save 50.
+    price = [10.0] * 24 * days
+    price[3], price[-4] = 90, 70
+    grid = {"price": price, "import_limit": 10, "export_limit": 10, "export_price": 0}
+    unit = {"name": "gas", "max_power": 10, "energy_cost": 20}
+    case = site({"of": ["gas"], "measure": "hours", "at_most": 1}, 1, grid=grid, generators=[unit])
+    assert set(pymgs.schedule(case).tables["budget_prices"]["cap"].round(6)) == {50}
+
+
+def test_hours_have_a_price_in_a_valuation_and_with_scenarios():
+    scenarios = [{"probability": 0.5, "series": {"site": demand}} for demand in (2, 3)]
+    keys = {"uncertainty": {"scenarios": scenarios}, "ramping": {"power": [0, 0.5, 0]}}
+    valuation = pymgs.value(site({"of": ["gas"], "measure": "hours", "at_most": 1}, **keys))
+    # The hour at 70 would save 2 x 50.
+    for schedule in (valuation.base, valuation.with_service):
+        assert schedule.budget_use["price"].tolist() == pytest.approx([100])
+
+
 def test_prices_and_costs_are_in_the_units_of_the_case():
     keys = {"power_unit": "kW", "generators": [{"name": "gas", "max_power": 2000, "energy_cost": 0.02}]}
     grid = {"price": [0.05, 0.09, 0.07], "import_limit": 1e4}
@@ -89,8 +118,10 @@ def test_the_hours_of_a_unit_that_gives_little_count_whole():
 def test_a_budget_that_only_a_minimum_up_time_breaks_is_explained():
     unit = {"name": "gas", "min_power": 2, "max_power": 2, "energy_cost": 20, "min_up_hours": 3}
     case = site({"of": {"gas": 100}, "at_most": 450}, [11, 5, 5], generators=[unit])
-    with pytest.raises(InfeasibleError, match="At 2025-01-01 02:00 UTC, the budget cap is overspent by 150"):
+    with pytest.raises(InfeasibleError) as caught:
         pymgs.schedule(case)
+    assert "At 2025-01-01 02:00 UTC, the budget cap is overspent by 150" in str(caught.value)
+    assert "raise the at_most of cap" in str(caught.value)
 
 
 def test_a_sweep_gives_the_cost_of_abatement_and_marks_a_cap_that_is_too_low():

@@ -14,5 +14,6 @@ def add_budget(model: Builder, budget: Budget) -> None:
     use = total(part.weight * model.expressions[part.expression] for part in budget.parts)
     if budget.meter:
         use += budget.import_weight * add_import(model, budget.key, budget.meter)
-    need = Need("", f"the budget {budget.name} is overspent by {{amount}}", "plain", scale=budget.scale)
+    text = f"the budget {budget.name} is overspent by {{amount}}"
+    need = Need("", text, "plain", scale=budget.scale, fixes=("", f"raise the at_most of {budget.name}"))
     model.require_over(f"the budget {budget.name}", use <= allowance, budget.period, need=need)
