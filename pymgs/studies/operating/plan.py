@@ -8,19 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymgs.case import Case
-from pymgs.engines.contract import Model, Program, Vector
+from pymgs.engines.contract import Indices, Model, Program, Vector
 from pymgs.problem import Problem, make_problem
 from pymgs.problem.frame import Floats
 from pymgs.problem.protocol import Column, Table
 from pymgs.problem.protocol.tables import ALWAYS, DISPATCH
 from pymgs.solving.matrix import programs
 from pymgs.solving.schedules.windows import branch_and_cut, dive
-from pymgs.solving.tasks import Effort
+from pymgs.solving.tasks import Effort, linear_task
 from pymgs.solving.workers import Workers
 from pymgs.studies.tables.reading import Reading, unit_of
 
 _DIVE = Effort(nodes=40, absolute_gap=0.0, relative_gap=2e-5)
 _BRANCH_AND_CUT = Effort(nodes=5000, absolute_gap=0.0, relative_gap=1e-4)
+_SAME_PEAK = 1e-6
 Columns = dict[Table, dict[str, Floats]]
 """Tables as plain arrays by step, in the case's units."""
 
@@ -48,6 +49,17 @@ class Built:
             steps[columns[0, ::-1]] = np.arange(self.problem.steps)[::-1]
         return steps[:-1]
 
+    def peak_columns(self, position: int) -> Indices:
+        """In each step, the column of a demand charge's peak."""
+        return self.model.variables[f"tariff/demand{position}_peak"][0]
+
+    @cached_property
+    def peaks(self) -> Indices:
+        """The columns of every peak."""
+        count = len(self.case.tariff.demand_charges) if self.case.tariff else 0
+        columns = np.unique(np.array([self.peak_columns(position) for position in range(count)], np.int32))
+        return columns[columns >= 0]
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -74,18 +86,43 @@ class Plan:
         return found
 
 
+def solve_under_peaks(workers: Workers, built: Built, program: Program) -> Vector | None:
+    """As `solve`, but a peak above the relaxation's is kept only if the plan is dearer without it.
+
+    A dive that ends early may round a unit off at the price of a peak, which the whole period then pays.
+    """
+    values, peaks = solve(workers, program), built.peaks
+    if values is None or not (values[peaks] > program.lower[peaks] + _SAME_PEAK).any():
+        return values
+    relaxed = workers.solve(linear_task(program)).values
+    if relaxed is None or not (values[peaks] > relaxed[peaks] + _SAME_PEAK).any():
+        return values
+    upper = program.upper.copy()
+    upper[peaks] = np.clip(relaxed[peaks], program.lower[peaks], upper[peaks])
+    held = _dived(workers, replace(program, upper=upper))[0]
+    return values if held is None or program.cost @ values <= program.cost @ held else held
+
+
 def solve(workers: Workers, program: Program) -> Vector | None:
     """A good point, or None if there is none. Raises `InterruptedError` once the run is stopped."""
-    solution = dive(workers, program, _DIVE)
-    values = solution.values
-    if values is not None and programs.broken_rows(program, _rounded(program, values)).any():
-        values = workers.polish(program, values)
-    if values is None and solution.status != "infeasible":
+    values, is_infeasible = _dived(workers, program)
+    if values is None and not is_infeasible:
         values = branch_and_cut(workers, program, _BRANCH_AND_CUT).values
         values = None if values is None else workers.polish(program, values)
     if workers.stop.is_set():
         raise InterruptedError
     return values
+
+
+def _dived(workers: Workers, program: Program) -> tuple[Vector | None, bool]:
+    """A dive's point, if it finds one, and whether there is proven to be none."""
+    solution = dive(workers, program, _DIVE)
+    values = solution.values
+    if values is not None and programs.broken_rows(program, _rounded(program, values)).any():
+        values = workers.polish(program, values)
+    if workers.stop.is_set():
+        raise InterruptedError
+    return values, solution.status == "infeasible"
 
 
 def _rounded(program: Program, values: Vector) -> Vector:

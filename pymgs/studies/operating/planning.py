@@ -14,7 +14,7 @@ from pymgs.problem.protocol import Table
 from pymgs.problem.protocol.tables import SHED
 from pymgs.solving.workers import Workers
 from pymgs.studies.operating.outlook import Window
-from pymgs.studies.operating.plan import Built, Plan, solve
+from pymgs.studies.operating.plan import Built, Plan, solve, solve_under_peaks
 from pymgs.studies.operating.shortfalls import Elastic
 from pymgs.studies.operating.steering import Steering
 from pymgs.studies.tables.reading import unit_of
@@ -70,7 +70,7 @@ class Planner:
             return None
 
     def _solved(self, built: Built, program: Program) -> Plan | None:
-        values = solve(self.workers, program)
+        values = solve_under_peaks(self.workers, built, program)
         return None if values is None else Plan(built, values)
 
     def _shed(self, plan: Plan) -> float:

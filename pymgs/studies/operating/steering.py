@@ -58,8 +58,9 @@ class _Resource:
 
     def columns(self, built: Built) -> Indices:
         """In each step, the column of its peak. A budget has its allowance in each period's last step."""
-        name = f"budget{self.position}/allowance" if self.is_budget else f"tariff/demand{self.position}_peak"
-        return built.model.variables[name][0]
+        if self.is_budget:
+            return built.model.variables[f"budget{self.position}/allowance"][0]
+        return built.peak_columns(self.position)
 
     def unit(self, built: Built) -> float:
         """What one of its column's units is in the case."""
