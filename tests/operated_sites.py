@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import pymgs
 
@@ -51,6 +52,20 @@ SECTIONS = {
     "ramping": {"power": 0.3, "definition": "deliverable"},
 }
 NEEDS = {"budgets": ("generators",), "products": ("storage",), "ramping": ("generators",)}
+KEPT = ("dispatch", "commitment", "stored_energy", "stored_heat", "sold", "missing", "steering_prices")
+
+
+def run(case, *hours, **keys):
+    """An operation that the checker accepts."""
+    operation = pymgs.operate(case, *hours, **keys)
+    assert pymgs.check(operation) == ()
+    return operation
+
+
+def assert_same(one, other, steps):
+    """Two operations keep the same in their first steps."""
+    for name in KEPT:
+        pd.testing.assert_frame_equal(getattr(one, name)[:steps], getattr(other, name)[:steps], atol=1e-7)
 
 
 def stored_state():

@@ -12,6 +12,7 @@ from pymgs.results.text import phrases
 from pymgs.results.text.description import Fact
 
 _MOST_TOLD = 12
+_PERSISTENCE = {"previous_day": "as on the day before", "previous_week": "as in the week before"}
 _MOVES = {"up": "raise", "down": "lower", "both": "raise or lower"}
 
 
@@ -39,6 +40,9 @@ def assumptions(about: Subject) -> Iterator[Fact]:
         yield "The ramping reserve", " ".join([*services, "The reserve is held, and never called."])
     if about.case:
         yield from _other_rules(about.case)
+    is_operated = about.is_operated or any(entry.operations for entry in about.valuations)
+    if about.case and is_operated:
+        yield "The forecasts", _forecasts(about.case)
     if about.method:
         yield "The method", about.method
     if about.is_test:
@@ -52,11 +56,15 @@ def assumptions(about: Subject) -> Iterator[Fact]:
     foreseen = "Prices, demand and weather are taken as known in advance"
     if any(case.uncertainty for case in cases):
         foreseen = "Prices are taken as known in advance, and one of the scenarios as sure to come about"
-    yield (
-        "The limits",
+    if is_operated:
+        foreseen += ", except in the runs without foresight"
+    reach = (
         f"{foreseen}. An interval bounds the calculation only: it says nothing of forecast error or of "
-        f"another year. {counted}, with no {listed(left_out, 'or')}.",
+        "another year."
     )
+    if about.is_operated:
+        reach = "The cost is measured, for these forecasts and this way of planning. Others give another."
+    yield "The limits", f"{reach} {counted}, with no {listed(left_out, 'or')}."
 
 
 def site(case: Case) -> str:
@@ -112,6 +120,19 @@ def _grid(case: Case) -> str:
     if away := float((case.array(grid.available) == 0).sum()) * case.step_hours:
         text += f" Planned outages take {duration(away)}."
     return text + " The exchange is fixed a day ahead." * (grid.commitment == "day_ahead")
+
+
+def _forecasts(case: Case) -> str:
+    """What each plan expects."""
+    if not case.forecasts:
+        return "The case has none, so each plan knows exactly what will happen within its look-ahead."
+    subjects = {"grid": "the grid's price", "heat": "the demand for heat"}
+    by_source: dict[str, list[str]] = {}
+    for name, of in case.forecasts.items():
+        source = _PERSISTENCE[of] if isinstance(of, str) else "as the case forecasts"
+        by_source.setdefault(source, []).append(subjects.get(name, name))
+    expected = "; ".join(f"{listed(names)} {source}" for source, names in by_source.items())
+    return f"Each plan expects {expected}. It knows all else exactly within its look-ahead."
 
 
 def _ramping(ramping: Ramping, case: Case | None) -> str:

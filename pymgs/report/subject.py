@@ -73,19 +73,19 @@ class Subject:
     """Whether it only bills the loads, so that the equipment plays no part."""
     counts_equipment: bool = False
     """Whether its costs include what the equipment costs."""
+    is_operated: bool = False
+    """Whether it was planned on forecasts, with no foresight."""
 
 
 def subject(result: Drawable) -> Subject:
     """Any result's heading, words, case and schedules."""
     if isinstance(result, Operation):
         method = (
-            "Each plan sees only its look-ahead and the forecasts. In the hours that are kept, "
-            "the units run as "
-            "planned, and all else follows what happens. The site is also run at least cost knowing "
-            "everything."
-        )
-        study = "Operation without foresight"
-        return Subject(study, describe(result), result.case, (), (result,), result.violations, method)
+            "Each plan sees only its look-ahead and the forecasts. In the hours that are kept, the units "
+            "run as planned, and all else follows what happens."
+        ) + " The site is also run at least cost knowing everything." * (result.foresight is not None)
+        study, words = "Operation without foresight", describe(result)
+        return Subject(study, words, result.case, (), (result,), result.violations, method, is_operated=True)
     if isinstance(result, Design):
         method = (
             "The sizes and the schedule are chosen together, at the least cost of running the site and "

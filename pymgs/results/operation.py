@@ -38,7 +38,7 @@ class Operation(Schedule):
     foresight: Schedule | None = None
     """The best schedule that was found with perfect foresight. A run that ends early has none."""
     memory: Mapping[str, Any] = field(default_factory=dict)
-    """What the plans have learnt of the worth of peaks and budgets. Only `resume` reads it."""
+    """For `resume`: what the plans have learnt of the worth of peaks and budgets, and the last state."""
 
     @property
     def missing(self) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from pymgs.studies.running.progress import Progress
 from pymgs.studies.running.session import ProgressOption, Session, Settings, check_count, check_number
 
 _FIRST_GAP = 1e-3
+_Job = Callable[[], Schedule | str | None]
 
 
 def operate(
@@ -64,8 +65,9 @@ def operate(
 
     def study(session: Session) -> Operation:
         session.state = lambda: plans_done([run])
-        jobs = [lambda: run.advance(session.workers, max_plans or math.inf)]
-        jobs += [lambda: _with_foresight(session, run.case, gap)] * reaches_end
+        jobs: list[_Job] = [lambda: run.advance(session.workers, max_plans or math.inf)]
+        if reaches_end:
+            jobs.append(lambda: _with_foresight(session, run.case, gap))
         # With a single worker, the plans come first.
         found = session.together(_call, jobs) if session.workers.count > 1 else list(map(_call, jobs))
         return finished(session, run, notes, found[-1])
@@ -94,8 +96,12 @@ def finished(
     status = "complete"
     if run.done < run.case.steps:
         status, foresight = session.stopped_as or "paused", None
-        notes += (f"It ends at {run.case.index[run.done]:%Y-%m-%d %H:%M %Z}. Pass it as `resume` to go on.",)
-    notes += (*run.notes, *caveats(run.case), *([foresight] if isinstance(foresight, str) else []))
+        notes += (
+            f"It ends at {run.case.index[run.done]:%Y-%m-%d %H:%M %Z}. To go on, pass it as `resume`, or "
+            "give its --out folder to --resume.",
+        )
+    notes += (*run.notes, *run.outlook.notes(run.done), *caveats(run.case))
+    notes += (foresight,) if isinstance(foresight, str) else ()
     operation = run.operation(status, session.workers.engine.name, notes)
     if isinstance(foresight, Schedule):
         # With nothing missing the operation is itself a schedule, which a bound passes only by rounding.
@@ -108,7 +114,7 @@ def finished(
     return operation
 
 
-def _call(job: Any) -> Any:
+def _call(job: _Job) -> Schedule | str | None:
     return job()
 
 
@@ -123,13 +129,18 @@ def _started(case: Case, steps: tuple[int, int], resume: Any) -> Run:
             "Read a saved one with pymgs.read_result, or take a state with schedule.state_at."
         )
     begun = case.starting_from(resume.state_at(resume.case.index[0]))
+    terms = resume.commit_hours, resume.look_ahead_hours
+    if Terms(*terms).steps(case) != steps:
+        raise CaseError(
+            f"resume: this operation was run with commit_hours {terms[0]:g} and look_ahead_hours "
+            f"{terms[1]:g}. Give the same, or pass its last state, from state_at, to go on with others."
+        )
     run = Run(case if begun.steps == case.steps else begun, case, *steps)
     done = resume.case.steps
     if done > run.case.steps or replace(resume, case=run.case_so_far(done), foresight=None).violations:
         raise CaseError(
-            "resume: this operation is that of another case, whose rules its hours break. "
-            "Use the case that it "
-            "was run on, or pass its last state, from state_at."
+            "resume: this operation is that of another case: its hours do not fit this one. "
+            "Use the case that it was run on, or pass its last state, from state_at."
         )
     run.take_over(resume)
     return run

@@ -5,27 +5,19 @@ import threading
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
-from operated_sites import SECTIONS, site
+from operated_sites import SECTIONS, assert_same, run, site
 
 import pymgs
-from pymgs.case.cutting import _mapped
-from pymgs.case.schema.values import Values
 
 GAS = {"name": "gas", "min_power": 1, "max_power": 4, "energy_cost": 50}
-KEPT = ("dispatch", "commitment", "stored_energy", "stored_heat", "sold", "missing", "steering_prices")
+SPIN = {"name": "spin", "price": 5, "block_hours": 2}
+SHORT = {"commit_hours": 1, "look_ahead_hours": 1}
 
 
 def small(demand, price=10, limit=9, **keys):
     grid = {"price": price, "import_limit": limit}
     return pymgs.Case(**{"grid": grid, "loads": [{"name": "site", "demand": demand}]} | keys)
-
-
-def run(case, *hours, **keys):
-    operation = pymgs.operate(case, *hours, **keys)
-    assert pymgs.check(operation) == ()
-    return operation
 
 
 def test_a_start_is_paid_once_and_a_minimum_up_time_crosses_the_seam():
@@ -113,6 +105,14 @@ def test_persistence_uses_the_latest_like_day_that_was_over(kind, commit, expect
     assert (forecast[1::2] - forecast[::2] == 0.5).all()
 
 
+def test_a_note_tells_when_persistence_had_no_earlier_day():
+    case = small([1] * 60, forecasts={"site": "previous_day"})
+    state = run(case, 6, 6, max_plans=5).state_at(case.index[30])
+    (note,) = (note for note in run(case.starting_from(state)).notes if "actual values" in note)
+    assert note.startswith("site: until the case has a previous day")
+    assert run(case, resume=state).notes == ()
+
+
 def test_a_store_is_not_emptied_because_the_look_ahead_ends():
     store = {"name": "battery", "capacity": 10, "max_charge": 1, "max_discharge": 5, "charge_efficiency": 0.5}
     operation = run(small([1] * 24, storage=[store]), 4, 4)
@@ -162,58 +162,9 @@ def test_every_section_together_is_one_schedule_and_resumes_exactly(forecast_sit
     assert (resumed.plans, resumed.cost) == (5, pytest.approx(whole.cost))
     assert_same(resumed, whole, 65)
     with pytest.raises(pymgs.CaseError, match="resume: this operation is that of another case"):
-        pymgs.operate(forecast_site.replace({"loads.site.demand": 2}), resume=stopped)
-
-
-def assert_same(one, other, steps):
-    for name in KEPT:
-        pd.testing.assert_frame_equal(getattr(one, name)[:steps], getattr(other, name)[:steps], atol=1e-7)
-
-
-def changed_after(case, steps, random):
-    """Every actual value changes: those with a forecast from `steps[0]`, and the others from `steps[1]`."""
-
-    def from_step(step):
-        factor = np.where(np.arange(case.steps) >= step, random.uniform(0.3, 1.4, case.steps), 1)
-        return lambda series: Values(series.array * factor)
-
-    changed = _mapped(case, from_step(steps[1]))
-    keys = {"site": "loads.site.demand", "grid": "grid.price"}
-    actual = {"site": case.loads[0].demand, "grid": case.grid.price}
-    sooner = {keys[name]: from_step(steps[0])(actual[name]) for name in case.forecasts}
-    return changed.replace(sooner | {"forecasts": case.forecasts})
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_nothing_kept_depends_on_what_happens_later(seed):
-    random = np.random.default_rng(seed)
-    sections = [("storage", "tariff"), ("budgets", "storage"), ("flexible_loads", "heat", "products")][
-        seed % 3
-    ]
-    commit = int(random.integers(5, 25))
-    look_ahead, plans = commit + int(random.integers(0, 20)), -(-24 // commit) + int(random.integers(1, 3))
-    given = site(seed=seed + 1, hours=144)
-    forecasts = [{"site": "previous_day"}, {"site": given.loads[0].demand, "grid": "previous_day"}][seed % 2]
-    case, kept = (
-        site(*sections, hours=144, seed=seed, start="2025-05-05", forecasts=forecasts),
-        plans * commit,
-    )
-    # The first day has no day before it, and so sees the actual values of its look-ahead.
-    steps = max(kept, 24 // commit * commit + look_ahead), kept - commit + look_ahead
-    other = changed_after(case, steps, random)
-    assert other.loads != case.loads
-    one, two = (run(each, commit, look_ahead, max_plans=plans) for each in (case, other))
-    assert_same(one, two, kept)
-    assert one.memory == two.memory
-
-
-def test_the_test_for_leaks_can_fail():
-    case = site("storage", hours=96, start="2025-05-05")
-    other = changed_after(case, (24, 24), np.random.default_rng(0)).replace(
-        {"grid.price": [*case.grid.price[:24], *[900] * 72]}
-    )
-    with pytest.raises(AssertionError):
-        assert_same(*(run(each, max_plans=1) for each in (case, other)), 24)
+        pymgs.operate(forecast_site.replace({"loads.site.demand": 2}), 13, 20, resume=stopped)
+    with pytest.raises(pymgs.CaseError, match="commit_hours 13 and look_ahead_hours 20"):
+        pymgs.operate(forecast_site, resume=stopped)
 
 
 def test_a_stopped_run_returns_its_days_and_goes_on_from_their_state():
@@ -231,6 +182,15 @@ def test_a_stopped_run_returns_its_days_and_goes_on_from_their_state():
     state = json.loads(json.dumps(stopped.state_at(stopped.summary()["end"])))
     later, whole = run(case, resume=state, max_plans=1), run(case, max_plans=stopped.plans + 1)
     assert stopped.cost + later.cost == pytest.approx(whole.cost)
+
+
+def test_the_value_without_foresight_tells_what_the_run_without_the_service_missed():
+    """The reserve keeps a slow unit on. Without it, the unit cannot come up in time."""
+    unit = GAS | {"ramp_rate": 1, "initial": {"running": True, "hours": 9, "power": 1}, "min_down_hours": 2}
+    case = small([2, 4], limit=2, generators=[unit], ramping={"power": 1}, forecasts={"site": 2})
+    valuation = pymgs.value(case, foresight=False, commit_hours=1, look_ahead_hours=2)
+    assert [each.unserved_energy for each in valuation.operations.values()] == pytest.approx([2, 0])
+    assert "Unserved (run without it) 2 MWh" in " ".join(repr(valuation).split())
 
 
 def test_the_value_without_foresight(tmp_path):
@@ -254,6 +214,10 @@ def test_the_value_without_foresight(tmp_path):
         ({}, {"max_plans": 0}, "max_plans: is 0"),
         ({}, {"resume": "folder"}, "resume: must be.*read_result"),
         ({"forecasts": {"site": [1]}}, {}, "forecasts.site"),
+        ({"forecasts": {"site": "last_week"}}, {}, "forecasts.site: .*Did you mean previous_week"),
+        ({"forecasts": {"site": "tomorrow"}}, {}, "forecasts.site: must be a series, previous_day or"),
+        ({"products": [SPIN], "generators": [GAS]}, SHORT, "spin.block_hours: .*Raise look_ahead_hours to 2"),
+        ({"risk": {"alpha": 0.9, "weight": 0.5}}, {}, "^risk: `operate` cannot"),
         ({"islanding": {"hours": 1}}, {}, "^islanding: `operate` cannot"),
         ({"uncertainty": {"errors": {"site": {"sigma": 0.1}}}}, {}, "^uncertainty: `operate` cannot"),
         ({"grid": {"price": 1, "import_limit": 9, "commitment": "day_ahead"}}, {}, "^grid.commitment"),

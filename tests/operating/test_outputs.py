@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import pymgs
 from pymgs.cli.app import app
+from pymgs.problem.components.storage import Storage
 
 CASE = ROOT / "examples" / "controller" / "case.yaml"
 
@@ -38,6 +39,46 @@ def test_a_paused_run_is_finished_into_its_own_folder(tmp_path):
     assert {"missing", "forecast_errors", "extra_costs_by_cause"} <= set(sheets)
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("The price of not knowing", "The error in depot"))
+    assert "Each plan expects depot as the case forecasts" in page
+    assert "known in advance" not in page
+
+
+def test_a_run_that_the_checker_rejects_is_never_called_good(tmp_path, monkeypatch):
+    """The battery is half full again at each seam."""
+    state = Storage.state
+
+    def refilled(past):
+        return ((name, keys | {"initial_energy": 100.0}) for name, keys in state(past))
+
+    monkeypatch.setattr(Storage, "state", refilled)
+    terms, page = ("--commit-hours", 6, "--look-ahead-hours", 12), tmp_path / "page.html"
+    text = command("operate", CASE, *terms, "--out", tmp_path / "out", "--report", page, code=1).stdout
+    assert "do not rely on it" in " ".join(text.split())
+    assert "do not rely on it" in page.read_text(encoding="utf-8")
+    assert pymgs.read_result(tmp_path / "out").status == "unverified"
+    for words in (("operate", "--max-plans", 3), ("value", "--reserve", 20, "--no-foresight")):
+        summary = json.loads(command(*words, CASE, *terms, "--json", code=1).stdout)
+        assert (summary["status"], summary["violations"] > 0) == ("unverified", True)
+
+
+@pytest.mark.parametrize("plans", [1, 2])
+def test_no_output_replaces_a_forecast_or_a_state(tmp_path, plans):
+    forecast, out = tmp_path / "out" / "forecasts.csv", tmp_path / "out"
+    data = {"grid": {"price": 1, "import_limit": 9}, "loads": [{"name": "site", "demand": [1, 2, 3]}]}
+    earlier = pymgs.operate(pymgs.Case(**data | {"forecasts": {"site": 2}}), 1, 1)
+    earlier.save(out)
+    forecast.write_text("site\n2\n2\n2\n")
+    data["forecasts"] = {"site": {"file": "out/forecasts.csv", "column": "site"}}
+    (tmp_path / "case.json").write_text(json.dumps(data))
+    state, state_file = earlier.state_at(earlier.case.index[1]), tmp_path / "state.html"
+    state_file.write_text(json.dumps(state))
+
+    command("operate", tmp_path / "case.json", "--out", out, code=2)
+    command("operate", tmp_path / "case.json", "--resume", state_file, "--report", state_file, code=2)
+    later = pymgs.operate(pymgs.read_case(tmp_path / "case.json"), 1, 1, resume=state, max_plans=plans)
+    with pytest.raises(pymgs.CaseError, match=r"forecasts\.csv"):
+        later.save(out)
+    assert (forecast.read_text(), json.loads(state_file.read_text())) == ("site\n2\n2\n2\n", state)
 
 
 def test_no_foresight_adds_the_operated_value(tmp_path):

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Literal
 from pymgs.case.problems import nearest, show
 from pymgs.case.schema.series import SeriesRule
 
-PERSISTENCE = ("previous_day", "previous_week")
+PERSISTENCE = {"previous_day": 1, "previous_week": 7}
+"""How many days each looks back."""
+_OTHER_WORDS = {"yesterday": "previous_day", "last_week": "previous_week"}
 
 
 @dataclass(frozen=True)
@@ -16,11 +18,10 @@ class _SeriesOrPersistence(SeriesRule):
             return super()._validate(value)
         if value in PERSISTENCE:
             return value
-        if meant := nearest(value, PERSISTENCE) or (value == "yesterday" and PERSISTENCE[0]):
-            raise ValueError(
-                f"must be a series, previous_day or previous_week, but is {show(value)}. "
-                f"Did you mean {meant}?"
-            )
+        meant = nearest(value, PERSISTENCE) or _OTHER_WORDS.get(value)
+        if meant or value.isidentifier():
+            hint = f" Did you mean {meant}?" if meant else ""
+            raise ValueError(f"must be a series, previous_day or previous_week, but is {show(value)}.{hint}")
         return super()._validate(value)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:

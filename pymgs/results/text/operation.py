@@ -25,7 +25,8 @@ def describe_operation(operation: Operation) -> Description:
     """What the site costs without foresight, and how much of that is the price of not knowing."""
     case, plain = operation.case, describe_schedule(operation)
     cost = phrases.money(case, operation.cost)
-    whole = "the site costs" if operation.status == "complete" else "the hours that are done cost"
+    is_whole = operation.status == "complete" or operation.foresight is not None
+    whole = "the site costs" if is_whole else "the hours that are done cost"
     facts = (*_against_foresight(operation), *missing_facts(operation), ("Plans", plans_text(operation)))
     return replace(
         plain,
@@ -66,8 +67,8 @@ def _proof(operation: Operation) -> str:
     sentence = f"With perfect foresight, no schedule costs less than {phrases.money(case, bound)}."
     if operation.missing.to_numpy().any():
         return f"{sentence} That keeps every rule, and this run does not: what it misses has no price."
-    if bound > 0:
-        return f"{sentence} This is {(operation.objective - bound) / bound:.2%} more."
+    if 0 < bound <= operation.objective:
+        return f"{sentence} This run costs {(operation.objective - bound) / bound:.2%} more."
     return sentence
 
 

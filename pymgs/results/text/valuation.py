@@ -123,9 +123,14 @@ def _operated(valuation: Valuation) -> Iterator[Fact]:
                 "Value without foresight",
                 phrases.measure(operated["value"], phrases.capacity_price_unit(run.case)),
             )
-        yield "Extra cost without foresight", phrases.money(run.case, operated["extra_cost"])
+        if valuation.service == "products":
+            yield "Net gain without foresight", phrases.money(run.case, -operated["extra_cost"])
+        else:
+            yield "Extra cost without foresight", phrases.money(run.case, operated["extra_cost"])
         yield "Plans", plans_text(run)
         yield from missing_facts(run)
+        if (base := valuation.operations["base"]).missing.to_numpy().any():
+            yield from ((f"{label} (run without it)", amount) for label, amount in missing_facts(base))
 
 
 def _explained(valuation: Valuation) -> Iterator[Fact]:

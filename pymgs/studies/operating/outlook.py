@@ -1,5 +1,6 @@
 """What a plan knows: the case over its look-ahead, with forecasts in place of what is yet to happen."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from pymgs.case import Case
 from pymgs.case.cutting import cut, edited, ready_to_cut, with_named
 from pymgs.case.schema.values import Values
+from pymgs.case.sections.forecasts import PERSISTENCE
 from pymgs.case.state import Carried, with_carried
 from pymgs.problem.components.flexible_loads import FlexibleLoad
 from pymgs.problem.components.products import blocks_of
@@ -96,6 +98,17 @@ class Outlook:
         whole = max(kept + self._whole_steps, begun - first)
         return Window(first, kept, whole, known, expected, actual, forecasts, unsold)
 
+    def notes(self, done: int) -> Iterator[str]:
+        """The forecasts that were the actual values in a tenth of the steps that are done, or more."""
+        for kind, days in PERSISTENCE.items():
+            names = [name for name, of in self._forecasts.items() if isinstance(of, str) and of == kind]
+            if names and days * self._day_steps - self._offset >= done / 10:
+                yield (
+                    f"{', '.join(names)}: until the case has a {kind.replace('_', ' ')}, plans know the "
+                    "actual values, which flatters them. Give a series as the forecast, or start the case "
+                    "earlier and pass a state as `resume`."
+                )
+
     def _end_of_windows(self, first: int, last: int) -> int:
         """The step after every flexible load's window that touches these steps."""
         ends = [last]
@@ -123,7 +136,7 @@ class Outlook:
         if name in self._given:
             return self._given[name][steps]
         # The like day must have been over when the plan was made.
-        clock, days = self._clock[steps], 1 if self._forecasts[name] == "previous_day" else 7
+        clock, days = self._clock[steps], PERSISTENCE[str(self._forecasts[name])]
         ahead = np.maximum(clock // _DAY - self._rising_clock[steps[0]] // _DAY, 0)
         earlier = clock - (ahead // days + 1) * days * _DAY
         like = np.minimum(np.searchsorted(self._rising_clock, earlier), steps[0] - 1)

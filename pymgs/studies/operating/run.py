@@ -12,7 +12,7 @@ import pandas as pd
 from pymgs.case import Case
 from pymgs.case.cutting import cut, with_named
 from pymgs.case.schema.periods import billing_periods
-from pymgs.case.state import at_start
+from pymgs.case.state import at_start, stored
 from pymgs.errors import InfeasibleError
 from pymgs.problem.components.flexible_loads import FlexibleLoad
 from pymgs.problem.frame import Floats, make_frame
@@ -47,8 +47,13 @@ class Run:
         for name, table in earlier.tables.items():
             if name not in ("scenarios", "budget_prices"):
                 self._write(name, {key: column.to_numpy() for key, column in table.items()}, 0, self.done)
-        self._carried = carried_after(self.outlook.case, self.done, earlier.tables)
         self._steering.memory = copy.deepcopy(dict(earlier.memory))
+        # Sums over the tables differ from the running ones by rounding, which can tip a tie in a later plan.
+        state = self._steering.memory.pop("state", None)
+        if state and self.done < self.case.steps:
+            self._carried = at_start(self.case.starting_from(state))
+        else:
+            self._carried = carried_after(self.outlook.case, self.done, earlier.tables)
 
     def advance(self, workers: Workers, most_plans: float = math.inf) -> None:
         """Plan until the horizon ends, or the run is stopped."""
@@ -62,9 +67,9 @@ class Run:
                 return
             except InfeasibleError as error:
                 raise InfeasibleError(
-                    f"The plan of {self.case.index[self.done]:%Y-%m-%d %H:%M %Z} fails, "
-                    f"even with load unserved. "
-                    f"If the case has a schedule, a longer look_ahead_hours sees this coming.\n{error}"
+                    f"The plan of {self.case.index[self.done]:%Y-%m-%d %H:%M %Z} fails, even with load "
+                    f"unserved. If the case has a schedule, a longer look_ahead_hours sees this coming."
+                    f"\n{error}"
                 ) from None
             self._keep(window, plan)
 
@@ -116,13 +121,15 @@ class Run:
             tables["budget_prices"] = tables["steering_prices"].apply(
                 lambda prices: prices.groupby(periods[prices.name].of_step).transform("mean")
             )
-        hours = case.step_hours
+        hours, memory = case.step_hours, copy.deepcopy(self._steering.memory)
+        if self.done < self.case.steps:
+            memory["state"] = stored(self.case, self.done, self._carried)
         operation = Operation(
             *(case, status, float(tables["costs"].to_numpy().sum()), -math.inf, engine, tables, notes),
             plans=self.plans,
             commit_hours=self.outlook.commit_steps * hours,
             look_ahead_hours=self.outlook.look_ahead_steps * hours,
-            memory=copy.deepcopy(self._steering.memory),
+            memory=memory,
         )
         return replace(operation, objective=operation.objective + (operation.shortfall_penalty or 0.0))
 
