@@ -137,7 +137,7 @@ NOTES = [
     ("tariff: {energy_tiers: [{price: [1, 2, 1]}]}", "tariff.energy_tiers[0].price:", "first step"),
     (PRODUCT % "block_hours: 5", "products.fast.block_hours:", "do not divide a day"),
     (PRODUCT % "spinning: false", "products.fast.spinning:", "quick_start"),
-    (SOLAR % "max: 1, annual_cost: 1", "time:", "0.125 days"),
+    (SOLAR % "max: 1, annual_cost: 1", "time:", "a horizon of 3 hours"),
     (SOLAR % "max: 1", "The size of sun", "costs nothing"),
 ]
 

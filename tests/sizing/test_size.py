@@ -64,7 +64,7 @@ def test_the_cost_against_a_size():
 def test_a_size_at_the_end_of_its_range(end, at, saving):
     design = pymgs.size(small("solar", **{f"renewables.solar.size.{end}": at}), gap=0)
     assert (design.at_range_end, design.saving) == ({"solar": end}, pytest.approx(saving))
-    assert noted(design, f"solar is at the {end} of its range, {at},")
+    assert noted(design, f"solar is at the {end} of its range, {at} MW,")
     assert ("costs an extra 140" in str(design)) == (saving < 0)
 
 

@@ -189,9 +189,10 @@ def _generators(case: Contents) -> Iterator[str]:
 def _sizes(case: Contents) -> Iterator[str]:
     sizes, days = case.open_sizes, case.steps * case.step_hours / 24
     if sizes and days < 300:
+        length = f"{days:.3g} days" if days >= 2 else f"{24 * days:.3g} hour{'s' * (24 * days != 1)}"
         yield (
-            f"time: Sizes are chosen on a horizon of {days:.3g} days, which pays {days / 365:.2%} of their "
-            "yearly cost. They suit a year only if all of it is like these days."
+            f"time: Sizes are chosen on a horizon of {length}, which pays {days / 365:.2%} of their "
+            "yearly cost. They suit a year only if all of it is like this horizon."
         )
     for name, size in sizes.items():
         # A store's whole cost may well be put on its power, or on its energy.

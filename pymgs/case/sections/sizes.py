@@ -55,7 +55,9 @@ class SizeRange(SizeCosts):
     """The sizes to choose from, and their costs."""
 
     min: NonNegative = Field(default=0.0, description="The least size.")
-    max: NonNegative = Field(description="The greatest size, such as what the roof or the room allows.")
+    max: NonNegative = Field(
+        description="The greatest size. Give what the roof or the room allows, or else a generous guess."
+    )
     step: Positive | None = Field(
         default=None, description="The size is a whole number of modules of this size. Absent: any size."
     )

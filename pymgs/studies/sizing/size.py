@@ -13,8 +13,9 @@ from pymgs.engines.choice import job_steps
 from pymgs.errors import CaseError, InfeasibleError
 from pymgs.problem.components.sizes import years
 from pymgs.results.design import Design, SizePoint, size_bounds, size_table
-from pymgs.results.rounding import amount_text
 from pymgs.results.schedule import Schedule
+from pymgs.results.text import phrases
+from pymgs.results.text.design import size_unit
 from pymgs.studies.running.comparison import Goal, narrow, schedule_status
 from pymgs.studies.running.endings import UNVERIFIED, with_ending
 from pymgs.studies.running.job import Job, explicit, start_job
@@ -155,8 +156,9 @@ def _range_ends(design: Design) -> Iterator[str]:
     for name, end in design.at_range_end.items():
         if at := design.sizes[name]:
             more, move = ("more", "Raise") if end == "max" else ("less", "Lower")
+            amount = phrases.measure(at, size_unit(design.open_case, name))
             yield (
-                f"{name} is at the {end} of its range, {amount_text(at)}, and {more} may pay. "
+                f"{name} is at the {end} of its range, {amount}, and {more} may pay. "
                 f"{move} {end} if the site allows it."
             )
 

@@ -5,6 +5,11 @@ from pymgs.engines.portable.modelling.builder import Builder, Need
 from pymgs.engines.portable.modelling.linear import total
 from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.ramping import Ramping, RampingSide
+from pymgs.problem.components.storage import Storage
+
+_STORAGE_FIX = (
+    "lower ramping.power, add a generator, or let storage hold it with ramping.definition: deliverable"
+)
 
 
 def add_ramping(model: Builder, ramping: Ramping) -> None:
@@ -23,7 +28,8 @@ def _add_side(model: Builder, ramping: Ramping, side: RampingSide) -> None:
             "the line's room for ramping", room >= side.need, where=held & problem.connected, need=need
         )
 
-    need = Need(f"the {direction}ward ramping reserve is {{amount}} short")
+    fix = _STORAGE_FIX if problem.of(Storage) and not ramping.deliverable else ""
+    need = Need(f"the {direction}ward ramping reserve is {{amount}} short", fixes=(fix, fix))
     model.require("ramping.power", offered >= side.need, where=held, need=need)
     running = [model.expressions[f"{unit.key}/on"] for unit in problem.of(Generator)]
     for cover in side.covers:
