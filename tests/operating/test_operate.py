@@ -9,6 +9,7 @@ import pytest
 from operated_sites import SECTIONS, assert_same, run, site
 
 import pymgs
+from pymgs.studies.operating import plan
 
 GAS = {"name": "gas", "min_power": 1, "max_power": 4, "energy_cost": 50}
 SPIN = {"name": "spin", "price": 5, "block_hours": 2}
@@ -139,6 +140,19 @@ def test_a_peak_is_fought_only_where_the_month_repays_it(price, peak):
     tariff = {"demand_charges": [{"name": "peak", "price": price}]}
     case = small([3] * 40, time={"step": "6h"}, generators=[GAS | {"min_power": 0}], tariff=tariff)
     assert run(case).dispatch["grid"].tolist() == pytest.approx([peak] * 40)
+
+
+@pytest.mark.parametrize("poor", ["solve", "dive"])
+def test_a_poor_dive_does_not_set_the_peak(monkeypatch, poor):
+    """The first dive, or every dive, leaves the unit off. With it on, there is no peak to pay."""
+    search = getattr(plan, poor)
+
+    def with_the_unit_off(workers, program, *effort):
+        return search(workers, replace(program, upper=np.where(program.integer, 0, program.upper)), *effort)
+
+    monkeypatch.setattr(plan, poor, with_the_unit_off)
+    case = small([3, 3], generators=[GAS], tariff={"demand_charges": [{"name": "peak", "price": 1000}]})
+    assert run(case).cost == pytest.approx(2 * 3 * 50)
 
 
 def test_falling_tiers_are_seen_from_the_first_day():

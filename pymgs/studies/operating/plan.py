@@ -21,6 +21,7 @@ from pymgs.studies.tables.reading import Reading, unit_of
 
 _DIVE = Effort(nodes=40, absolute_gap=0.0, relative_gap=2e-5)
 _BRANCH_AND_CUT = Effort(nodes=5000, absolute_gap=0.0, relative_gap=1e-4)
+_FEW_CUTS = Effort(nodes=100, absolute_gap=0.0, relative_gap=1e-3)
 _SAME_PEAK = 1e-6
 Columns = dict[Table, dict[str, Floats]]
 """Tables as plain arrays by step, in the case's units."""
@@ -54,10 +55,11 @@ class Built:
         return self.model.variables[f"tariff/demand{position}_peak"][0]
 
     @cached_property
-    def peaks(self) -> Indices:
-        """The columns of every peak."""
-        count = len(self.case.tariff.demand_charges) if self.case.tariff else 0
-        columns = np.unique(np.array([self.peak_columns(position) for position in range(count)], np.int32))
+    def lasting_peaks(self) -> Indices:
+        """The columns of the peaks of months and years."""
+        charges = self.case.tariff.demand_charges if self.case.tariff else ()
+        each = [self.peak_columns(place) for place, charge in enumerate(charges) if charge.period != "day"]
+        columns = np.unique(np.array(each, np.int32))
         return columns[columns >= 0]
 
 
@@ -87,28 +89,40 @@ class Plan:
 
 
 def solve_under_peaks(workers: Workers, built: Built, program: Program) -> Vector | None:
-    """As `solve`, but a peak above the relaxation's is kept only if the plan is dearer without it.
+    """As `solve`, but a peak above the relaxation's is kept only if a harder search finds nothing cheaper.
 
     A dive that ends early may round a unit off at the price of a peak, which the whole period then pays.
     """
-    values, peaks = solve(workers, program), built.peaks
+    values, peaks = solve(workers, program), built.lasting_peaks
     if values is None or not (values[peaks] > program.lower[peaks] + _SAME_PEAK).any():
         return values
     relaxed = workers.solve(linear_task(program)).values
-    if relaxed is None or not (values[peaks] > relaxed[peaks] + _SAME_PEAK).any():
+    if relaxed is None:
         return values
     upper = program.upper.copy()
     upper[peaks] = np.clip(relaxed[peaks], program.lower[peaks], upper[peaks])
-    held = _dived(workers, replace(program, upper=upper))[0]
-    return values if held is None or program.cost @ values <= program.cost @ held else held
+    if (values[peaks] > upper[peaks] + _SAME_PEAK).any():
+        values = _cheaper(program, values, _dived(workers, replace(program, upper=upper))[0])
+    if (values[peaks] > upper[peaks] + _SAME_PEAK).any():
+        values = _cheaper(program, values, _with_cuts(workers, program, _FEW_CUTS, values))
+    return values
+
+
+def _cheaper(program: Program, values: Vector, other: Vector | None) -> Vector:
+    return values if other is None or program.cost @ values <= program.cost @ other else other
 
 
 def solve(workers: Workers, program: Program) -> Vector | None:
     """A good point, or None if there is none. Raises `InterruptedError` once the run is stopped."""
     values, is_infeasible = _dived(workers, program)
-    if values is None and not is_infeasible:
-        values = branch_and_cut(workers, program, _BRANCH_AND_CUT).values
-        values = None if values is None else workers.polish(program, values)
+    return _with_cuts(workers, program, _BRANCH_AND_CUT) if values is None and not is_infeasible else values
+
+
+def _with_cuts(
+    workers: Workers, program: Program, effort: Effort, start: Vector | None = None
+) -> Vector | None:
+    values = branch_and_cut(workers, program, effort, start).values
+    values = None if values is None else workers.polish(program, values)
     if workers.stop.is_set():
         raise InterruptedError
     return values
