@@ -67,7 +67,8 @@ class Elastic:
             allowed = (given.at_most - given.used * (budget.period == 0)) / budget.scale
             problem = problem.replacing(replace(budget, allowance=allowed))
         model, labels = build_model(problem)
-        built, implied, slacks = Built(case, problem, model), np.zeros(len(model.program.row_lower), bool), []
+        built, implied = Built(case, problem, model), np.zeros(len(model.program.row_lower), bool)
+        slacks: list[_Slack] = []
         for component in problem.components:
             begin, end = model.row_ranges[component.key]
             own = [label for label in labels if begin <= label.rows.max() < end]
