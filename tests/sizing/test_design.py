@@ -84,6 +84,8 @@ def test_the_workbook_and_the_page(design, tmp_path):
     )
     assert {"cost_by_size", "dispatch"} < sheets.keys()
     assert {"size_1", "size_4", "dispatch"} < design.figures().keys()
+    # The battery's 20 and 60, beside the 40 that is paid for energy.
+    assert list(design.figures()["cost_by_component"].data[0].x) == pytest.approx([60, 40, 20])
     design.report(tmp_path / "design.html")
     page = (tmp_path / "design.html").read_text(encoding="utf-8")
     assert "Total cost against the size of &lt;b&gt;=roof" in page

@@ -57,8 +57,7 @@ def charts(result: Drawable) -> Iterator[Chart]:
             yield from bids.bid_sheet(result)
             yield dispatch.dispatch({"Without the reserve": result.base}, _clock(result.base))
         case Design():
-            yield from sizes.sizes(result)
-            yield from _schedule(result.schedule)
+            yield from _design(result)
         case Portfolio():
             yield from prices.sites(result)
         case Bill():
@@ -74,6 +73,12 @@ def charts(result: Drawable) -> Iterator[Chart]:
             yield from findings.ride_through(result)
         case Replay():
             yield from findings.replay(result)
+
+
+def _design(design: Design) -> Iterator[Chart]:
+    yield from sizes.sizes(design)
+    yield from sizes.total_by_component(design)
+    yield from (chart for chart in _schedule(design.schedule) if chart.name != "cost_by_component")
 
 
 def _schedule(schedule: Schedule) -> Iterator[Chart]:

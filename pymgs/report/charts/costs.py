@@ -55,7 +55,7 @@ def where(
         yield Chart("cost_by_time", Section.COSTS, title, remark + caption, drawn)
     if case.steps * case.step_hours > 80 * 24:
         yield _months(case, costs.sum(axis=1), noun, valuation)
-    yield from _components(case, costs.sum(), noun)
+    yield from by_component(case, costs.sum(), noun)
 
 
 def causes(case: Case, table: pd.DataFrame) -> Iterator[Chart]:
@@ -139,7 +139,8 @@ def labelled_bars(amounts: pd.Series, unit: str) -> go.Figure:
     return figure([bars], unit, annotations=figures, margin_r=room + 2, **named_rows(list(amounts.index)))
 
 
-def _components(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
+def by_component(case: Case, totals: pd.Series, noun: str) -> Iterator[Chart]:
+    """A bar for each name that costs or earns anything."""
     totals = totals[totals.abs() > max(1e-6 * totals.abs().max(), 1e-6)]
     if len(totals) < 2:
         return

@@ -1,11 +1,13 @@
-"""The total cost against each size, which shows how flat the optimum is."""
+"""The total cost against each size, which shows how flat the optimum is, and what makes it up."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from pymgs.report.charts.chart import BLUE, ORANGE, SOFT, Chart, Section, figure
+from pymgs.report.charts.costs import by_component
 from pymgs.results.design import Design
 from pymgs.results.text import phrases
 from pymgs.results.text.design import size_unit
@@ -28,6 +30,13 @@ def sizes(design: Design) -> Iterator[Chart]:
         yield Chart(
             f"size_{number}", Section.ANSWER, f"Total cost against the size of {name}", caption, drawn
         )
+
+
+def total_by_component(design: Design) -> Iterator[Chart]:
+    """What the equipment costs, beside what the site costs to run."""
+    schedule, bought = design.schedule, design.by_size["cost"].rename("Owning {}".format)
+    totals = pd.concat([schedule.expected(schedule.costs).sum(), bought])
+    yield from by_component(design.case, totals, "cost")
 
 
 def _curve(design: Design, name: str) -> go.Figure:

@@ -27,7 +27,8 @@ _FACTORS = (0.0, 0.5, 0.75, 1.25, 1.5, 2.0)
 _SHARES = (0.02, 0.1, 0.3, 1.0)
 """Of the range, for a size that is 0."""
 _EFFORT = Effort(nodes=30, absolute_gap=0.0, relative_gap=1e-4)
-_MOST_MILP_ROWS = 2000
+_ROOT_EFFORT = Effort(nodes=1, absolute_gap=0.0, relative_gap=1e-3)
+_MOST_MILP_ROWS, _MOST_ROOT_ROWS = 2000, 15_000
 _MOST_PASSES, _CLOSE_ENOUGH = 3, 0.15
 """At each value, cuts are added until the bound has all but this share of the relaxation's rise."""
 
@@ -69,11 +70,16 @@ def _holding(program: Program, held: Held) -> Program:
 
 
 def _solved(job: Job, held: Held) -> Bounds:
-    """A small model is solved as a MILP, and a large one as its relaxation."""
+    """A small model is solved as a MILP, a larger one at its root node, and the largest as a relaxation.
+
+    With outages the relaxation lies so far below the optimum that its curve would be flat.
+    """
     model, workers = job.search.model, job.search.workers
     program = _holding(model.program, held)
-    whole = len(program.row_lower) <= _MOST_MILP_ROWS
-    solution = workers.solve_surely(_EFFORT.task(program) if whole else Task(programs.relaxed(program)))
+    rows = len(program.row_lower)
+    whole = rows <= _MOST_MILP_ROWS
+    effort = _EFFORT if whole else _ROOT_EFFORT if rows <= _MOST_ROOT_ROWS else None
+    solution = workers.solve_surely(effort.task(program) if effort else Task(programs.relaxed(program)))
     if solution.status == "infeasible":
         return math.inf, None
     point = workers.polish(program, solution.values) if whole and solution.values is not None else None

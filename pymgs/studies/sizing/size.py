@@ -112,7 +112,11 @@ def _base_schedule(session: Session, goal: Goal, base: Job | Exception, proven: 
             return "The run ended before it had a schedule with nothing built, so the saving is not known."
         return base.schedule(session, schedule_status(session, goal, base.search, proven))
     error = base.infeasibility(session) if isinstance(base, Job) else base
-    return f"Building nothing is infeasible, so there is no saving to give. {' '.join(str(error).split())}"
+    reason = str(error)
+    if isinstance(error, InfeasibleError):
+        # Its other lines tell how to mend the case, which is what the design does.
+        reason = reason.splitlines()[0].removeprefix("No schedule exists. ")
+    return f"Building nothing is infeasible, so there is no saving to give. {' '.join(reason.split())}"
 
 
 def _design(session: Session, goal: Goal, job: Job, base: Job | Exception) -> Design:
