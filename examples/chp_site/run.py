@@ -9,7 +9,7 @@ import pymgs
 
 
 def main() -> None:
-    """Print the heat balance, the two values and the sweep."""
+    """Print the heat balance, the two values and the cost of abatement."""
     case = pymgs.read_case(Path(__file__).with_name("case.yaml"))
     valuation = pymgs.value(case)
     heat = valuation.with_service.tables["heat"].clip(lower=0).sum() * case.step_hours
@@ -18,7 +18,9 @@ def main() -> None:
     print(
         "Without the tank:", str(pymgs.value(case.replace({"heat.tanks": None}))).splitlines()[0], end="\n\n"
     )
-    print(pymgs.sweep(case.replace({"ramping": None}), "budgets.carbon.at_most", [150, 120, 90], gap=0.005))
+    sweep = pymgs.sweep(case.replace({"ramping": None}), "budgets.carbon.at_most", [150, 120, 90], gap=0.005)
+    print("The cost of abatement, in tonnes and EUR:")
+    print(sweep.abatement[["used", "abated", "extra_cost", "marginal_cost"]].round(1).to_string(na_rep=""))
 
 
 if __name__ == "__main__":
