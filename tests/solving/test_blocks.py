@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from model_points import built
 from random_cases import random_case
 from textbook import textbook_schedule
 
@@ -98,3 +99,13 @@ def test_presolve_keeps_the_optimum_and_the_verdict(seed, workers):
     if expected.values is not None:
         assert found.bound == pytest.approx(expected.bound, abs=slack(expected.bound))
         assert not programs.broken_rows(held, shrunk.expand(found.values)).any()
+
+
+def test_the_leading_part_is_the_model_without_ramping():
+    case = pymgs.example_case(days=1)
+    leading, own = programs.without_ramping(built(case)[1]), built(case.replace({"ramping": None}))[1]
+    assert leading.program.row_upper.tolist() == own.program.row_upper.tolist()
+    assert leading.variables.keys() == own.variables.keys()
+    assert {key: tuple(ends) for key, ends in leading.row_ranges.items()} == {
+        key: tuple(ends) for key, ends in own.row_ranges.items()
+    }

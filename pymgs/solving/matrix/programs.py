@@ -145,7 +145,8 @@ def without_ramping(model: Model) -> Model:
         program.entry_value[:entries],
     )
     variables = {name: index for name, index in model.variables.items() if "/ramping_" not in name}
-    return Model(leading, model.money[:columns], variables, model.exact_cost[:columns], columns, rows)
+    ranges = {key: ends for key, ends in model.row_ranges.items() if ends[1] <= rows}
+    return Model(leading, model.money[:columns], variables, model.exact_cost[:columns], columns, rows, ranges)
 
 
 def row_prices(program: Program, duals: Vector) -> Vector:
