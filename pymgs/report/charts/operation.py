@@ -36,10 +36,9 @@ def _as_time_goes(result: Operation) -> Chart:
     drawn = figure([line], "", phrases.heading("Extra cost so far", case.currency), 280, xaxis=DATES)
     drawn.add_hline(result.objective - result.lower_bound, line={"color": INK, "dash": "dash", "width": 1.2})
     caption = (
-        "The cost so far, less that of the best schedule that was found with perfect foresight. "
-        "The dashed line "
-        "is the distance to the proven bound: the most that knowing all could have saved."
-    )
+        "The cost so far, less that of the best schedule that was found with perfect foresight. The dashed "
+        "line is the distance to the proven bound: the most that knowing all could have saved."
+    ) + " The tariff's charges count when their period ends." * bool(case.tariff)
     return Chart("price_of_not_knowing", Section.ANSWER, "The price of not knowing", caption, drawn)
 
 

@@ -60,7 +60,7 @@ def describe_valuation(valuation: Valuation) -> Description:
             ("Extra cost", extra),
             ("Reserve held", held),
         ]
-    facts += [*_operated(valuation), *_explained(valuation)]
+    facts += [*_explained(valuation), *_operated(valuation)]
     proof = phrases.proof(headline[1].number, bounds, headline[1].unit, valuation.status)
     facts += [
         ("Without it", phrases.objective(valuation.base)),
