@@ -14,7 +14,7 @@ def main() -> None:
     valuation = pymgs.value(case)
     heat = valuation.with_service.tables["heat"].clip(lower=0).sum() * case.step_hours
     print("Heat given with the reserve held, in MWh:", heat.round(1).to_string(), sep="\n", end="\n\n")
-    print("With the tank:   ", str(valuation).splitlines()[0])
+    print("With the tank:", valuation, end="\n\n")
     print(
         "Without the tank:", str(pymgs.value(case.replace({"heat.tanks": None}))).splitlines()[0], end="\n\n"
     )
