@@ -54,6 +54,11 @@ def cut(case: Whole, first: int, last: int, source: NDArray[np.intp] | None = No
     return edited(part, time=time)
 
 
+def stores_of(case: Contents) -> tuple[Storage | Tank, ...]:
+    """The stores of electricity and of heat, whose floors at the end a cut has to move."""
+    return (*case.storage, *(case.heat.tanks if case.heat else ()))
+
+
 def ready_to_cut(case: Whole) -> Whole:
     """The same case, with nothing left that depends on where its horizon starts.
 
@@ -61,8 +66,7 @@ def ready_to_cut(case: Whole) -> Whole:
     step of its period and its interval.
     """
     changes: dict[str, dict[str, Any]] = {}
-    stores: tuple[Storage | Tank, ...] = (*case.storage, *(case.heat.tanks if case.heat else ()))
-    for store in stores:
+    for store in stores_of(case):
         if store.final_energy is None and getattr(store, "size", None) is None:
             half = store.capacity / 2
             changes[store.name] = {

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pymgs.case import Case, Storage, Tank
-from pymgs.case.cutting import cut, edited, ready_to_cut, with_named
+from pymgs.case import Case
+from pymgs.case.cutting import cut, edited, ready_to_cut, stores_of, with_named
 from pymgs.case.schema.values import Values
 from pymgs.case.sections.forecasts import PERSISTENCE
 from pymgs.case.state import Carried, with_carried
@@ -60,8 +60,7 @@ class Outlook:
         self._day_steps = round(24 / case.step_hours)
         self._windows = [load.window[0] for load in FlexibleLoad.make(make_frame(case), ())]
         self._blocks = {each.name: blocks_of(case.index, each.block_hours)[0] for each in case.products}
-        tanks = self.case.heat.tanks if self.case.heat else ()
-        self._stores: tuple[Storage | Tank, ...] = (*self.case.storage, *tanks)
+        self._stores = stores_of(self.case)
         hours = [load.min_up_hours for load in case.flexible_loads if load.min_power]
         hours += [max(unit.min_up_hours, unit.min_down_hours) for unit in case.generators]
         runs = [max(store.min_charge_hours, store.min_discharge_hours) for store in case.storage]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pymgs.case import Case
-from pymgs.case.cutting import cut, with_named
+from pymgs.case.cutting import cut, stores_of, with_named
 from pymgs.case.schema.periods import billing_periods
 from pymgs.case.state import at_start, stored
 from pymgs.errors import InfeasibleError
@@ -138,8 +138,8 @@ class Run:
         case = self.case
         if steps == case.steps:
             return case
-        stores = (*case.storage, *(case.heat.tanks if case.heat else ()))
-        part = with_named(cut(case, 0, steps), {store.name: {"final_energy": 0.0} for store in stores})
+        no_floors = {store.name: {"final_energy": 0.0} for store in stores_of(case)}
+        part = with_named(cut(case, 0, steps), no_floors)
         part._input_files = case.input_files
         return part
 
