@@ -78,8 +78,13 @@ def _solved(job: Job, held: Held) -> Bounds:
     program = _holding(model.program, held)
     rows = len(program.row_lower)
     whole = rows <= _MOST_MILP_ROWS
-    effort = _EFFORT if whole else _ROOT_EFFORT if rows <= _MOST_ROOT_ROWS else None
-    solution = workers.solve_surely(effort.task(program) if effort else Task(programs.relaxed(program)))
+    if whole:
+        task = _EFFORT.task(program)
+    elif rows <= _MOST_ROOT_ROWS:
+        task = _ROOT_EFFORT.task(program)
+    else:
+        task = Task(programs.relaxed(program))
+    solution = workers.solve_surely(task)
     if solution.status == "infeasible":
         return math.inf, None
     point = workers.polish(program, solution.values) if whole and solution.values is not None else None
