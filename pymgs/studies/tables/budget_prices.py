@@ -70,7 +70,7 @@ def budget_prices(reading: Reading, search: Search, values: Vector) -> tuple[pd.
 
 
 def _run_steps(case: Case, names: Container[str]) -> int:
-    """The longest of the least runs of some generators and stores."""
+    """The longest minimum up time of some generators and stores."""
     hours = [unit.min_up_hours for unit in case.generators if unit.name in names]
     hours += [store.min_discharge_hours for store in case.storage if store.name in names]
     return max(math.ceil(max(hours, default=0.0) / case.step_hours - 1e-9), 1)
