@@ -29,6 +29,11 @@ class Workers:
         self.engine, self.count, self.stop, self._deadline = engine, count, stop, deadline
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="pymgs")
 
+    @property
+    def has_deadline(self) -> bool:
+        """Whether the run has a time limit."""
+        return math.isfinite(self._deadline)
+
     def map(self, job: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Run a job on each item. A job may call `solve`, but not `map`."""
         return list(self._pool.map(job, items))
@@ -48,7 +53,7 @@ class Workers:
             return Solution("stopped")
         if not len(task.program.cost):
             return _without_columns(task.program)
-        if math.isfinite(self._deadline) and stop is self.stop:
+        if self.has_deadline and stop is self.stop:
             # HiGHS does not ask whether to stop during a MILP's first LP, but it does watch its own clock.
             seconds = max(self._deadline - time.monotonic(), 0.0) + 0.3
             task = replace(task, options={"time_limit": seconds} | task.options)

@@ -53,6 +53,8 @@ class Decomposition:
         local_rows = ~(linking.sums | linking.master_rows)
         local = programs.with_rows(replace(whole, cost=whole.cost * ~linking.columns), local_rows)
         self.timeline = timeline = Timeline(replace(model, program=local), steps, linking=linking.columns)
+        self.model_rows = np.flatnonzero(local_rows)[timeline.row_order]
+        """Where each of the timeline's rows stands in the model."""
         self.links = slice(timeline.first_link, len(whole.cost))
         self.cost = whole.cost[timeline.column_order]
         """The true cost of each column."""
