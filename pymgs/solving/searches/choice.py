@@ -46,9 +46,13 @@ def choose_search(problem: Problem, model: Model, workers: Workers) -> Search:
     if linking := find_linking(model, problem.steps, period, max(period, margin)):
         if len(model.program.row_lower) <= _MOST_QUICK_ROWS:
             return WholeSearch(model, workers)
-        # SciPy takes a while to load, and only this search needs it.
+        # SciPy takes a while to load, and only these searches need it.
+        from pymgs.solving.dynamic.plant import suits_recursion
         from pymgs.solving.searches.linked import LinkedSearch
+        from pymgs.solving.searches.paths import PathSearch
 
+        if suits_recursion(problem):
+            return PathSearch(problem, model, workers, linking, reach, margin)
         return LinkedSearch(model, workers, linking, problem.steps, reach, margin)
     return BlockSearch(model, workers, problem.steps, reach, margin)
 

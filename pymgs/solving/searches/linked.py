@@ -103,6 +103,9 @@ class LinkedSearch(Search):
 
     def _round(self, proof: LinkedProof, allowed: float) -> None:
         self._rounding(proof, self._point).settle(allowed)
+        self._begin_narrowing(proof, allowed)
+
+    def _begin_narrowing(self, proof: LinkedProof, allowed: float) -> None:
         if math.isinf(self._publish(proof, self._point, allowed)):
             raise UndecidedError
         self._improving = Improving(proof.lagrangian.timeline, self.workers, 2 * self.reach)
@@ -124,10 +127,12 @@ class LinkedSearch(Search):
         self._pay[move] = (before - self.gap + 1e-6 * (move == "prove")) / (work + 1)
         self._watch.record(work, self.gap, allowed)
         self.stalled = self._watch.stalled
-        suits_whole = allowed == 0 or len(self.model.program.row_lower) <= _MOST_WHOLE_ROWS
-        if (proof.exhausted or self.stalled) and suits_whole and self.gap > allowed:
+        if (proof.exhausted or self.stalled) and self._suits_whole(allowed) and self.gap > allowed:
             raise UndecidedError
         self.exhausted = proof.exhausted
+
+    def _suits_whole(self, allowed: float) -> bool:
+        return allowed == 0 or len(self.model.program.row_lower) <= _MOST_WHOLE_ROWS
 
     def _try_proposal(self, proof: LinkedProof, cost: float, allowed: float) -> None:
         """Make a schedule of the relaxation at the master's point, period by period, and keep the better."""
