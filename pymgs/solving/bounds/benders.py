@@ -11,11 +11,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pymgs.engines.contract import Indices, Program, Vector
+from pymgs.engines.contract import Indices, Mask, Program, Vector
 from pymgs.solving.bounds.lagrangian import dual_terms
 from pymgs.solving.bounds.master import Cut, solve_master, with_cuts
 from pymgs.solving.bounds.relaxation import crossing, solved
-from pymgs.solving.bounds.trust_region import TrustRegion
+from pymgs.solving.bounds.trust_region import TrustRegion, nearest
 from pymgs.solving.matrix import programs, sparse
 from pymgs.solving.matrix.decomposition import Block, Decomposition
 from pymgs.solving.matrix.timeline import Places, Span
@@ -34,8 +34,6 @@ class _Subproblem:
     """A block, with all that its LPs have shown."""
 
     block: Block
-    elastic: Program
-    """The block with two last columns for each tie, which raise and lower it."""
     basis: Indices | None = None
     duals: list[tuple[Places, Vector]] = field(default_factory=list)
     """The nonzero duals of each of its LPs, of which its cuts are made."""
@@ -65,7 +63,7 @@ class Benders:
     def __init__(self, parts: Decomposition, margin: int, workers: Workers) -> None:
         self.parts, self.timeline, self.margin, self.workers = parts, parts.timeline, margin, workers
         self.lower, self._asked = -np.inf, np.zeros(len(parts.master.cost))
-        self._subproblems = [_Subproblem(block, _elastic(block)) for block in parts.blocks]
+        self._subproblems = [_Subproblem(block) for block in parts.blocks]
         self._seam_duals = np.zeros(len(self.timeline.row_last))
         self._cost = self.timeline.program.cost
         self._seam_cuts: list[Cut] = []
@@ -111,9 +109,10 @@ class Benders:
 
     def _start(self) -> TrustRegion:
         self._price_seams(None)
-        centre = self._first_pass()
-        tied = np.isin(np.arange(len(centre)), np.concatenate([block.ties for block in self.parts.blocks]))
-        return TrustRegion(centre, tied)
+        ties = np.concatenate([block.ties for block in self.parts.blocks])
+        tied = np.isin(np.arange(len(self._asked)), ties)
+        centre = self._first_pass(self._marginal_costs(tied))
+        return TrustRegion(nearest(self.workers, self.parts.master, centre, tied), tied)
 
     def _raise_bound(self, model: Program, absolute_gap: float) -> None:
         solution, program = solve_master(self.workers, model, absolute_gap), self.timeline.program
@@ -156,7 +155,20 @@ class Benders:
         for each in self._subproblems:
             each.asked = None
 
-    def _first_pass(self) -> Vector:
+    def _marginal_costs(self, tied: Mask) -> Vector:
+        """What each link costs, also through the columns that it holds up, as a peak does a billed demand."""
+        master = programs.relaxed(self.parts.master)
+        links = tied & (np.arange(len(tied)) < self.parts.link_count)
+        among_links = np.arange(len(master.row_lower)) >= len(master.row_lower) - len(
+            self.parts.master_rows.lower
+        )
+        held = programs.fixed(
+            programs.with_rows(master, among_links), links, (master.lower + master.upper) / 2
+        )
+        duals = solve_master(self.workers, held).duals
+        return master.cost if duals is None else master.cost - links * programs.row_prices(held, duals)
+
+    def _first_pass(self, costs: Vector) -> Vector:
         """Let each block choose its own copies, each at its part of the cost. Returns their means."""
         master, blocks = self.parts.master, self.parts.blocks
         lengths, sums = np.zeros((2, len(master.cost)))
@@ -165,7 +177,7 @@ class Benders:
 
         def solve(number: int) -> None:
             block = blocks[number]
-            prices = (master.cost * block.span.length / np.maximum(lengths, 1))[block.ties]
+            prices = (costs * block.span.length / np.maximum(lengths, 1))[block.ties]
             program = self._program(number, prices)
             departures = np.arange(len(program.cost)) >= len(block.program.cost)
             self._solve(number, programs.fixed(program, departures, np.zeros(len(departures))))
@@ -203,7 +215,7 @@ class Benders:
     def _program(self, number: int, tie_prices: Vector) -> Program:
         each = self._subproblems[number]
         own, penalty = self._cost[self.timeline.columns(each.block.span)], self._penalty[each.block.ties]
-        return replace(each.elastic, cost=np.concatenate([own, tie_prices, penalty, penalty]))
+        return replace(_elastic(each.block), cost=np.concatenate([own, tie_prices, penalty, penalty]))
 
     def _solve(self, number: int, program: Program) -> None:
         each = self._subproblems[number]
@@ -269,6 +281,7 @@ class Benders:
 
 
 def _elastic(block: Block) -> Program:
+    """The block with two last columns for each tie, which raise and lower it."""
     rows = sparse.rows_of(block.program)
     tied = rows.matrix[:, block.own :]
     departures = sparse.continuous(np.zeros(2 * len(block.ties)), 0.0, np.inf)

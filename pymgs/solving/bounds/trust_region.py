@@ -6,12 +6,27 @@ import numpy as np
 
 from pymgs.engines.contract import Mask, Program, Vector
 from pymgs.solving.bounds.master import solve_master
-from pymgs.solving.matrix import programs
+from pymgs.solving.matrix import programs, sparse
 from pymgs.solving.tasks import InfeasibleSpanError
 from pymgs.solving.workers import Workers
 
 _FIRST_RADIUS = 0.2
 """As a share of each column's first value, or of one unit of power if that is more."""
+
+
+def nearest(workers: Workers, master: Program, point: Vector, counted: Mask) -> Vector:
+    """The point of a master's relaxation that moves the `counted` columns least, each by its own size."""
+    weights, count = counted / np.maximum(np.abs(point), 1.0), len(point)
+    same = sparse.identity(count)
+    program = sparse.assembled(
+        [
+            sparse.continuous(0 * point, master.lower, master.upper),
+            sparse.continuous(np.tile(weights, 2), 0.0, np.inf),
+        ],
+        [sparse.rows_of(master), sparse.Rows(sparse.beside(same, same, -same), point, point)],
+    )
+    values = solve_master(workers, program).values
+    return point if values is None else values[:count]
 
 
 class TrustRegion:

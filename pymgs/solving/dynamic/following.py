@@ -13,6 +13,7 @@ import numpy as np
 from pymgs.engines.contract import Mask, Program, Vector
 from pymgs.solving.dynamic.plant import Plant
 from pymgs.solving.matrix import programs
+from pymgs.solving.matrix.decomposition import Decomposition
 from pymgs.solving.matrix.timeline import Span, Timeline
 from pymgs.solving.schedules.windows import dive, in_waves
 from pymgs.solving.tasks import Effort
@@ -59,13 +60,11 @@ class Following:
                 changes.append(_Change(core, span))
         in_waves(timeline, self.workers, changes, lambda change: self._try(point, path, change))
 
-    def polish(self, point: Vector, whole: Program, spans: Sequence[Span]) -> None:
+    def polish(self, point: Vector, parts: Decomposition, spans: Sequence[Span]) -> None:
         """Dispatch each span again with its linking columns free, so that a peak settles where it is best."""
         for span in spans:
-            free = np.arange(len(point)) >= self.timeline.first_link
-            free[self.timeline.columns(span)] = True
-            program, now = programs.restricted(whole, free, point), point[free]
-            program = programs.fixed(program, program.integer, now)
+            program, free = parts.with_links(span, point)
+            program = programs.fixed(program, program.integer, point[free])
             values = self.workers.run(partial(dispatched, self.workers, program))
             if values is not None:
                 point[free] = values

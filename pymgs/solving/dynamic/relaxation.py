@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymgs.engines.contract import Mask, Vector
+from pymgs.engines.contract import Mask, Program, Vector
 from pymgs.solving.bounds.lagrangian import Lagrangian, dual_terms
 from pymgs.solving.dynamic.plant import Plant
 from pymgs.solving.dynamic.roles import Roles
@@ -21,7 +21,6 @@ class PeriodRelaxation:
     def __init__(self, plant: Plant, lagrangian: Lagrangian, span: Span, reach: int) -> None:
         self.roles = roles = Roles(plant, lagrangian.timeline, span)
         program, duals = lagrangian.subproblem(span, span), lagrangian.duals[roles.rows]
-        self.program = program
         _, reduced, of_rows, _ = dual_terms(program, duals * ~(roles.kept | roles.logic | roles.adjustable))
         self.cost, self.constant = np.append(reduced, 0.0), program.offset + float(of_rows.sum())
         self.lower, self.upper = np.append(program.lower, 0.0), np.append(program.upper, 0.0)
@@ -30,8 +29,8 @@ class PeriodRelaxation:
         self.hinge_link = np.maximum(roles.hinges.columns - roles.own, -1)
         """By step and hinge, its place among those, or -1."""
         self.first_shares = np.abs(np.append(duals, 0.0)[roles.hinges.rows]) * (self.hinge_link >= 0)
-        self.first_duals, self.rows = duals[roles.adjustable], self._rows(roles.adjustable)
-        self._logic = self._rows(roles.logic)
+        self.first_duals, self.rows = duals[roles.adjustable], _rows(program, roles.adjustable, roles.own)
+        self._logic = _rows(program, roles.logic, roles.own)
         first, self.row_step = roles.row_first[roles.adjustable], roles.row_last[roles.adjustable]
         self.stage = _stages(first, self.row_step, span.length, reach)
         """By step: about a day, which is branched as one."""
@@ -61,9 +60,10 @@ class PeriodRelaxation:
         in_rows = np.append(roles.marked(matrix[broken].indices), False)
         return (in_rows[roles.on] | in_rows[roles.start]) & (roles.start >= 0)
 
-    def _rows(self, chosen: Mask) -> sparse.Rows:
-        rows = sparse.rows_of(programs.with_rows(self.roles.program, chosen))
-        return rows._replace(matrix=sparse.Matrix(rows.matrix[:, : self.roles.own]))
+
+def _rows(program: Program, chosen: Mask, columns: int) -> sparse.Rows:
+    rows = sparse.rows_of(programs.with_rows(program, chosen))
+    return rows._replace(matrix=sparse.Matrix(rows.matrix[:, :columns]))
 
 
 def _stages(first: Places, last: Places, steps: int, reach: int) -> Places:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymgs.engines.contract import Mask, Vector
+from pymgs.engines.contract import Mask, Program, Vector
 from pymgs.solving.dynamic.plant import Plant, StoreColumns
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Places, Span, Timeline
@@ -28,8 +28,8 @@ class Roles:
 
     def __init__(self, plant: Plant, timeline: Timeline, span: Span) -> None:
         self.plant, self.span, self.is_last = plant, span, span.end == timeline.steps
-        self.program, self.rows = timeline.alone(span)
-        program, steps, own = self.program, slice(*span), timeline.columns(span)
+        program, self.rows = timeline.alone(span)
+        steps, own, self._columns = slice(*span), timeline.columns(span), len(program.cost)
         self.own = int(own.stop - own.start)
         """The number of its columns before the linking ones."""
         self.step = timeline.column_step[own] - span.start
@@ -55,7 +55,7 @@ class Roles:
         )
         """The other columns of the balance."""
         followed = named | self.marked(self.others)
-        self.hinges = self._hinges(followed)
+        self.hinges = self._hinges(program, followed)
 
         def count(marked: Mask) -> Vector:
             return programs.row_sums(program, marked[program.entry_column].astype(float))
@@ -77,13 +77,12 @@ class Roles:
 
     def marked(self, *columns: Places) -> Mask:
         """Some columns, as a mask."""
-        marked = np.zeros(len(self.program.cost) + 1, bool)
+        marked = np.zeros(self._columns + 1, bool)
         for each in columns:
             marked[each] = True
         return marked[:-1]
 
-    def _hinges(self, followed: Mask) -> Hinges:
-        program = self.program
+    def _hinges(self, program: Program, followed: Mask) -> Hinges:
         one_sided = np.isinf(program.row_upper - program.row_lower)
         rows = np.flatnonzero((np.diff(program.row_start) == 2) & one_sided)
         sign = np.where(np.isinf(program.row_lower[rows]), 1.0, -1.0)[:, None]

@@ -47,8 +47,9 @@ class Scheduling:
             links, columns = proposal[month.links], timeline.columns(month.span)
             drafting = Drafting(month.ascent_near(links), self.workers, links, month.tolerance)
             paths = drafting.paths(max(runs, 1))
+            program = self.lagrangian.subproblem(month.span, month.span)
             for path, draft in zip(paths, (point, second), strict=False):
-                drafting.draft(month.relaxation.program, path, draft[columns])
+                drafting.draft(program, path, draft[columns])
             return _Paths(month.span, month.tolerance, paths)
 
         periods = self.workers.map(through, months)
@@ -64,7 +65,7 @@ class Scheduling:
                 if number < len(each.paths):
                     path[timeline.columns(each.span)] = each.paths[number]
             following.follow(point, path)
-        following.polish(point, self.parts.whole(), [month.span for month in months])
+        following.polish(point, self.parts, [month.span for month in months])
         return point
 
     def mixed(self, point: Vector, other: Vector, month: Month) -> Vector:

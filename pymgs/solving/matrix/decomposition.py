@@ -82,11 +82,20 @@ class Decomposition:
         """The number of linking columns, which come first in the master."""
         return self.links.stop - self.links.start
 
-    def whole(self, with_sums: bool = True) -> Program:
-        """The model itself, in the timeline's order of columns."""
-        program = replace(self.timeline.program, cost=self.cost)
-        rows = [sparse.rows_of(program), self.master_rows, *[self.sums] * with_sums]
-        return sparse.assembled([sparse.columns_of(program)], rows)
+    def with_links(self, span: Span, point: Vector, prices: Vector | None = None) -> tuple[Program, Mask]:
+        """A restriction of the model to a span's columns and all the links, and which columns those are.
+
+        `prices` are costs of the steps' columns that stand in for the long sums.
+        """
+        free = np.arange(len(point)) >= self.links.start
+        free[self.timeline.columns(span)] = True
+        cost = self.cost if prices is None else np.append(prices[: self.links.start], self.cost[self.links])
+        local = replace(self.timeline.program, cost=cost)
+        linking = sparse.assembled(
+            [sparse.columns_of(local)], [self.master_rows, *[self.sums] * (prices is None)]
+        )
+        parts = [programs.restricted(each, free, point) for each in (local, linking)]
+        return sparse.assembled([sparse.columns_of(parts[0])], [sparse.rows_of(each) for each in parts]), free
 
     def link_gradient(self, span: Span, duals: Vector) -> Vector:
         """By the master's columns: how the rows that end in a span, at their duals, price each link."""

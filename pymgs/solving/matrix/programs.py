@@ -120,7 +120,8 @@ def with_entries_held(program: Program, held: Mask, values: Vector) -> Program:
 
 def restricted(program: Program, free: Mask, values: Vector) -> Program:
     """A restriction: only some columns, with all others held at a point."""
-    part = with_entries_held(program, ~free[program.entry_column], values)
+    part = with_rows(program, row_sums(program, free[program.entry_column]) > 0)
+    part = with_entries_held(part, ~free[part.entry_column], values)
     cost, lower, upper, integer = column_fields(program, free)
     entry_column = (np.cumsum(free, dtype=np.int32) - 1)[part.entry_column]
     return replace(part, cost=cost, lower=lower, upper=upper, integer=integer, entry_column=entry_column)

@@ -4,6 +4,7 @@ Most of a relaxation's binaries are already whole. Only the steps around the oth
 the components that are whole keep their states, which leaves very little to search.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -49,11 +50,16 @@ class _Chain:
 class Rounding:
     """Changes `values` in place. `reach` is how many steps away a change is expected to be felt.
 
-    Linking columns move only where a window has no schedule otherwise. `linked` has their costs and rows too.
+    Linking columns move only where a window has no schedule otherwise. `linked` gives its program then.
     """
 
     def __init__(
-        self, timeline: Timeline, workers: Workers, values: Vector, reach: int, linked: Program | None = None
+        self,
+        timeline: Timeline,
+        workers: Workers,
+        values: Vector,
+        reach: int,
+        linked: Callable[[Span, Vector], tuple[Program, Mask]] | None = None,
     ) -> None:
         self.timeline, self.workers, self.values, self.reach = timeline, workers, values, reach
         self._linked = linked if timeline.first_link < len(values) else None
@@ -175,9 +181,7 @@ class Rounding:
         timeline, linked = self.timeline, self._linked
         assert linked
         while attempt.span.length <= _WIDEST_LINKED_REACHES * self.reach:
-            free = np.arange(len(self.values)) >= timeline.first_link
-            free[timeline.columns(attempt.span)] = True
-            program = programs.restricted(linked, free, self.values)
+            program, free = linked(attempt.span, self.values)
             program = replace(program, integer=program.integer & ~self._left(attempt, free))
             solution = self._branch_and_cut(program, attempt, effort)
             if solution.values is not None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +27,8 @@ from pymgs.solving.workers import Workers
 _FIRST_GAP = 1e-3
 """The first round only shows how large the costs are, from which the study works out its allowed gap."""
 _CLOSEST_GAP, _WIDEST_GAP = 1e-6, 1e-4
+_MOST_BLOCK_ROWS, _LEAST_BLOCK_MARGINS = 25_000, 3
+"""A peak ties a block's steps together, so its LP takes far more than twice as long with twice the rows."""
 _MOST_WHOLE_ROWS = 15_000
 """A model up to this size goes to HiGHS whole once its parts can prove no more. So does any, to be exact."""
 
@@ -37,7 +40,9 @@ class LinkedSearch(Search):
         self, model: Model, workers: Workers, linking: Linking, steps: int, reach: int, margin: int
     ) -> None:
         super().__init__(model, workers)
-        self.parts, self.reach = Decomposition(model, linking, steps, BLOCK_MARGINS * margin), reach
+        affordable = _MOST_BLOCK_ROWS * steps // len(model.program.row_lower)
+        block_steps = min(max(affordable, _LEAST_BLOCK_MARGINS * margin), BLOCK_MARGINS * margin)
+        self.parts, self.reach = Decomposition(model, linking, steps, block_steps), reach
         self._linking, self._benders = linking, Benders(self.parts, margin, workers)
         self.proof: LinkedProof | None = None
         self._point, self._sum_prices = np.zeros(0), np.zeros(int(linking.sums.sum()))
@@ -95,11 +100,9 @@ class LinkedSearch(Search):
         self.proof = proof
 
     def _rounding(self, proof: LinkedProof, point: Vector) -> Rounding:
-        linked = self.parts.whole(with_sums=False)
-        linked.cost[: self.parts.links.start] = proof.lagrangian.timeline.program.cost[
-            : self.parts.links.start
-        ]
-        return Rounding(proof.lagrangian.timeline, self.workers, point, self.reach, linked)
+        timeline = proof.lagrangian.timeline
+        linked = partial(self.parts.with_links, prices=timeline.program.cost)
+        return Rounding(timeline, self.workers, point, self.reach, linked)
 
     def _round(self, proof: LinkedProof, allowed: float) -> None:
         self._rounding(proof, self._point).settle(allowed)

@@ -95,9 +95,8 @@ def test_with_no_priced_row_the_recursion_finds_the_optimum(seed, workers):
     found = run.constant + run.gradient @ links if run else np.inf
     assert found == pytest.approx(least_slackness(workers, proof.lagrangian, relaxation, links), abs=1e-3)
     if run:
-        assert not programs.broken_rows(relaxation.program, np.append(run.values, links))[
-            ~plant.implied[relaxation.roles.rows]
-        ].any()
+        program, rows = proof.lagrangian.timeline.alone(whole)
+        assert not programs.broken_rows(program, np.append(run.values, links))[~plant.implied[rows]].any()
 
 
 @pytest.mark.parametrize("seed", range(6 * SEEDS))
