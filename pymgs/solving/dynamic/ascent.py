@@ -25,11 +25,21 @@ _MOST_STATES, _MOST_STATES_OF_A_STEP = 1_000_000, 4000
 """A state takes about 400 bytes."""
 
 
-class Run(NamedTuple):
-    """In its box, the period's slackness is at least `constant` plus `gradient` times its linking columns."""
+class Plane(NamedTuple):
+    """A period's slackness is at least `constant` plus `gradient` times its linking columns."""
 
     constant: float
     gradient: Vector
+
+    def at(self, links: Vector) -> float:
+        """The bound at a point."""
+        return self.constant + float(self.gradient @ links)
+
+
+class Run(NamedTuple):
+    """What the recursion found in one box."""
+
+    plane: Plane
     values: Vector
     """The cheapest path's own columns."""
     copies: Vector
@@ -79,9 +89,8 @@ class Ascent:
         self._remember(relaxation.forgotten(answer.values))
         self._move_duals(answer)
         self._move_shares(answer.copies, lower, upper, aim)
-        return Run(
-            answer.bound + relaxation.constant, relaxation.cost[own:-1] - paid, answer.values, answer.copies
-        )
+        plane = Plane(answer.bound + relaxation.constant, relaxation.cost[own:-1] - paid)
+        return Run(plane, answer.values, answer.copies)
 
     def branch(self, most: int) -> bool:
         """Branch the stages whose latest paths pull their multipliers apart most. False if there is none."""

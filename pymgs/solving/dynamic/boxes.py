@@ -6,20 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pymgs.engines.contract import Vector
-from pymgs.solving.dynamic.ascent import Ascent
+from pymgs.solving.dynamic.ascent import Ascent, Plane
 
 _MOST_PLANES = 4
-
-
-class Plane(NamedTuple):
-    """A period's slackness is at least `constant` plus `gradient` times its linking columns."""
-
-    constant: float
-    gradient: Vector
-
-    def at(self, links: Vector) -> float:
-        """The bound at a point."""
-        return self.constant + float(self.gradient @ links)
 
 
 class Reading(NamedTuple):

@@ -27,6 +27,10 @@ class Drafting:
         """Some paths, the latest and likely the best first."""
         return [path for _ in range(runs) if (path := self._path(self.held)) is not None][::-1]
 
+    def around_loads(self, own: Vector) -> Vector | None:
+        """The path that suits a point's flexible loads as they are."""
+        return self._path(np.where(self.roles.marked(self.roles.others)[: self.roles.own], own, self.held))
+
     def _path(self, held: Vector) -> Vector | None:
         """The next path that keeps the minimum times, which takes more runs while the recursion learns."""
         for _ in range(_MOST_LESSONS):
@@ -47,8 +51,8 @@ class Drafting:
         values, short = self._dispatched(program, path)
         if values is None:
             return
-        own[:], loads = values, self.roles.marked(self.roles.others)[: self.roles.own]
-        if short and (again := self._path(np.where(loads, values, self.held))) is not None:
+        own[:] = values
+        if short and (again := self.around_loads(values)) is not None:
             values = self._dispatched(program, again)[0]
             own[:] = own if values is None else values
 

@@ -8,7 +8,7 @@ import numpy as np
 from pymgs.engines.contract import Program, Vector
 from pymgs.solving.bounds.master import Cut
 from pymgs.solving.dynamic.ascent import Ascent, Run
-from pymgs.solving.dynamic.boxes import Box, Plane, Reading
+from pymgs.solving.dynamic.boxes import Box, Reading
 from pymgs.solving.dynamic.relaxation import PeriodRelaxation
 from pymgs.solving.tasks import StoppedError
 
@@ -32,6 +32,8 @@ class Month:
         self.boxes, self.centre = [Box(self._lowest, master.upper[self.links])], proposal[self.links]
         self.fair_gap = 0.0
         """Its share of the gap that may stay."""
+        self.work = 0
+        """The states of all its runs so far."""
         self._branching_gain = 0.0
         self._size = np.maximum(np.abs(self.centre), 2.0)
         self._peaks = np.unique(relaxation.hinge_link[relaxation.hinge_link >= 0]).tolist()
@@ -47,7 +49,7 @@ class Month:
     @property
     def tolerance(self) -> float:
         """By how much each step may understate its cost."""
-        return 0.3 * self.fair_gap / self.span.length
+        return 0.1 * self.fair_gap / self.span.length
 
     def box_at(self, links: Vector) -> Box:
         """The nearest box to a point, of those that have multipliers if there are any."""
@@ -151,8 +153,9 @@ class Month:
                 box.spent = box.empty = True
                 return None
             runs.append(run)
-        before, best = box.bound(aim), max(runs, key=lambda run: run.constant + run.gradient @ links)
-        box.add(Plane(best.constant, best.gradient))
+            self.work += ascent.size
+        before, best = box.bound(aim), max(runs, key=lambda run: run.plane.at(links))
+        box.add(best.plane)
         losses, middle = np.zeros(len(aim)), aim.copy()
         for link in self._peaks:
             own = self.relaxation.hinge_link == link
@@ -163,7 +166,7 @@ class Month:
             middle[link] = (copies.min() + copies.max()) / 2
         # A box's first runs gain by its being narrower, so only their own progress tells of more to come.
         rise = box.bound(aim) - (
-            before if box.reading else max(Plane(*run[:2]).at(aim) for run in runs[: count // 2])
+            before if box.reading else max(run.plane.at(aim) for run in runs[: count // 2])
         )
         box.reading, box.runs = Reading(rise, losses, middle), box.runs + count
         box.loss = float(losses.sum()) * (1 + _RUNS / box.runs)

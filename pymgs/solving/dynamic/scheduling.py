@@ -26,6 +26,7 @@ class _Paths:
     span: Span
     tolerance: float
     paths: Sequence[Vector] = ()
+    drafting: Drafting | None = None
 
 
 class Scheduling:
@@ -50,7 +51,7 @@ class Scheduling:
             program = self.lagrangian.subproblem(month.span, month.span)
             for path, draft in zip(paths, (point, second), strict=False):
                 drafting.draft(program, path, draft[columns])
-            return _Paths(month.span, month.tolerance, paths)
+            return _Paths(month.span, month.tolerance, paths, drafting)
 
         periods = self.workers.map(through, months)
         seams = self._joined(point, months, _SEAM_RUNS + runs)
@@ -65,6 +66,15 @@ class Scheduling:
                 if number < len(each.paths):
                     path[timeline.columns(each.span)] = each.paths[number]
             following.follow(point, path)
+        path = point.copy()
+
+        def around_loads(period: _Paths) -> None:
+            own = path[timeline.columns(period.span)]
+            if period.drafting and (found := period.drafting.around_loads(own)) is not None:
+                own[:] = found
+
+        self.workers.map(around_loads, periods)
+        following.follow(point, path)
         following.polish(point, self.parts, [month.span for month in months])
         return point
 

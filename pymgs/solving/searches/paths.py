@@ -29,6 +29,7 @@ _PATHS_TRIED = 6
 _ROUNDS_BETWEEN_SCHEDULES = 10
 _USUAL_EXCESS = 0.18
 """How far a good schedule lies above the expected bound, as a share of what that adds to the relaxation's."""
+_ROUNDS_PACED = 4
 _ROUNDS_WATCHED, _WATCHES_ALLOWED = 16, 5
 """A search has stalled if so many more stretches of so many rounds, at the last one's pace, would not do."""
 
@@ -47,11 +48,13 @@ class PathSearch(LinkedSearch):
         self.paths: PathProof | None = None
         self._scheduling: Scheduling | None = None
         self._gaps: deque[float] = deque(maxlen=_ROUNDS_WATCHED)
+        self._progress: deque[tuple[float, int]] = deque(maxlen=_ROUNDS_PACED + 1)
         self._schedules = self._rounds_to_schedule = 0
+        self._is_tried = False
 
     def _round(self, proof: LinkedProof, allowed: float) -> None:
         # A second call comes after a stop, when there is no time left for the recursion.
-        is_first, self.paths = self.paths is None, None
+        is_first, self._is_tried = not self._is_tried, True
         is_hard = self._plant.fractional_share(self._point) >= _LEAST_FRACTIONAL_SHARE
         if not (is_first and is_hard and not self._suits_whole(allowed) and _has_numba()):
             super()._round(proof, allowed)
@@ -60,17 +63,19 @@ class PathSearch(LinkedSearch):
         from pymgs.solving.dynamic.recursion import is_ready
         from pymgs.solving.dynamic.scheduling import Scheduling
 
-        self.paths = paths = PathProof(proof, self._plant)
+        paths = PathProof(proof, self._plant)
         self._scheduling = Scheduling(
             proof, self._plant, lambda point: self._rounding(proof, point).settle(0.2 * allowed)
         )
         if self.workers.has_deadline and not is_ready():
             # Compiling may take longer than the time limit, which must still leave a schedule.
-            self._rounding(proof, point := self._point.copy()).settle(allowed)
-            self._publish(proof, point, allowed)
+            with contextlib.suppress(UndecidedError):
+                self._rounding(proof, point := self._point.copy()).settle(allowed)
+                self._publish(proof, point, allowed)
         paths.start(allowed)
         self._point = self._scheduling.made(self._point, paths.months, paths.proposal, 0)
         self._begin_narrowing(proof, allowed)
+        self.paths = paths
 
     def _narrow(self, proof: LinkedProof, improving: Improving, allowed: float) -> None:
         if not (paths := self.paths) or not self._scheduling:
@@ -78,6 +83,10 @@ class PathSearch(LinkedSearch):
             return
         paths.advance(self._point, self.gap, allowed)
         self.lower = max(self.lower, paths.lower)
+        self._progress.append((paths.lower, sum(month.work for month in paths.months)))
+        if self._schedules and len(self._progress) > _ROUNDS_PACED:
+            (then, spent), (now, total) = self._progress[0], self._progress[-1]
+            self.pace = (now - then) / max(total - spent, 1)
         self._rounds_to_schedule -= 1
         if self.gap > allowed and (self._rounds_to_schedule <= 0 or paths.exhausted):
             with contextlib.suppress(UndecidedError):
@@ -87,7 +96,7 @@ class PathSearch(LinkedSearch):
         self.stalled = slow and self._schedules > 0 and len(self._gaps) == _ROUNDS_WATCHED
         self.exhausted = paths.exhausted
         if (self.stalled or self.exhausted) and self.gap > max(self.lower - proof.lower, allowed):
-            self.paths, self.stalled, self.exhausted = None, False, False
+            self.paths, self.pace, self.stalled, self.exhausted = None, None, False, False
 
     def _reschedule(
         self, proof: LinkedProof, paths: "PathProof", scheduling: "Scheduling", allowed: float

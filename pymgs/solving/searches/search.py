@@ -30,6 +30,8 @@ class Search(ABC):
         """Whether no round can narrow the gap any more."""
         self.stalled = False
         """Whether more rounds are unlikely to repay their cost."""
+        self.pace: float | None = None
+        """What its latest rounds added to the bound for each state of the recursion, if it uses that."""
 
     @property
     def stage(self) -> str:

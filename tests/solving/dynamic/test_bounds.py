@@ -92,7 +92,7 @@ def test_with_no_priced_row_the_recursion_finds_the_optimum(seed, workers):
     ascent.remembered[:] = relaxation.roles.start >= 0
     ascent.duals[:] = 0.0
     run = ascent.run(links, links, links, 0.0)
-    found = run.constant + run.gradient @ links if run else np.inf
+    found = run.plane.at(links) if run else np.inf
     assert found == pytest.approx(least_slackness(workers, proof.lagrangian, relaxation, links), abs=1e-3)
     if run:
         program, rows = proof.lagrangian.timeline.alone(whole)
@@ -112,7 +112,7 @@ def test_every_plane_holds_throughout_its_box(seed, workers):
             if (run := ascent.run(lower, upper, points[1], 0.01)) is None:
                 assert np.isinf(least).all()
                 break
-            assert (run.constant + np.array(points) @ run.gradient <= least + 1e-3).all()
+            assert ([run.plane.at(links) for links in points] <= least + 1e-3).all()
             if number % 6 == 5:
                 ascent.branch(2)
 
@@ -139,7 +139,7 @@ def test_a_pool_that_is_too_small_grows(workers, monkeypatch):
     roomy = Ascent(relaxation).run(upper, upper, upper, 0.0)
     monkeypatch.setattr(recursion, "_SCRATCH_ROWS", 1)
     monkeypatch.setattr(recursion, "_ROWS_PER_STATE", 1)
-    assert Ascent(relaxation).run(upper, upper, upper, 0.0).constant == roomy.constant
+    assert Ascent(relaxation).run(upper, upper, upper, 0.0).plane.constant == roomy.plane.constant
 
 
 def campus(**sections):
@@ -232,5 +232,5 @@ def test_a_run_with_a_time_limit_has_a_schedule_before_compiling_ends(monkeypatc
         search = choice.choose_search(problem, pool.build(problem), pool)
         for _ in range(3):
             search.advance(1e-3)
-    assert search.paths is not None
+    assert search._scheduling is not None
     assert 2 * (8640 + 4080) - 1e-3 <= search.upper * problem.money_base < np.inf
