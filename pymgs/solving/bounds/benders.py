@@ -107,6 +107,12 @@ class Benders:
         self.evaluate(self._region.best)
         return LinkedRelaxation(self._region.best, self.last_point(), *self._combined())
 
+    def rest(self) -> None:
+        """Free what only `advance` and `relaxation` need. The cuts stay, and `evaluate` can add more."""
+        for each in self._subproblems:
+            each.duals.clear()
+            each.block.drop_program()
+
     def _start(self) -> TrustRegion:
         self._price_seams(None)
         ties = np.concatenate([block.ties for block in self.parts.blocks])

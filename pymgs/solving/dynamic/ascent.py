@@ -165,7 +165,7 @@ class Ascent:
             table[place], table[:, shared] = numbers, numbers[shared]
         of_stage = answer.branch[np.searchsorted(relaxation.stage, np.arange(len(self.branches)))]
         switches = np.append(answer.values, 0.0)[relaxation.roles.switches] > 0.5
-        self._traces.append(Trace(of_stage, switches, breaches.astype(np.float32)))
+        self._traces.append(Trace(of_stage, switches, breaches.clip(-1e4, 1e4).astype(np.float16)))
 
     def _move_shares(self, copies: Vector, lower: Vector, upper: Vector, aim: Vector) -> None:
         """A step that wants a higher peak than the aim pays more for it."""

@@ -23,7 +23,7 @@ class Trace(NamedTuple):
     """By stage."""
     switches: Mask
     """By step and switch."""
-    breaches: NDArray[np.float32]
+    breaches: NDArray[np.float16]
     """By priced row."""
 
 

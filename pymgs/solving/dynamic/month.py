@@ -57,6 +57,10 @@ class Month:
             [box for box in self.boxes if box.ascent] or self.boxes, key=lambda box: box.distance(links)
         )
 
+    def is_near(self, one: Vector, other: Vector) -> bool:
+        """Whether two points of the master have its links in one box."""
+        return self.box_at(one[self.links]).holds(other[self.links])
+
     def ascent_near(self, links: Vector, pace: float = _PACE_NEARBY) -> Ascent:
         """A copy of the nearest box's multipliers, or of a close one's with more branches."""
         box = self.box_at(links)

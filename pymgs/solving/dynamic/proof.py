@@ -71,7 +71,8 @@ class PathProof:
             [box for box in month.boxes if not box.empty or box.holds(schedule[month.links])]
             for month in self.months
         ]
-        absolute_gap = 0.07 * max(gap - allowed, 0.05 * allowed)
+        # Any point of the master that is below the goal must be raised, so the very cheapest is not needed.
+        absolute_gap = 0.2 * max(gap - allowed, 0.05 * allowed)
         bound, self.proposal, self._picks = self._solve_master(self._open, absolute_gap)
         self.lower = max(self.lower, bound)
 

@@ -16,6 +16,7 @@ from pymgs.solving.dynamic.plant import Plant
 from pymgs.solving.dynamic.relaxation import PeriodRelaxation
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span
+from pymgs.solving.memory import release_freed_memory
 from pymgs.solving.schedules.windows import in_waves
 
 _SEAM_REACHES, _SEAM_RUNS = 7, 6
@@ -54,6 +55,7 @@ class Scheduling:
             return _Paths(month.span, month.tolerance, paths, drafting)
 
         periods = self.workers.map(through, months)
+        release_freed_memory()
         seams = self._joined(point, months, _SEAM_RUNS + runs)
         if not runs:
             return point

@@ -6,7 +6,8 @@ An equation that crosses a seam, such as a store's balance, is shared in the sam
 peak that is set days away, which a small LP around the seam cannot see.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -15,34 +16,55 @@ from pymgs.engines.contract import Mask, Model, Program, Vector
 from pymgs.solving.matrix import programs, sparse
 from pymgs.solving.matrix.linking import Linking
 from pymgs.solving.matrix.sparse import Matrix, Rows
-from pymgs.solving.matrix.timeline import Places, Span, Timeline
+from pymgs.solving.matrix.timeline import Span, Timeline
 
 _MOST_SEAM_EQUATIONS = 6
 """Each is one more dimension for the master to search in."""
 
 
-@dataclass(frozen=True)
 class Block:
-    """A span's columns and then its `ties`, under the rows that lie in it and then the rows of its shares."""
+    """A span of steps, with a share of each of the `shared` rows in which it has a term."""
 
-    span: Span
-    program: Program
-    rows: Places
-    """The timeline's rows that it has."""
-    sums: Places
-    """The long sums in which it has a share."""
-    ties: Places
-    """The master's columns that it has a copy of: linking columns, and last its shares."""
-
-    @property
-    def own(self) -> int:
+    def __init__(self, timeline: Timeline, span: Span, shared: Rows, first_share: int) -> None:
+        self.span, self._timeline = span, timeline
+        terms, rows = Matrix(shared.matrix[:, timeline.columns(span)]), timeline.rows(span)
+        self.rows = rows.start + np.flatnonzero(timeline.row_first[rows] >= span.start)
+        """The timeline's rows that it has."""
+        self.sums = sums = np.flatnonzero(np.diff(terms.indptr))
+        """The long sums in which it has a share."""
+        self.own = terms.shape[1]
         """The number of its own columns."""
-        return len(self.program.cost) - len(self.ties)
-
-    @property
-    def shares(self) -> Places:
+        self.shares = first_share + np.arange(len(sums))
         """The master's columns that are its shares."""
-        return self.ties[len(self.ties) - len(self.sums) :]
+        self.ties = np.append(timeline.links(span) - timeline.first_link, self.shares)
+        """The master's columns that it has a copy of: linking columns, and last its shares."""
+        self._sums = Rows(terms[sums], shared.lower[sums], shared.upper[sums])
+
+    @cached_property
+    def program(self) -> Program:
+        """Its own columns and then its `ties`, under its `rows` and then the rows of its shares."""
+        program, (terms, lower, upper) = self._timeline.alone(self.span)[0], self._sums
+        count = len(self.sums)
+        # A sum with one limit needs only that side of its shares, and a block may then leave some unused.
+        share_rows = Rows(
+            sparse.beside(terms, Matrix((count, len(self.ties) - count)), -sparse.identity(count)),
+            np.where(np.isfinite(lower), 0.0, -np.inf),
+            np.where(np.isfinite(upper), 0.0, np.inf),
+        )
+        columns = [sparse.columns_of(program), self.share_columns()]
+        return programs.relaxed(sparse.assembled(columns, [sparse.rows_of(program), share_rows]))
+
+    def share_columns(self) -> sparse.Columns:
+        """Each lies between the least and the most that its steps can add to the sum."""
+        rising, falling = self._sums.matrix.maximum(0), self._sums.matrix.minimum(0)
+        _, lower, upper, _ = programs.column_fields(self._timeline.program, self._timeline.columns(self.span))
+        return sparse.continuous(
+            np.zeros(len(self.sums)), rising @ lower + falling @ upper, rising @ upper + falling @ lower
+        )
+
+    def drop_program(self) -> None:
+        """Free its copy of the matrix, which is made again if it is needed."""
+        vars(self).pop("program", None)
 
 
 class Decomposition:
@@ -73,7 +95,7 @@ class Decomposition:
         self.blocks: list[Block] = []
         count = self.link_count
         for span in spans:
-            self.blocks.append(self._block(span, count))
+            self.blocks.append(Block(timeline, span, self._shared, count))
             count += len(self.blocks[-1].sums)
         self.master = self._master()
 
@@ -104,37 +126,10 @@ class Decomposition:
         gradient[: self.link_count] = -prices[self.links]
         return gradient
 
-    def _share_rows(self, span: Span) -> Matrix:
-        return Matrix(self._shared.matrix[:, self.timeline.columns(span)])
-
-    def _block(self, span: Span, first_share: int) -> Block:
-        program, rows = self.timeline.alone(span)
-        links, terms = self.timeline.links(span) - self.links.start, self._share_rows(span)
-        sums = np.flatnonzero(np.diff(terms.indptr))
-        terms, own = terms[sums], terms.shape[1]
-        rising, falling = terms.maximum(0), terms.minimum(0)
-        lower, upper = program.lower[:own], program.upper[:own]
-        shares = sparse.continuous(
-            np.zeros(len(sums)), rising @ lower + falling @ upper, rising @ upper + falling @ lower
-        )
-        # A sum with one limit needs only that side of its shares, and a block may then leave some unused.
-        share_rows = Rows(
-            sparse.beside(terms, Matrix((len(sums), len(links))), -sparse.identity(len(sums))),
-            np.where(np.isfinite(self._shared.lower[sums]), 0.0, -np.inf),
-            np.where(np.isfinite(self._shared.upper[sums]), 0.0, np.inf),
-        )
-        program = sparse.assembled(
-            [sparse.columns_of(program), shares], [sparse.rows_of(program), share_rows]
-        )
-        ties = np.append(links, first_share + np.arange(len(sums)))
-        return Block(span, programs.relaxed(program), rows, sums, ties)
-
     def _master(self) -> Program:
         program, links = self.timeline.program, self.links
         columns = [sparse.Columns(self.cost[links], *programs.column_fields(program, links)[1:])]
-        for block in self.blocks:
-            shares = slice(len(block.program.cost) - len(block.sums), None)
-            columns.append(sparse.Columns(*programs.column_fields(block.program, shares)))
+        columns += [block.share_columns() for block in self.blocks]
         of_sum = np.concatenate([block.sums for block in self.blocks])
         adding = sparse.identity(len(self._shared.lower))[:, of_sum]
         sums = self._shared._replace(matrix=sparse.beside(self._shared.matrix[:, links], adding))

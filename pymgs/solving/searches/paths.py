@@ -15,6 +15,7 @@ from pymgs.problem import Problem
 from pymgs.solving.bounds.linked_proof import LinkedProof
 from pymgs.solving.dynamic.plant import find_plant
 from pymgs.solving.matrix.linking import Linking
+from pymgs.solving.memory import release_freed_memory
 from pymgs.solving.schedules.improving import Improving
 from pymgs.solving.searches.linked import LinkedSearch
 from pymgs.solving.tasks import UndecidedError
@@ -63,6 +64,8 @@ class PathSearch(LinkedSearch):
         from pymgs.solving.dynamic.recursion import is_ready
         from pymgs.solving.dynamic.scheduling import Scheduling
 
+        self._benders.rest()
+        release_freed_memory()
         paths = PathProof(proof, self._plant)
         self._scheduling = Scheduling(
             proof, self._plant, lambda point: self._rounding(proof, point).settle(0.2 * allowed)
@@ -81,6 +84,7 @@ class PathSearch(LinkedSearch):
         if not (paths := self.paths) or not self._scheduling:
             super()._narrow(proof, improving, allowed)
             return
+        release_freed_memory()
         paths.advance(self._point, self.gap, allowed)
         self.lower = max(self.lower, paths.lower)
         self._progress.append((paths.lower, sum(month.work for month in paths.months)))
@@ -110,11 +114,12 @@ class PathSearch(LinkedSearch):
             self._rounds_to_schedule = 2
             return
         before, links, months = self.upper, self._point[self.parts.links], paths.months
-        for month in months if self._schedules else ():
-            # A peak that has settled within the box stays, so that the old schedule's days still fit.
-            if month.box_at(proposal[month.links]).holds(links[month.links]):
-                proposal[month.links] = links[month.links]
+        if self._schedules:
+            # Another schedule at much the same peaks seldom saves anything.
+            months = [month for month in months if not month.is_near(proposal, links)]
         self._schedules, self._rounds_to_schedule = self._schedules + 1, _ROUNDS_BETWEEN_SCHEDULES
+        if not months:
+            return
         other = scheduling.made(self._point, months, proposal, _PATHS_TRIED)
         if self._publish(proof, other, allowed) < before:
             self._point, other = other, self._point
