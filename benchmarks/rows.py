@@ -126,7 +126,8 @@ ROWS = {row.name: row for row in (
 
     Row("tariff", "`campus-tariff`, value within 1%", _VALUE, _TARIFF,
         targets=(times("texas", 5, 2),), megabytes=1500, expected=True),
-    Row("tariff-quarter-hours", "the same in steps of 15 minutes", _VALUE, _TARIFF, cases.quarter_hours),
+    Row("tariff-quarter-hours", "the same in steps of 15 minutes, stopped after 20 minutes",
+        _pymgs("value", "--time-limit 1200"), _TARIFF, cases.quarter_hours, status="time_limit"),
     Row("sizing", "`store-sizing`, cost and saving within 0.1%, with the cost against each size", _SIZE,
         _STORE, targets=(times("germany", 15, 5),), megabytes=2000, expected=True),
     Row("sizing-common", "the same with no demand charge and no curves, as PyPSA can write it",

@@ -34,6 +34,7 @@ class _Subproblem:
     """A block, with all that its LPs have shown."""
 
     block: Block
+    elastic: Program | None = None
     basis: Indices | None = None
     duals: list[tuple[Places, Vector]] = field(default_factory=list)
     """The nonzero duals of each of its LPs, of which its cuts are made."""
@@ -110,7 +111,7 @@ class Benders:
     def rest(self) -> None:
         """Free what only `advance` and `relaxation` need. The cuts stay, and `evaluate` can add more."""
         for each in self._subproblems:
-            each.duals.clear()
+            each.elastic, each.duals = None, []
             each.block.drop_program()
 
     def _start(self) -> TrustRegion:
@@ -221,7 +222,8 @@ class Benders:
     def _program(self, number: int, tie_prices: Vector) -> Program:
         each = self._subproblems[number]
         own, penalty = self._cost[self.timeline.columns(each.block.span)], self._penalty[each.block.ties]
-        return replace(_elastic(each.block), cost=np.concatenate([own, tie_prices, penalty, penalty]))
+        each.elastic = each.elastic or _elastic(each.block)
+        return replace(each.elastic, cost=np.concatenate([own, tie_prices, penalty, penalty]))
 
     def _solve(self, number: int, program: Program) -> None:
         each = self._subproblems[number]
