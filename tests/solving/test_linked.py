@@ -1,5 +1,6 @@
 """The proof by blocks where peaks, tiers and budgets tie them together, against the model solved whole."""
 
+import numpy as np
 import pytest
 from random_bills import random_budget_case, random_tariff_case
 
@@ -7,8 +8,10 @@ import pymgs
 from pymgs.engines.contract import Task
 from pymgs.problem import make_problem
 from pymgs.scenarios.drawing import with_scenarios
-from pymgs.solving.matrix import programs
+from pymgs.solving.bounds.trust_region import nearest
+from pymgs.solving.matrix import programs, sparse
 from pymgs.solving.matrix.linking import find_linking
+from pymgs.solving.matrix.timeline import Span
 from pymgs.solving.searches import choice, linked
 from pymgs.solving.searches.linked import LinkedSearch
 
@@ -54,6 +57,26 @@ def test_the_bounds_hold_the_optimum_in_every_round(draw, seed, workers):
             break
     assert not programs.broken_rows(program, search.values).any()
     assert not programs.fractional(program, search.values).any()
+
+
+@pytest.mark.parametrize("draw", [random_tariff_case, random_budget_case])
+def test_every_step_with_the_links_is_the_whole_model(draw, workers):
+    search, optimum = drawn(draw, 0, workers)
+    parts = search.parts
+    program, free = parts.with_links(Span(0, parts.timeline.steps), np.zeros(len(parts.cost)))
+    found = workers.run(lambda: workers.solve_surely(Task(program, {"mip_rel_gap": 0.0})))
+    assert free.all()
+    assert found.bound == pytest.approx(optimum, abs=1e-3)
+
+
+def test_the_first_centre_moves_the_column_for_which_that_matters_least(workers):
+    # Two shares must add up to 0, and the blocks chose -2 and 10. Moving the second by 8 is 80% of its size,
+    # and moving the first is 400%. The third column is in no row, and stays.
+    columns = sparse.continuous(np.ones(3), -20.0, 20.0)
+    master = sparse.assembled([columns], [sparse.Rows(sparse.Matrix([[1.0, 1.0]]), np.zeros(1), np.zeros(1))])
+    assert nearest(workers, master, np.array([-2.0, 10.0, 5.0]), np.ones(3, bool)) == pytest.approx(
+        [-2, 2, 5]
+    )
 
 
 def works(**sections):

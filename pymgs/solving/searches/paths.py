@@ -85,12 +85,13 @@ class PathSearch(LinkedSearch):
             super()._narrow(proof, improving, allowed)
             return
         release_freed_memory()
-        paths.advance(self._point, self.gap, allowed)
+        try:
+            paths.advance(self._point, self.gap, allowed)
+        except UndecidedError:
+            self._turn_to_pieces()
+            return
         self.lower = max(self.lower, paths.lower)
-        self._progress.append((paths.lower, sum(month.work for month in paths.months)))
-        if self._schedules and len(self._progress) > _ROUNDS_PACED:
-            (then, spent), (now, total) = self._progress[0], self._progress[-1]
-            self.pace = (now - then) / max(total - spent, 1)
+        self._note_pace(paths)
         self._rounds_to_schedule -= 1
         if self.gap > allowed and (self._rounds_to_schedule <= 0 or paths.exhausted):
             with contextlib.suppress(UndecidedError):
@@ -100,7 +101,17 @@ class PathSearch(LinkedSearch):
         self.stalled = slow and self._schedules > 0 and len(self._gaps) == _ROUNDS_WATCHED
         self.exhausted = paths.exhausted
         if (self.stalled or self.exhausted) and self.gap > max(self.lower - proof.lower, allowed):
-            self.paths, self.pace, self.stalled, self.exhausted = None, None, False, False
+            self._turn_to_pieces()
+
+    def _turn_to_pieces(self) -> None:
+        self.paths, self.pace, self.stalled, self.exhausted = None, None, False, False
+
+    def _note_pace(self, paths: "PathProof") -> None:
+        self._progress.append((paths.lower, sum(month.work for month in paths.months)))
+        if self._schedules and len(self._progress) > _ROUNDS_PACED:
+            (then, spent), (now, total) = self._progress[0], self._progress[-1]
+            # With a pace of zero, a few idle rounds would cost it its turn for good.
+            self.pace = max((now - then) / max(total - spent, 1), 0.1 * self.gap / max(total, 1))
 
     def _reschedule(
         self, proof: LinkedProof, paths: "PathProof", scheduling: "Scheduling", allowed: float

@@ -75,12 +75,12 @@ def _next_moves(
     room = max(width - sum(search.gap for search in (base, service) if search not in movable), 0.0)
     moving = sum(search.gap for search in movable)
     moves = {search: room * search.gap / moving if 0 < moving < math.inf else 0.0 for search in movable}
-    # Work goes to the search in which it proves clearly more.
-    best = max((search.pace or 0.0 for search in moves), default=0.0)
-    moves = {search: gap for search, gap in moves.items() if search.pace is None or search.pace >= 0.6 * best}
     # Next to a gap that is far wider, and too wide by itself, narrowing another would hardly show.
     widest = max((search.gap for search in unproven), default=0.0)
-    return {search: gap for search, gap in moves.items() if search.gap >= 0.2 * widest or widest < width}
+    due = [search for search in moves if search.gap >= 0.2 * widest or widest < width]
+    # Nor does a search move while the same work proves clearly more in the other.
+    best = max((search.pace or 0.0 for search in due), default=0.0)
+    return {search: moves[search] for search in due if search.pace is None or search.pace >= 0.6 * best}
 
 
 def _share(searches: list[Search]) -> None:

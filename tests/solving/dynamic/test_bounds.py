@@ -24,7 +24,7 @@ from pymgs.solving.matrix.linking import find_linking
 from pymgs.solving.matrix.timeline import Span
 from pymgs.solving.searches import choice, linked, paths
 from pymgs.solving.searches.paths import PathSearch
-from pymgs.solving.tasks import QUICK_OPTIONS, StoppedError
+from pymgs.solving.tasks import QUICK_OPTIONS, StoppedError, UndecidedError
 from pymgs.solving.workers import Workers
 
 SEEDS = int(os.environ.get("PYMGS_SEEDS", "1"))
@@ -195,6 +195,20 @@ def test_without_numba_the_pieces_prove_it(monkeypatch, caplog):
     result = pymgs.schedule(campus(), gap=0.05)
     assert result.lower_bound - 1e-3 <= 2 * (8640 + 4080) <= result.objective + 1e-3
     assert "Numba cannot be loaded" in caplog.text
+
+
+def test_where_the_master_of_the_boxes_fails_the_pieces_go_on(monkeypatch):
+    failures = []
+
+    def failing(*_):
+        failures.append(1)
+        raise UndecidedError
+
+    monkeypatch.setattr(PathProof, "advance", failing)
+    monkeypatch.setattr(linked, "WholeSearch", None)
+    result = pymgs.schedule(campus(), gap=0.002)
+    assert (result.violations, len(failures)) == ((), 1)
+    assert result.lower_bound - 1e-3 <= 2 * (8640 + 4080) <= result.objective + 1e-3
 
 
 def test_a_stop_during_the_recursion_still_leaves_a_schedule(monkeypatch):
