@@ -1,5 +1,6 @@
 """Settings and fixtures for the whole suite. PYMGS_ENGINE=julia runs all of it on Julia."""
 
+import gc
 import os
 import threading
 
@@ -11,6 +12,12 @@ from pymgs.errors import EngineError
 # No test may ever download Julia.
 os.environ["PYTHON_JULIAPKG_OFFLINE"] = "yes"
 os.environ.setdefault("PYMGS_ENGINE", "portable")
+
+
+def pytest_collection_finish():
+    """The peers' modules make a large heap, which every full collection of garbage would go through."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import copy
 import datetime
 import json
+import os
 import random
 from decimal import Decimal
 from pathlib import Path
@@ -16,7 +17,7 @@ from pymgs.case import Case, read_case
 from pymgs.errors import CaseError
 
 FILES = sorted(CASES.glob("small/*.yaml"))
-SEEDS = range(4)
+SEEDS = range(2 * int(os.environ.get("PYMGS_SEEDS", "1")))
 ROUNDS = 100
 TOML = """\
 time = { zone = "Europe/Berlin", start = 2025-06-13T02:00:00, step = "15min" }

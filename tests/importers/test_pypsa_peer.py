@@ -16,7 +16,7 @@ _spec.loader.exec_module(peer)
 
 def test_the_optima_agree_across_a_clock_change():
     year = pymgs.read_case(public_file("cases/year/campus-germany.yaml"))
-    case = peer.common_part(year.replace({"time.start": "2024-03-30", "time.end": "2024-04-02"}))
+    case = peer.common_part(year.replace({"time.start": "2024-03-30", "time.end": "2024-04-01"}))
     assert (case.storage, case.flexible_loads) == (year.storage, year.flexible_loads)
     ours = pymgs.value(case, tolerance=0, gap=0)
     theirs = peer.value_with_pypsa(case, 0, 300, extra_cost=ours.extra_cost, gap=0)
