@@ -18,6 +18,7 @@ def pytest_collection_finish():
     """The peers' modules make a large heap, which every full collection of garbage would go through."""
     gc.collect()
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Nothing that differs from pandapower's defaults slips through, and costs and ratings carry over."""
 
 import copy
+import functools
 import inspect
 
 import pandas as pd
@@ -27,6 +28,11 @@ IDLE = {
 
 
 def feeder():
+    return copy.deepcopy(first_feeder())
+
+
+@functools.cache
+def first_feeder():
     net = pandapower.create_empty_network()
     pandapower.create_buses(net, 4, [20, 20, 10, 10])
     pandapower.create_ext_grid(net, 0, min_p_mw=-10, max_p_mw=10)
