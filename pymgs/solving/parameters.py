@@ -98,6 +98,8 @@ MOMENTUM, SIZE_MEMORY, FASTER, SLOWER, IDLE, LEAST_PACE, MOST_PACE = 0.3, 0.9, 1
 """How its pace changes after that, as `pacing` explains."""
 PACE_IN_A_BRANCH, PACE_IN_A_HALF = 0.35, 0.25
 """Inherited multipliers are nearly right, and move at no less than this share of their first pace."""
+FLOORS_TRIED = (0.002, 1.0)
+"""How far below the relaxation's peaks a first floor is sought, as shares of what is near."""
 RUNS, RUNS_TO_SETTLE, RUNS_AFTER_BRANCHING = 4, 8, 12
 """Of one box, while its paths are rough. Otherwise a split gains more than a second run would."""
 WIDEST_TRIED = 0.5

@@ -28,7 +28,8 @@ class Run(NamedTuple):
 
     plane: Plane
     cost: float
-    """About what the path costs if it pays nothing for its peaks."""
+    slopes: Vector
+    """What the path costs, with the priced rows at their prices: a constant, and so much for each link."""
     values: Vector
     """The cheapest path's own columns."""
     needs: Vector
@@ -42,6 +43,10 @@ class Run(NamedTuple):
     learnt: int
     """In how many places it broke a unit's own rule, which later runs will keep."""
     work: int
+
+    def cost_at(self, links: Vector) -> float:
+        """What the path costs at some links. The plane is lower, by what thinning has lost."""
+        return self.cost + float(self.slopes @ links)
 
     @property
     def is_rough(self) -> bool:
@@ -129,10 +134,10 @@ class Ascent:
             return None
         self.last_work = parameters.WORK_OF_A_RUN + 3 * len(answer.branch) + answer.work // 7
         self.pricing.work.append(self.last_work)
-        linked, self.taken = roles.hinge_link >= 0, answer.branch
-        paid = np.bincount(roles.hinge_link[linked], self.shares[linked], len(lower))
-        paid = paid + (prices[0] @ matrix)[roles.own :]
-        plane = Plane(answer.bound + self.pricing.seams.constant, self.pricing.seams.gradient - paid)
+        self.taken, priced = answer.branch, (prices[0] @ matrix)[roles.own :]
+        shares = np.bincount(roles.hinge_link.ravel() + 1, self.shares.ravel(), len(lower) + 1)[1:]
+        slopes = self.pricing.seams.gradient - priced
+        plane = Plane(answer.bound + self.pricing.seams.constant, slopes - shares)
         needs, imported = (
             np.full(len(lower), -np.inf),
             np.append(answer.values, 0.0)[roles.net, None] - roles.hinges.edges,
@@ -145,6 +150,8 @@ class Ascent:
         breaches = (
             np.where(duals > 0, least, np.where(duals < 0, most, activity.clip(least, most))) - activity
         )
+        cost = float((self.pricing.cost[: roles.own] * answer.values).sum() + (duals * breaches).sum())
+        cost += self.pricing.seams.constant + float(priced @ (lower if aim is None else aim))
         breaches[np.abs(breaches) <= 1e-6] = 0.0
         broken = np.maximum(least - activity, activity - most) > 1e-6
         learnt = self.memory.learn(roles, answer.values)
@@ -154,7 +161,8 @@ class Ascent:
             self._move_shares(answer.copies, lower, upper, aim, plane.at(aim))
         return Run(
             plane,
-            plane.constant - float((self.shares * answer.copies)[linked].sum()),
+            cost,
+            slopes,
             answer.values,
             needs,
             broken,
@@ -171,6 +179,10 @@ class Ascent:
             if run is None or run.learnt * parameters.WORK_OF_A_WINDOW <= self.last_work:
                 break
         return run
+
+    def has_path(self, lower: Vector, upper: Vector) -> bool:
+        """Whether a box may hold a schedule. Costs do not matter here, so they are thinned to nothing."""
+        return self._solve(lower, upper, self.duals, self.pricing.usual_price, False, None) is not None
 
     def branch(self, most: int) -> bool:
         """Branch the days whose latest paths pull their multipliers apart most. False if there is none."""

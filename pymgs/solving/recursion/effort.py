@@ -40,6 +40,8 @@ class Effort:
         )
         self._lowest = np.min([box.lower for box in period.boxes], axis=0)
         self._highest = np.max([box.upper for box in period.boxes], axis=0)
+        self._reached = self._highest.copy()
+        """By link, the least that a path is known to keep."""
         self._tried, self._best = self._lowest, math.inf
         """The least that a trial has cost above the period's first cut."""
         self._fair = 0.0
@@ -65,6 +67,10 @@ class Effort:
         """Raise the bound at the master's point by whatever should pay most. False if nothing would."""
         (period, box, links), roles, least = pick, self.roles, 0.02 * self._fair
         if not self._readings and len(links):
+            # A peak is often best at the least that the site can keep to.
+            for below in parameters.FLOORS_TRIED:
+                self._raise_floors(period.centre - below * period.scale)
+            links = links.clip(box.lower)
             # The relaxation's peaks may be too low for whole units.
             for rise in (0, 0.04, 0.15, 0.5, 2, 8, 1e9):
                 if (
@@ -115,7 +121,8 @@ class Effort:
         if of_width > max(2 * reading.rise, 2 * gain, least):
             link = int((widths * self._prices).argmax())
             for half in period.split(box, link, box.lower[link] + widths[link]):
-                self._run(half, links.clip(half.lower, half.upper), parameters.RUNS)
+                if not half.empty:
+                    self._run(half, links.clip(half.lower, half.upper), parameters.RUNS)
             del self._readings[box]
             return True
         if not last.is_settled and reading.runs >= parameters.RUNS_TO_SETTLE and reading.rise < 0.75 * gain:
@@ -148,6 +155,19 @@ class Effort:
         rough = self._latest is not None and self._latest.is_rough
         return rough or self._excess(cost, links) < self._best - 0.3 * self._fair
 
+    def _raise_floors(self, peaks: Vector) -> None:
+        """Rule out, in all boxes, each of some peaks that no path keeps whatever the other links are."""
+        for link in np.flatnonzero(self.roles.is_peak & (self._lowest < peaks) & (peaks < self._reached)):
+            if self._first.has_path(
+                self._lowest, np.where(np.arange(len(peaks)) == link, peaks, self._highest)
+            ):
+                self._reached[link] = peaks[link]
+                continue
+            self._lowest[link] = peaks[link]
+            for box in self.period.boxes:
+                box.empty |= bool(box.upper[link] <= peaks[link])
+                box.lower = np.maximum(box.lower, np.minimum(self._lowest, box.upper))
+
     def _try(self, ascent: Ascent, links: Vector) -> float:
         """What the period costs at a point, with the rows that are priced at their prices."""
         run = ascent.path(links, links, self._tolerance)
@@ -156,12 +176,12 @@ class Effort:
         return run.plane.at(links) if run else math.inf
 
     def _note(self, run: Run, links: Vector) -> None:
-        roles, cost, self._latest = self.roles, run.plane.at(links), run
+        roles, cost, self._latest = self.roles, run.cost_at(links), run
         lower = np.where(roles.is_limit, links, np.where(roles.is_peak, run.needs, self._lowest))
         upper = np.where(roles.is_limit, links, self._highest)
-        gradient = run.plane.gradient * ~(roles.is_peak | roles.is_limit)
+        gradient = run.slopes * ~(roles.is_peak | roles.is_limit)
         trial = Box(lower.clip(self._lowest, upper), upper, [Plane(cost - float(gradient @ links), gradient)])
-        self._tried = trial.lower
+        self._tried, self._reached = trial.lower, np.minimum(self._reached, trial.lower)
         excess = self._excess(cost, np.where(roles.is_peak, trial.lower, links))
         if excess < self._best or not np.isfinite(self._first.pricing.budgets).all() or roles.is_limit.any():
             self.trials, self._best = [*self.trials, trial], min(self._best, excess)
@@ -186,6 +206,7 @@ class Effort:
                 if not len(links):
                     raise UndecidedError
                 box.empty = True
+                self._raise_floors(box.upper)
                 return
             runs.append(run)
             self.work += run.work
@@ -212,5 +233,5 @@ class Effort:
         peaks = np.where(roles.is_peak & ~roles.is_limit, last.needs.clip(self._lowest) + 1e-6, links)
         if not len(links):
             self.trials, self._latest = [box], None if last.short.any() else last
-        elif not last.is_rough and roles.is_peak.any() and self._is_open(last.cost, peaks):
+        elif not last.is_rough and roles.is_peak.any() and self._is_open(last.cost_at(peaks), peaks):
             self._try(reading.ascent, peaks)
