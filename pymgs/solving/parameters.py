@@ -92,14 +92,19 @@ FIRST_GAP, EARLY_GAP, FINEST = 3e-3, 0.06, 1e-3
 """Functions are thinned by as much, over all steps, as may stay of the gap, and lose about a tenth of that.
 Before a gap is known it is this share of the demand's cost, and early on this share of the gap. Where
 nothing else helps, thinning is cut, down to this share."""
-DUAL_STEP, SHARE_STEP, SHARE_GROWTH = 0.045, 0.15, 0.5
+DUAL_STEP, SHARE_STEP, SHARE_GROWTH = 0.03, 0.15, 0.5
 """A multiplier's first move, as a share of the usual price; and for a peak, as a share of itself too."""
-MOMENTUM, SIZE_MEMORY, FASTER, SLOWER, IDLE, LEAST_PACE, MOST_PACE = 0.3, 0.9, 1.14, 0.57, 0.95, 0.02, 2.0
+MOMENTUM, SIZE_MEMORY, FASTER, SLOWER, IDLE, LEAST_PACE, MOST_PACE = 0.0, 0.9, 1.14, 0.57, 0.9, 0.02, 2.0
 """How its pace changes after that, as `pacing` explains."""
 PACE_IN_A_BRANCH, PACE_IN_A_HALF = 0.35, 0.25
 """Inherited multipliers are nearly right, and move at no less than this share of their first pace."""
 FLOORS_TRIED = (0.002, 1.0)
 """How far below the relaxation's peaks a first floor is sought, as shares of what is near."""
+LACKING, NEARLY_BEST = 0.5, 0.3
+"""A period rests while it could close less than this share of what most could, or of the gap that may stay."""
+LOSS_OF_SPREAD, FIRST_BRANCHING_GAIN = 0.1, 0.17
+"""What a box loses, as a share of what the steps pay more or less for their copies of a peak than one copy
+would; and what branching should add until it has been tried, as a share of the gap that may stay."""
 RUNS, RUNS_TO_SETTLE, RUNS_AFTER_BRANCHING = 4, 8, 12
 """Of one box, while its paths are rough. Otherwise a split gains more than a second run would."""
 WIDEST_TRIED = 0.5

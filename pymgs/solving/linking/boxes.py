@@ -83,7 +83,11 @@ class Period:
         """Cut a box in two, at the middle of its remoteness up to the `highest` value that matters."""
         centre, scale = self.centre[link], self.scale[link]
         middle = self.remoteness(box.lower, np.minimum(box.upper, highest))[:, link].mean()
-        edge, cut = centre + scale * np.sinh(middle), np.arange(len(box.lower)) == link
+        return self.cut(box, link, centre + scale * np.sinh(middle))
+
+    def cut(self, box: Box, link: int, edge: float) -> list[Box]:
+        """Put a box's lower and upper part in its place."""
+        cut = np.arange(len(box.lower)) == link
         limits = (box.lower, np.where(cut, edge, box.upper)), (np.where(cut, edge, box.lower), box.upper)
         place = self.boxes.index(box)
         self.boxes[place : place + 1] = halves = [

@@ -53,7 +53,7 @@ class Links:
         self.master = replace(
             layout.master, lower=program.lower[layout.links], upper=program.upper[layout.links]
         )
-        centre, self.periods = root.values[layout.links], []
+        centre, periods = root.values[layout.links], []
         for number, (constant, gradient) in enumerate(period_planes(layout, program, self.duals)):
             own = np.zeros(len(layout.links), bool)
             own[programs.with_rows(program, last == number).entry_column] = True
@@ -62,7 +62,12 @@ class Links:
                 Box(self.master.lower[links], self.master.upper[links]),
                 Plane(constant, gradient[links]),
             )
-            self.periods.append(Period(layout.periods[number], links, centre[links], [cut], [box]))
+            periods.append(Period(layout.periods[number], links, centre[links], [cut], [box]))
+        if layout.links.any():
+            self.periods = periods
+        else:
+            # Another method may have worked on the one period already.
+            self.periods[0].cuts.insert(0, periods[0].cuts[0])
         self.guide = root
         self.solve_master(0.0, None)
         if not self.master.integer.any():

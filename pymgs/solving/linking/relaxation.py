@@ -92,7 +92,9 @@ class LooseRelaxation:
         rows &= programs.having(program, ~held)
         program = programs.fixed(programs.with_rows(program, rows), held, point)
         if soft is not None:
+            # A miss that is cheaper than a spike of the grid's price would be sold.
             price = parameters.MISS_PRICES * self.layout.usual_price
+            price += np.abs(program.cost[self.layout.named("grid/net")]).max(initial=0.0)
             program = programs.elastic(program, np.flatnonzero(soft[rows]), price, 1e3)
         shrunk = shrink(program)
         values = self._solve(shrunk.program, shrunk.open, parameters.DISPATCH_GAP, math.inf, False).values

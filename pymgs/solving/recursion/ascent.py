@@ -32,6 +32,8 @@ class Run(NamedTuple):
     """What the path costs, with the priced rows at their prices: a constant, and so much for each link."""
     values: Vector
     """The cheapest path's own columns."""
+    losses: Vector
+    """By link, about what the bound loses because the steps choose different copies of it."""
     needs: Vector
     """By link, the highest peak that the path reaches."""
     broken: Mask
@@ -135,7 +137,11 @@ class Ascent:
         self.last_work = parameters.WORK_OF_A_RUN + 3 * len(answer.branch) + answer.work // 7
         self.pricing.work.append(self.last_work)
         self.taken, priced = answer.branch, (prices[0] @ matrix)[roles.own :]
-        shares = np.bincount(roles.hinge_link.ravel() + 1, self.shares.ravel(), len(lower) + 1)[1:]
+        apart = np.abs(answer.copies - np.append(lower if aim is None else aim, 0.0)[roles.hinge_link])
+        shares, spread = (
+            np.bincount(roles.hinge_link.ravel() + 1, each.ravel(), len(lower) + 1)[1:]
+            for each in (self.shares, self.shares * apart)
+        )
         slopes = self.pricing.seams.gradient - priced
         plane = Plane(answer.bound + self.pricing.seams.constant, slopes - shares)
         needs, imported = (
@@ -164,6 +170,7 @@ class Ascent:
             cost,
             slopes,
             answer.values,
+            parameters.LOSS_OF_SPREAD * spread,
             needs,
             broken,
             not breaches.any(),

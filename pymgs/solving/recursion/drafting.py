@@ -117,7 +117,7 @@ class Drafting:
             raised[roles.links] = np.maximum(own, run.needs)
             return self._point(run, raised)
 
-        run = efforts[0].path_at(own) if len(efforts) == 1 else None
+        run = efforts[0].trials.path_at(own) if len(efforts) == 1 else None
         if (run := run or ascent.path(own, upper, tolerance)) is None:
             return
         point, sums = point_of(run), layout.sums[self.relaxation.rows[roles.priced_rows[run.broken]]]
@@ -131,7 +131,8 @@ class Drafting:
         values = finishing.schedule(point, 0.1 * allowed)
         standing.offer(values)
         if values is None or not (
-            self.is_rough and allowed < standing.gap < parameters.FOLLOWING_GAPS * allowed
+            self.is_rough
+            and allowed < standing.gap < (3 if layout.links.any() else parameters.FOLLOWING_GAPS) * allowed
         ):
             return
         # Each stretch of the best schedule so far, and of some more paths, is taken where it is cheaper.
@@ -157,7 +158,10 @@ class Drafting:
         held, soft = self._switches | layout.named(*starts), None
         if links_too:
             held[np.flatnonzero(layout.links)[roles.links[roles.is_peak | roles.is_limit]]] = True
-            soft = layout.rows_of("balance") | layout.sums
+            # A commitment that breaks a minimum time may leave its own rows no way to be kept.
+            program = layout.model.program
+            soft = programs.broken_rows(program, point) & programs.having(program, held)
+            soft |= layout.rows_of("balance") | layout.sums
         else:
             held |= layout.links & layout.model.program.integer
         values = self.relaxation.dispatch(point, held, soft)

@@ -9,6 +9,7 @@ from pymgs.engines.contract import Vector
 from pymgs.solving import parameters
 from pymgs.solving.linking.boxes import Box, Period, Pick, Plane
 from pymgs.solving.recursion.ascent import Ascent, Run
+from pymgs.solving.recursion.trials import Trials
 from pymgs.solving.tasks import UndecidedError
 
 
@@ -25,32 +26,43 @@ class _Reading:
 
 
 class Effort:
-    """`trials` are what the period costs at some points. Each is a box: a higher peak costs it no more."""
+    """It does whatever should raise the bound most at the master's point."""
 
     def __init__(self, period: Period, first: Ascent, prices: Vector) -> None:
         """`prices` are the links' own."""
-        self.period, self.roles, self._first = period, first.roles, first
-        self.trials: list[Box] = []
-        self._latest: Run | None = None
+        self.period, self.roles, self._first, self.trials = period, first.roles, first, Trials(period, first)
         self.work, self._readings, self._branching_gain = 0, dict[Box, _Reading](), math.inf
         self._prices = (
             np.maximum(prices, np.abs(period.cuts[0].gradient)) + first.pricing.usual_price
             if len(prices)
             else prices
         )
-        self._lowest = np.min([box.lower for box in period.boxes], axis=0)
-        self._highest = np.max([box.upper for box in period.boxes], axis=0)
-        self._reached = self._highest.copy()
-        """By link, the least that a path is known to keep."""
-        self._tried, self._best = self._lowest, math.inf
-        """The least that a trial has cost above the period's first cut."""
         self._fair = 0.0
         """The period's share of the gap that may stay."""
 
-    def lacks(self, pick: Pick, aim: float) -> bool:
-        """Whether the period has more than its share of a gap."""
+    def lack(self, pick: Pick, aim: float) -> float:
+        """The gap that the period could close at the master's point, as a multiple of its share."""
         self._fair = aim * self.period.span.length / self.roles.steps
-        return self._is_open(self.period.bound(pick.box, pick.links), pick.links)
+        if not self.trials.are_rough:
+            return self.trials.above(self.period.bound(pick.box, pick.links), pick.links) / self._fair
+        if (reading := self._readings.get(pick.box)) is None or reading.last is None:
+            return math.inf
+        return 2 * max(4 * reading.rise, reading.last.losses.max(), self._gain(reading.last)) / self._fair
+
+    def expected(self) -> list[Box]:
+        """What the period should cost. Without trials to tell, each box is charged what its width loses."""
+        if not self.trials.are_rough:
+            return self.trials.boxes
+        boxes = []
+        for box in self.period.boxes:
+            if not box.empty and (reading := self._inherited(box)) and reading.last:
+                loss = float(reading.last.losses.sum()) * (1 + parameters.RUNS / reading.runs)
+                planes = [Plane(constant + loss, gradient) for constant, gradient in box.planes]
+                # A plane is flat along a peak of fixed price, and says nothing of where that is best.
+                fixed = np.isfinite(self._first.pricing.budgets) & self.roles.is_peak
+                near = self.period.centre.clip(box.lower, box.upper)
+                boxes.append(Box(np.where(fixed, near, box.lower), np.where(fixed, near, box.upper), planes))
+        return boxes
 
     def ascent_near(self, links: Vector) -> Ascent:
         """The multipliers of the nearest box that has been run."""
@@ -59,73 +71,38 @@ class Effort:
             self._readings[min(boxes, key=lambda box: box.distance(links))].ascent if boxes else self._first
         )
 
-    def path_at(self, links: Vector) -> Run | None:
-        """The latest strict path, if it was for these links."""
-        return self._latest if np.allclose(self._tried, links, 0, 1e-5) else None
-
     def advance(self, pick: Pick) -> bool:
-        """Raise the bound at the master's point by whatever should pay most. False if nothing would."""
+        """Raise the bound at the master's point. False if nothing would."""
         (period, box, links), roles, least = pick, self.roles, 0.02 * self._fair
         if not self._readings and len(links):
-            # A peak is often best at the least that the site can keep to.
-            for below in parameters.FLOORS_TRIED:
-                self._raise_floors(period.centre - below * period.scale)
-            links = links.clip(box.lower)
-            # The relaxation's peaks may be too low for whole units.
-            for rise in (0, 0.04, 0.15, 0.5, 2, 8, 1e9):
-                if (
-                    self._try(
-                        self._first,
-                        np.minimum(period.centre + rise * period.scale * roles.is_peak, self._highest),
-                    )
-                    < math.inf
-                ):
-                    break
-            if self._latest and self._latest.is_rough:
-                # Multipliers are dear to find, so the first are found where they will count.
-                for link in np.flatnonzero(roles.is_peak).tolist():
-                    while np.ptp(period.remoteness(box.lower, box.upper)[:, link]) > 2:
-                        box = min(
-                            period.split(box, link), key=lambda half: half.distance(period.centre + 1e-6)
-                        )
-                self._run(box, period.centre.clip(box.lower, box.upper), parameters.RUNS_TO_SETTLE)
-                for other in sorted(period.boxes, key=lambda each: each.distance(period.centre))[1:]:
-                    self._run(other, period.centre.clip(other.lower, other.upper), 2)
+            self.trials.start(self._tolerance)
+            if self.trials.are_rough:
+                self._survey(box)
                 return True
+        links = links.clip(box.lower)
         if (reading := self._readings.get(box)) is None or reading.last is None:
             self._run(box, links, parameters.RUNS)
             return True
-        ascent, last = reading.ascent, reading.last
+        ascent, last, gain = reading.ascent, reading.last, self._gain(reading.last)
         widths = np.where(
             roles.is_limit, box.upper - box.lower, (last.needs - box.lower).clip(0) * roles.is_peak
         )
-        of_width, of_bands = math.inf if widths.max(initial=0.0) > 1e-9 else 0.0, 0.0
-        if not len(links):
-            of_bands = math.inf if last.short.any() and reading.rise < self._fair else 0.0
-        elif (
-            np.ptp(period.remoteness(box.lower, box.lower + widths), axis=0).max(initial=0.0)
-            < parameters.WIDEST_TRIED
-        ):
-            # What a point in the box costs shows how much the box loses, and why.
-            middle = np.where(roles.is_peak & ~roles.is_limit, box.lower + widths / 2, links)
-            cost = loose = self._try(ascent, middle)
-            if last.short.any():
-                run = ascent.run(middle, middle, None, self._tolerance)
-                loose = run.plane.at(middle) if run else math.inf
-                of_bands = cost - loose if run else 0.0
-            of_width = min(of_width, loose - period.bound(box, middle))
-        gain = 0.0 if last.is_settled else min(self._branching_gain, 0.15 * self._fair + least)
+        of_width, of_bands = self._losses(box, links, reading, widths)
         if of_bands > max(of_width, reading.rise, gain, least) and ascent.memory.refine(roles, last.short):
             self._run(box, links, 1)
             return True
-        if of_width > max(2 * reading.rise, 2 * gain, least):
-            link = int((widths * self._prices).argmax())
-            for half in period.split(box, link, box.lower[link] + widths[link]):
+        if of_width > max((4 if self.trials.are_rough else 2) * reading.rise, 2 * gain, least):
+            by_spread = last.losses.any() and not roles.is_limit.any() and self.trials.are_rough
+            link = int((last.losses if by_spread else widths * self._prices).argmax())
+            halves = period.split(box, link, box.lower[link] + widths[link])
+            for half in sorted(halves, key=lambda half: half.distance(links))[: 2 - self.trials.are_rough]:
                 if not half.empty:
                     self._run(half, links.clip(half.lower, half.upper), parameters.RUNS)
-            del self._readings[box]
             return True
-        if not last.is_settled and reading.runs >= parameters.RUNS_TO_SETTLE and reading.rise < 0.75 * gain:
+        if of_width <= 2 * gain and (donor := self._most_branched(box)) is not ascent:
+            reading.ascent, reading.runs = donor.copy(parameters.PACE_IN_A_HALF), 0
+            reading.ascent.shares = ascent.shares
+        elif not last.is_settled and reading.runs >= parameters.RUNS_TO_SETTLE and reading.rise < 0.75 * gain:
             if ascent.branch(math.ceil(parameters.DAYS_BRANCHED * len(ascent.branches))):
                 self._run(box, links, parameters.RUNS_AFTER_BRANCHING)
                 self._branching_gain = (gain + reading.rise) / 2
@@ -146,67 +123,102 @@ class Effort:
         """By how much each step may understate its cost."""
         return self._fair / self.period.span.length
 
-    def _excess(self, cost: float, links: Vector) -> float:
-        return cost - self.period.cuts[0].at(links) if len(links) else cost
+    def _gain(self, last: Run) -> float:
+        """What branching should add."""
+        return (
+            0.0
+            if last.is_settled
+            else min(self._branching_gain, parameters.FIRST_BRANCHING_GAIN * self._fair)
+        )
 
     def _is_open(self, cost: float, links: Vector) -> bool:
-        """Whether a cost at some links is well below the best trial's, at the root's prices of the links."""
-        # A rough trial's cost is only a bound, and may be far too low.
-        rough = self._latest is not None and self._latest.is_rough
-        return rough or self._excess(cost, links) < self._best - 0.3 * self._fair
+        return self.trials.above(cost, links) > parameters.NEARLY_BEST * self._fair
 
-    def _raise_floors(self, peaks: Vector) -> None:
-        """Rule out, in all boxes, each of some peaks that no path keeps whatever the other links are."""
-        for link in np.flatnonzero(self.roles.is_peak & (self._lowest < peaks) & (peaks < self._reached)):
-            if self._first.has_path(
-                self._lowest, np.where(np.arange(len(peaks)) == link, peaks, self._highest)
-            ):
-                self._reached[link] = peaks[link]
-                continue
-            self._lowest[link] = peaks[link]
-            for box in self.period.boxes:
-                box.empty |= bool(box.upper[link] <= peaks[link])
-                box.lower = np.maximum(box.lower, np.minimum(self._lowest, box.upper))
+    def _survey(self, box: Box) -> None:
+        """Multipliers are dear to find, so the first are found where they will count."""
+        period = self.period
+        for link in np.flatnonzero(self.roles.is_peak & (period.centre > box.lower + 1e-6)).tolist():
+            for remoteness in (-15, -7, -3, -1, 1, 3, 7, 15):
+                edge = period.centre[link] + remoteness * period.scale[link]
+                box = period.boxes[-1]
+                if box.lower[link] < edge < box.upper[link]:
+                    period.cut(box, link, edge)
+            break
+        first, *others = sorted(period.boxes, key=lambda each: each.distance(period.centre))
+        for box, count in ((first, parameters.RUNS_TO_SETTLE), *((other, 2) for other in others)):
+            if not box.empty:
+                self._run(box, period.centre.clip(box.lower, box.upper), count)
 
-    def _try(self, ascent: Ascent, links: Vector) -> float:
-        """What the period costs at a point, with the rows that are priced at their prices."""
-        run = ascent.path(links, links, self._tolerance)
-        if run is not None:
-            self._note(run, links)
-        return run.plane.at(links) if run else math.inf
+    def _losses(self, box: Box, links: Vector, reading: _Reading, widths: Vector) -> tuple[float, float]:
+        """What the bound should lose by the width of a box, and by the width of the bands."""
+        roles, ascent, last = self.roles, reading.ascent, reading.last
+        assert last
+        of_width, of_bands = math.inf if widths.max(initial=0.0) > 1e-9 else 0.0, 0.0
+        if not len(links):
+            return 0.0, math.inf if last.short.any() and reading.rise < self._fair else 0.0
+        if self.trials.are_rough and not (roles.is_limit.any() or last.short.any()):
+            return last.losses.max(), 0.0
+        if (
+            np.ptp(self.period.remoteness(box.lower, box.lower + widths), axis=0).max()
+            < parameters.WIDEST_TRIED
+        ):
+            middle = np.where(roles.is_peak & ~roles.is_limit, box.lower + widths / 2, links)
+            cost = loose = self.trials.make(ascent, middle, self._tolerance)
+            if last.short.any():
+                run = ascent.run(middle, middle, None, self._tolerance)
+                loose = run.plane.at(middle) if run else math.inf
+                of_bands = cost - loose if run else 0.0
+            of_width = min(of_width, loose - self.period.bound(box, middle))
+        return of_width, of_bands
 
-    def _note(self, run: Run, links: Vector) -> None:
-        roles, cost, self._latest = self.roles, run.cost_at(links), run
-        lower = np.where(roles.is_limit, links, np.where(roles.is_peak, run.needs, self._lowest))
-        upper = np.where(roles.is_limit, links, self._highest)
-        gradient = run.slopes * ~(roles.is_peak | roles.is_limit)
-        trial = Box(lower.clip(self._lowest, upper), upper, [Plane(cost - float(gradient @ links), gradient)])
-        self._tried, self._reached = trial.lower, np.minimum(self._reached, trial.lower)
-        excess = self._excess(cost, np.where(roles.is_peak, trial.lower, links))
-        if excess < self._best or not np.isfinite(self._first.pricing.budgets).all() or roles.is_limit.any():
-            self.trials, self._best = [*self.trials, trial], min(self._best, excess)
+    def _inherited(self, box: Box | None) -> _Reading | None:
+        """A box's own reading, or else that of its nearest ancestor."""
+        return box and (self._readings.get(box) or self._inherited(box.parent))
+
+    def _most_branched(self, box: Box) -> Ascent:
+        """A close box's branches mostly suit this one too, and their multipliers are known already."""
+        close = [
+            self._readings[other].ascent
+            for other in (box, *sorted(self.period.boxes, key=lambda each: each.distance(box.lower)))
+            if other in self._readings
+            and (np.maximum(other.lower - box.upper, box.lower - other.upper) < 2 * self.period.scale).all()
+        ]
+        return max(close, key=lambda ascent: ascent.branches.sum())
 
     def _run(self, box: Box, links: Vector, count: int) -> None:
         """Add the best plane of some runs to a box."""
-        period, roles = self.period, self.roles
+        period, roles, trials = self.period, self.roles, self.trials
         if (reading := self._readings.get(box)) is None:
-            donor = (
-                self._readings[box.parent].ascent if box.parent in self._readings else self.ascent_near(links)
-            )
-            reading = self._readings[box] = _Reading(
-                donor.copy(parameters.PACE_IN_A_HALF) if len(links) else donor
-            )
+            donor = self._inherited(box)
+            ascent = donor.ascent if donor else self.ascent_near(links)
+            # The narrower a half is, the better its parent's multipliers suit it.
+            narrow = ((box.upper - box.lower) / period.scale).min(initial=9.0)
+            pace = parameters.PACE_IN_A_HALF * np.clip(0.7 * narrow, 0.25, 2.4 if trials.are_rough else 1)
+            reading = self._readings[box] = _Reading(ascent.copy(pace) if len(links) else ascent)
+            if box.parent and all(
+                each in self._readings for each in period.boxes if each.parent is box.parent
+            ):
+                self._readings.pop(box.parent, None)
         # Aiming at an edge would tilt the plane, and send the master to the other edge.
         reach = np.maximum(np.abs(links - period.centre), 2 * period.scale)
         inset = 0.35 * np.minimum(box.upper - box.lower, reach) * (roles.is_peak | roles.is_limit)
-        aim = np.where(links <= self._lowest + 1e-9, links, links.clip(box.lower + inset, box.upper - inset))
+        aim = np.where(links <= trials.lowest + 1e-9, links, links.clip(box.lower + inset, box.upper - inset))
+        if trials.are_rough:
+            aim = np.where(
+                (period.centre <= box.lower + 1e-6)
+                & (box.lower <= trials.lowest)
+                & np.isfinite(self._first.pricing.budgets)
+                & roles.is_peak,
+                box.lower,
+                aim,
+            )
         runs: list[Run] = []
         while len(runs) < count:
             if (run := reading.ascent.run(box.lower, box.upper, aim, self._tolerance)) is None:
                 if not len(links):
                     raise UndecidedError
                 box.empty = True
-                self._raise_floors(box.upper)
+                trials.raise_floors(box.upper)
                 return
             runs.append(run)
             self.work += run.work
@@ -223,15 +235,19 @@ class Effort:
         last, best = runs[-1], max(runs, key=lambda run: run.plane.at(links))
         # A box's first runs gain by its being narrower, so only their own progress tells of more to come.
         before = (
-            box.bound(links)
+            box.bound(aim)
             if reading.runs
-            else max(run.plane.at(links) for run in runs[: max(len(runs) // 2, 1)])
+            else max(run.plane.at(aim) for run in runs[: max(len(runs) // 2, 1)])
         )
         box.add(best.plane)
-        reading.rise, reading.runs = max(best.plane.at(links) - before, 0.0), reading.runs + len(runs)
-        reading.last, reading.tolerance = last._replace(values=last.values[:0]), self._tolerance
-        peaks = np.where(roles.is_peak & ~roles.is_limit, last.needs.clip(self._lowest) + 1e-6, links)
+        reading.rise, reading.runs = max(best.plane.at(aim) - before, 0.0), reading.runs + len(runs)
+        reading.last, reading.tolerance = last._replace(values=last.values[:0].copy()), self._tolerance
+        peaks = np.where(roles.is_peak & ~roles.is_limit, last.needs.clip(trials.lowest) + 1e-6, links)
         if not len(links):
-            self.trials, self._latest = [box], None if last.short.any() else last
-        elif not last.is_rough and roles.is_peak.any() and self._is_open(last.cost_at(peaks), peaks):
-            self._try(reading.ascent, peaks)
+            trials.boxes, trials.latest = [box], None if last.short.any() else last
+        elif (
+            not (last.is_rough or trials.are_rough)
+            and roles.is_peak.any()
+            and self._is_open(last.cost_at(peaks), peaks)
+        ):
+            trials.make(reading.ascent, peaks, self._tolerance)

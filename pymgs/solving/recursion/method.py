@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import statistics
 
 from pymgs.solving import parameters
 from pymgs.solving.linking import master
@@ -68,7 +69,10 @@ class Recursion(Method):
             * self._fineness
         )
         picks = sorted(links.choice.picks, key=lambda pick: -self._efforts[pick.period].work)
-        lacking = [pick for pick in picks if self._efforts[pick.period].lacks(pick, aim)] or picks
+        lacks = [self._efforts[pick.period].lack(pick, aim) for pick in picks]
+        usual = statistics.median_high([lack for lack in lacks if lack < math.inf] or [0.0])
+        enough = max(parameters.LACKING * usual, parameters.NEARLY_BEST)
+        lacking = [pick for pick, lack in zip(picks, lacks, strict=True) if lack > enough] or picks
         busy = any(self.workers.map(lambda pick: self._efforts[pick.period].advance(pick), lacking))
         if self.layout.links.any():
             self.solve_master(allowed)
@@ -97,15 +101,20 @@ class Recursion(Method):
     def _reschedule(self, allowed: float, aim: float, urgent: bool) -> bool:
         """Make a schedule at the best links tried so far, if it promises enough. Returns whether it saved."""
         links, standing, efforts = self.links, self.standing, list(self._efforts.values())
+        # Where paths are rough, later multipliers give a better schedule even at the same links.
+        unsure = any(effort.trials.are_rough for effort in efforts)
+        if unsure and self._rounds < self._due and not urgent:
+            return False
         program = links.master if links.guide else self.layout.master
         choice = master.choose(
-            self.workers, program, links.periods, [each.trials for each in efforts], [], 0.01 * aim
+            self.workers, program, links.periods, [each.expected() for each in efforts], [], 0.03 * aim
         )
         if choice is None:
             return False
+        if unsure and self._rounds == 1:
+            choice = choice._replace(bound=math.inf, links=links.guide.values[self.layout.links])
         gain, before = self._expected - choice.bound, standing.upper
         enough = max(min(0.3 * standing.gap, standing.gap - allowed), 0.05 * allowed)
-        # Where paths are rough, later multipliers give a better schedule even at the same links.
         due = urgent or (self._rounds >= self._due and (self._drafting.is_rough or gain > 0.05 * allowed))
         due |= not (self.layout.links.any() or self._drafting.is_rough)
         if standing.values is None or gain > enough or due:

@@ -123,7 +123,7 @@ def _tables(site: Site, growth: int) -> Tables:
         starts=np.zeros(nodes + 2, np.intp),
         levels=np.zeros(nodes + 1),
         arrivals=np.empty((2, states), STATE),
-        slots=np.empty(2 * states, SLOT),
+        slots=np.empty(4 * states, SLOT),
         moves=np.empty(4 * states, MOVE),
         fills=np.empty(site.blocks.shape[1], FILL),
         scratch=scratch,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pymgs.solving.recursion.kernel import piecewise
-from pymgs.solving.recursion.kernel.records import SEGMENT
+from pymgs.solving.recursion.kernel.records import MOVE, SEGMENT
 
 POINTS = np.linspace(-4, 14, 1801) + 1e-4 * np.pi
 
@@ -68,18 +68,23 @@ def test_a_convolution_takes_the_best_of_all_corners(seed):
         for left, right, value, slope in one
         for corner in (left, right)
     ]
-    reached = applied(piecewise.convolved, function, move)
+    pool, middle = np.vstack([function, move, np.zeros((500, 4))]), len(function)
+    floor, ceiling, end = *np.sort(draw.uniform(-6, 16, 2)), middle + len(move)
+    limits = np.array([(floor, ceiling, 0.0, middle, end, 0)], MOVE)[0]
+    reached = pool[end : piecewise.convolved(records(pool), 0, middle, limits, end)]
     assert is_in_order(reached)
-    assert values_at(reached, POINTS) == pytest.approx(np.min(sums, axis=0))
+    assert values_at(reached, POINTS) == pytest.approx(
+        np.where((floor < POINTS) & (ceiling > POINTS), np.min(sums, axis=0), np.inf)
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_simplifying_only_lowers_and_by_no_more_than_the_tolerance(seed):
     function = rough(np.random.default_rng(seed))
     pool, end = np.vstack([function, np.zeros((50, 4))]), len(function)
-    shorter = pool[end : piecewise.simplified(records(pool), 0, end, 1.0, 9.0, 1.5, end)]
+    shorter = pool[end : piecewise.simplified(records(pool), 0, end, 1.5, end)]
     before, after = values_at(function, POINTS), values_at(shorter, POINTS)
-    kept = np.isfinite(before) & (POINTS > 1) & (POINTS < 9)
+    kept = np.isfinite(before)
     assert len(shorter) < len(function)
     assert (np.isfinite(after) == kept).all()
     assert before[kept] - after[kept] == pytest.approx(np.full(kept.sum(), 0.75), abs=0.75 + 1e-9)

@@ -20,16 +20,20 @@ _NONE = 1e-12
 
 @compiled
 def commit(
-    blocks: Records, machines: Records, commitment: int, fills: Records
+    blocks: Records, machines: Records, commitment: int, cost: float, fills: Records
 ) -> tuple[float, float, float, float, float, float]:
     """Write each block's cap under a commitment.
 
-    Returns the units' cost, power and heat at their minimum, the most that they offer upward and downward,
+    Returns the `cost` with the units' own, their power and heat at their minimum, the most that they offer upward and downward,
     and the width of the contested blocks.
     """
-    cost = power = heat = room = footroom = contested = 0.0
+    power = heat = room = footroom = contested = 0.0
     for block in range(len(blocks)):
-        fills[block].cap = blocks[block].width if blocks[block].unit < 0 else 0.0
+        own = blocks[block]
+        fills[block].cap = cap = own.width * (
+            own.unit < 0 or commitment >> MODE_BITS * own.unit & MODE_MASK != OFF
+        )
+        contested += cap * own.contested
     for number in range(len(machines) - 1):
         unit, mode = machines[number], commitment >> MODE_BITS * number & MODE_MASK
         if mode == OFF:
@@ -39,10 +43,13 @@ def commit(
         room, footroom = room + unit.room, footroom + unit.footroom
         left = unit.first_most if mode in (FIRST, ONLY) else np.inf
         left = min(left, unit.last_most) if mode in (LAST, ONLY) else left
-        for block in range(len(blocks)):
+        for block in range(len(blocks) if left < np.inf else 0):
             if blocks[block].unit == number:
                 fills[block].cap = cap = min(blocks[block].width, left)
-                left, contested = left - cap, contested + cap * blocks[block].contested
+                left, contested = (
+                    left - cap,
+                    contested - (blocks[block].width - cap) * blocks[block].contested,
+                )
     return cost, power, heat, room, footroom, contested
 
 

@@ -22,7 +22,7 @@ _HAIR = 1e-10
 
 
 @compiled
-def list_moves(
+def list_dispatches(
     node: Records,
     blocks: Records,
     machines: Records,
@@ -34,18 +34,17 @@ def list_moves(
     out: int,
     room_end: int,
 ) -> tuple[int, int]:
-    """The moves of a state, less those that another beats. Returns the next free move and row.
+    """The units' costs against the draw, less those that another beats. Returns the next free move and row.
 
     A unit whose mode is `ANY` is tried off and on. The row is past `room_end` if there is too little room.
 
     What the store can offer depends on its energy, and the units must hold the rest of the reserve. So the
-    energies are cut into bands, each with a move of its own. A band counts on the offer at its better end,
-    which keeps the bound. If `node.bands` is negative it counts on the worse, which keeps the reserve.
+    energies are cut into bands, each with a dispatch of its own. A band counts on the offer at its better
+    end, which keeps the bound. If `node.bands` is negative it counts on the worse, which keeps the reserve.
     """
-    count, free, end, store = len(machines) - 1, 0, first, machines[len(machines) - 1]
+    count, free, end, chosen = len(machines) - 1, 0, first, whole(0)
     for number in range(count):
         free |= (modes >> MODE_BITS * number & MODE_MASK == ANY) << MODE_BITS * number
-    chosen, way = whole(0), modes >> MODE_BITS * count
     while True:
         commitment, extra = (modes & ~(free * MODE_MASK) | chosen) & (1 << MODE_BITS * count) - 1, 0.0
         for number in range(count):
@@ -53,31 +52,52 @@ def list_moves(
                 runs = chosen >> MODE_BITS * number & 1
                 extra += runs * min(machines[number].start_cost, 0.0)
                 extra += 0.0 if machines[number].allowed[runs * ON] else np.inf
-        totals = commit(blocks, machines, commitment, fills)
+        totals = commit(blocks, machines, commitment, extra, fills)
         bottom, top = _energies(node, totals)
         while extra < np.inf and bottom < top:
-            if out + (len(blocks) + 3) ** 2 * 3 > room_end or end + 3 > len(moves):
+            if out + (len(blocks) + 3) ** 2 > room_end or end == len(moves):
                 return end, room_end + 1
             band = _band_below(node, totals, bottom, top)
             chain, lowest = dispatch(node, blocks, totals, band, top, np.inf, fills, pool, out)
-            ends, begun, row = (max(min(band, lowest), bottom), top, band), whole(-1), chain
-            for mode in (DISCHARGING, IDLE, CHARGING):
-                if chain == out or way not in (ANY, mode) or not store.allowed[mode]:
-                    continue
-                start, row = row, _cut(node, mode, extra, pool, out, chain, row)
-                if row > start:
-                    if begun >= 0 and not _joins(pool[start - 1], pool[start]):
-                        end, begun = (
-                            _offer(moves, first, end, begun, start, commitment, ends, pool),
-                            whole(-1),
-                        )
-                    begun = start if begun < 0 else begun
-            if begun >= 0:
-                end, out = _offer(moves, first, end, begun, row, commitment, ends, pool), row
+            ends, least = (max(min(band, lowest), bottom), top, band), min(node.lowest[DISCHARGING], 0.0)
+            while out < chain and pool[out].right < least - SLACK:
+                out += 1
+            if out < chain:
+                part, left = pool[out], min(max(pool[out].left, least), pool[out].right)
+                put(part, left, part.right, at(part, left), part.slope)
+                end, out = _offer(moves, first, end, out, chain, commitment, ends, pool), chain
             top = ends[0]
         chosen = chosen - free & free
         if not chosen:
             return end, out
+
+
+@compiled
+def list_moves(
+    node: Records,
+    store: Records,
+    way: int,
+    dispatches: Records,
+    moves: Records,
+    first: int,
+    pool: Records,
+    out: int,
+    room_end: int,
+) -> tuple[int, int]:
+    """The moves that some dispatches allow in one mode of the store, or in `ANY`. Returns the same."""
+    end = first
+    for own in dispatches:
+        if out + 3 * (own.end - own.first) > room_end or end + 3 > len(moves):
+            return end, room_end + 1
+        ends, begun = (own.floor, own.ceiling, own.band), out
+        for mode in (DISCHARGING, IDLE, CHARGING):
+            if way in (ANY, mode) and store.allowed[mode]:
+                start, out = out, _cut(node, mode, pool, own.first, own.end, out)
+                if begun < start < out and not _joins(pool[start - 1], pool[start]):
+                    end, begun = _offer(moves, first, end, begun, start, own.commitment, ends, pool), start
+        if begun < out:
+            end = _offer(moves, first, end, begun, out, own.commitment, ends, pool)
+    return end, out
 
 
 @compiled
@@ -160,7 +180,7 @@ def _band_below(node: Records, totals: tuple[float, ...], bottom: float, top: fl
 
 
 @compiled
-def _cut(node: Records, mode: int, extra: float, pool: Records, first: int, end: int, out: int) -> int:
+def _cut(node: Records, mode: int, pool: Records, first: int, end: int, out: int) -> int:
     """The part of a cost against the draw that one of the store's modes allows, against the energy gained."""
     lowest, highest, gain, price = node.lowest[mode], node.highest[mode], node.gain[mode], node.price[mode]
     start, touching = out, -1
@@ -168,14 +188,14 @@ def _cut(node: Records, mode: int, extra: float, pool: Records, first: int, end:
         part = pool[row]
         low, high = max(part.left, lowest), min(part.right, highest)
         if high > low + _HAIR:
-            value = extra + at(part, low) + price * low
+            value = at(part, low) + price * low
             put(pool[out], gain * low, gain * high, value, (part.slope + price) / gain)
             out += 1
         elif high >= low - SLACK and lowest <= highest:
             touching = row
     if out == start and touching >= 0:
         draw = min(max(pool[touching].left, lowest), highest)
-        put(pool[out], gain * draw, gain * draw + _HAIR, extra + at(pool[touching], draw) + price * draw, 0.0)
+        put(pool[out], gain * draw, gain * draw + _HAIR, at(pool[touching], draw) + price * draw, 0.0)
         out += 1
     return out
 

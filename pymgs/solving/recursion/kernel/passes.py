@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from pymgs.solving.compiling import borrowed, compiled, entry_point, whole
 from pymgs.solving.recursion.kernel import piecewise
 from pymgs.solving.recursion.kernel.merit_order import commit
-from pymgs.solving.recursion.kernel.moves import dispatch, list_moves
+from pymgs.solving.recursion.kernel.moves import dispatch, list_dispatches, list_moves
 from pymgs.solving.recursion.kernel.piecewise import at
 from pymgs.solving.recursion.kernel.records import (
     CHARGING,
     DISCHARGING,
     MODE,
     MODE_BITS,
+    MODE_MASK,
     NOTHING,
     SLACK,
     Records,
@@ -95,11 +96,20 @@ def forward(site: Site, tables: Tables, begin: int, until: int, tolerance: float
             if state.first == state.end:
                 continue
             modes = modes_of(own, state.key)
+            # The store's modes share the units' dispatches, which have a key with no mode of the store.
+            shared = slots[find(slots, stamp, modes | MODE_MASK << MODE_BITS * units)]
+            if shared.stamp != stamp and out <= scratch:
+                shared.stamp, shared.key, shared.first = stamp, modes | MODE_MASK << MODE_BITS * units, listed
+                listed, out = list_dispatches(
+                    nodes[node], blocks[node], own, modes, fills, moves, listed, pool, out, scratch
+                )
+                shared.end = listed
             slot = slots[find(slots, stamp, modes)]
             if slot.stamp != stamp and out <= scratch:
                 slot.stamp, slot.key, slot.first = stamp, modes, listed
+                way, dispatches = modes >> MODE_BITS * units, moves[shared.first : shared.end]
                 listed, out = list_moves(
-                    nodes[node], blocks[node], own, modes, fills, moves, listed, pool, out, scratch
+                    nodes[node], own[units], way, dispatches, moves, listed, pool, out, scratch
                 )
                 slot.end = listed
             if out > scratch:
@@ -109,7 +119,7 @@ def forward(site: Site, tables: Tables, begin: int, until: int, tolerance: float
                 return CRAMPED, node
             if place == len(states) or top + end - first > len(pool):
                 return FULL, node
-            end = piecewise.simplified(pool, first, end, -np.inf, np.inf, tolerance, top)
+            end = piecewise.simplified(pool, first, end, tolerance, top)
             if end > top:
                 price, kept = nodes[node].energy_price, nodes[node].retention
                 for row in range(top, end):
@@ -128,7 +138,8 @@ def forward(site: Site, tables: Tables, begin: int, until: int, tolerance: float
 def _reach(state: Records, moves: Records, pool: Records, out: int, room_end: int) -> tuple[int, int]:
     """The rows of the least cost of each energy, from a state by any of some moves."""
     best = out
-    for move in moves:
+    # Bands are listed from the top, so in this order each mostly just extends the function to the right.
+    for move in moves[::-1]:
         first, end = state.first, state.end
         while first < end and pool[first].right + pool[move.end - 1].right < move.floor:
             first += 1
@@ -136,9 +147,8 @@ def _reach(state: Records, moves: Records, pool: Records, out: int, room_end: in
             end -= 1
         if out + 5 * (end - first) * (move.end - move.first + 2) + 4 * (out - best) > room_end:
             return out, room_end + 1
-        reached = piecewise.convolved(pool, first, end, move.first, move.end, out)
-        reached = piecewise.simplified(pool, out, reached, move.floor, move.ceiling, -1.0, out)
-        if best < out < reached:
+        reached = piecewise.convolved(pool, first, end, move, out)
+        if best < out < reached and pool[out].left < pool[out - 1].right:
             best, reached = reached, piecewise.minimum(pool, best, out, out, reached, 0.0, reached)
         out = reached
     return best, out
@@ -163,15 +173,17 @@ def backward(
     while node >= begin:
         own, here, energy = machines[node], nodes[node], energy / nodes[node].retention
         modes = modes_of(own, key)
-        listed, out = list_moves(
+        first, out = list_dispatches(
             here, blocks[node], own, modes, fills, moves, whole(0), pool, whole(0), scratch
         )
+        way = modes >> MODE_BITS * (len(own) - 1)
+        listed, out = list_moves(here, own[-1], way, moves[:first], moves, first, pool, out, scratch)
         best, chosen, change, came_from, came_as, came_with = np.inf, 0, 0.0, 0, 0, 0.0
         for source in sources[node]:
             for place in range(starts[source], starts[source + 1] if source >= 0 else 0):
                 state = states[place]
                 paid = cost_between(own, state.key, key) + (levels[source] - levels[node + 1])
-                for number in range(listed if paid < np.inf else 0):
+                for number in range(first, listed if paid < np.inf else 0):
                     cost, moved, start = _cheapest_change(state, moves[number], energy, pool)
                     if paid + cost < best:
                         best, chosen, change = paid + cost, number, moved
@@ -179,10 +191,9 @@ def backward(
         if best == np.inf:
             return LOST, key, energy
         move, step = moves[chosen], path[node]
-        step.visited, step.commitment, step.energy = 1, move.commitment, energy
-        step.store_mode = modes >> MODE_BITS * (len(own) - 1)
+        step.visited, step.commitment, step.energy, step.store_mode = 1, move.commitment, energy, way
         step.draw = change / here.gain[CHARGING if change > 0 else DISCHARGING]
-        totals = commit(blocks[node], own, move.commitment, fills)
+        totals = commit(blocks[node], own, move.commitment, 0.0, fills)
         dispatch(here, blocks[node], totals, move.band, move.ceiling, step.draw, fills, pool, out)
         for block in range(len(fills)):
             taken[node, block] = fills[block].taken

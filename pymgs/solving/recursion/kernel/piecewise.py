@@ -91,8 +91,8 @@ def below(pool: Records, first: int, end: int, other: int, other_end: int, add: 
 
 
 @compiled
-def convolved(pool: Records, first: int, end: int, move: int, move_end: int, out: int) -> int:
-    """The least cost of reaching each point from a function's, by a move whose cost is convex.
+def convolved(pool: Records, first: int, end: int, move: Records, out: int) -> int:
+    """The least cost of reaching each point from a function's, within a convex move's limits.
 
     That is their infimal convolution. It has at most as many segments as the function, times two more than
     the move.
@@ -103,17 +103,20 @@ def convolved(pool: Records, first: int, end: int, move: int, move_end: int, out
         while last < end and _stays_convex(pool[last - 1], pool[last]):
             last += 1
         # Two convex functions are convolved by sorting their segments by slope.
-        x, value = pool[first].left + pool[move].left, pool[first].value + pool[move].value
-        step, chain = move, out
-        while first < last or step < move_end:
-            if step == move_end or (first < last and pool[first].slope < pool[step].slope):
+        step, chain = move.first, out
+        x, value = pool[first].left + pool[step].left, pool[first].value + pool[step].value
+        while (first < last or step < move.end) and x < move.ceiling:
+            if step == move.end or (first < last and pool[first].slope < pool[step].slope):
                 row, first = first, first + 1
             else:
                 row, step = step, step + 1
             width, slope = pool[row].right - pool[row].left, pool[row].slope
-            if x + width > x:
-                put(pool[out], x, x + width, value, slope)
-                out, x, value = out + 1, x + width, value + slope * width
+            left, right = max(x, move.floor), min(x + width, move.ceiling)
+            if left < right:
+                put(pool[out], left, right, value + slope * (left - x), slope)
+                out += 1
+            x, value = x + width, value + slope * width
+        first = last
         if start < chain < out and pool[chain].left < pool[chain - 1].right:
             out = _spliced(pool, start, chain, out)
     return out
@@ -159,16 +162,13 @@ def _spliced(pool: Records, first: int, chain: int, end: int) -> int:
 
 
 @compiled
-def simplified(
-    pool: Records, first: int, end: int, lower: float, upper: float, tolerance: float, out: int
-) -> int:
-    """A function within limits, with fewer segments. It is never higher, and lower by at most `tolerance`."""
+def simplified(pool: Records, first: int, end: int, tolerance: float, out: int) -> int:
+    """A function with fewer segments. It is never higher, and lower by at most `tolerance`."""
     start, error = out, 0.0
     for row in range(first, end):
-        left, right = max(pool[row].left, lower), min(pool[row].right, upper)
+        left, right, value = pool[row].left, pool[row].right, pool[row].value
         if right <= left:
             continue
-        value = at(pool[row], left)
         if out > start and left - pool[out - 1].right <= _TOUCHING:
             origin, level = pool[out - 1].left, pool[out - 1].value
             slope = (at(pool[row], right) - level) / (right - origin)
