@@ -122,12 +122,17 @@ class Drafting:
             return
         point, sums = point_of(run), layout.sums[self.relaxation.rows[roles.priced_rows[run.broken]]]
         self.is_rough = finishing.broken_steps(point) > self.most_windows or bool(sums.any())
-        if self.is_rough or (run.is_rough and self._followers.any()):
+        if self._followers.any() and (self.is_rough or run.is_rough):
             point, self.is_rough = self.dispatched(method, point, links_too=True), True
-            if self._followers.any() and (again := ascent.path(own, upper, tolerance, self._held(point))):
+            if again := ascent.path(own, upper, tolerance, self._held(point)):
                 point = point_of(again)
-                if sums.any() or finishing.broken_steps(point) > self.most_windows:
-                    point = self.dispatched(method, point, links_too=True)
+        passed = (point[layout.links] > links + 1e-3).any()
+        if (
+            (self.is_rough and layout.is_linked)
+            or passed
+            or finishing.broken_steps(point) > self.most_windows
+        ):
+            point = self.dispatched(method, point, links_too=False)
         values = finishing.schedule(point, 0.1 * allowed)
         standing.offer(values)
         if values is None or not (
@@ -155,15 +160,15 @@ class Drafting:
         self._work.append(len(layout.model.program.entry_value))
         starts = [f"{unit.key}/start" for unit in self.plant.units]
         starts += [f"{battery.key}/{way}_start" for way in ("charge", "discharge") if battery]
-        held, soft = self._switches | layout.named(*starts), None
+        program, held = layout.model.program, self._switches | layout.named(*starts)
         if links_too:
             held[np.flatnonzero(layout.links)[roles.links[roles.is_peak | roles.is_limit]]] = True
-            # A commitment that breaks a minimum time may leave its own rows no way to be kept.
-            program = layout.model.program
-            soft = programs.broken_rows(program, point) & programs.having(program, held)
-            soft |= layout.rows_of("balance") | layout.sums
         else:
-            held |= layout.links & layout.model.program.integer
+            held |= layout.links & program.integer
+        # A commitment that breaks a minimum time may leave its own rows no way to be kept.
+        broken, soft = programs.broken_rows(program, point), None
+        if broken.any():
+            soft = broken & programs.having(program, held) | layout.rows_of("balance") | layout.sums
         values = self.relaxation.dispatch(point, held, soft)
         return point if values is None else method.finishing.with_switches(values, self._undecided & ~held)
 

@@ -230,7 +230,9 @@ class Effort:
                 if len(links)
                 else links
             )
-            if len(links) and not self._is_open(run.plane.at(corner), corner):
+            if self.trials.above(run.plane.at(corner), corner) < parameters.NEARLY_BEST * self._fair * bool(
+                len(links)
+            ):
                 break
         last, best = runs[-1], max(runs, key=lambda run: run.plane.at(links))
         # A box's first runs gain by its being narrower, so only their own progress tells of more to come.

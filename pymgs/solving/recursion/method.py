@@ -64,10 +64,12 @@ class Recursion(Method):
             max(
                 allowed,
                 min(parameters.EARLY_GAP * standing.gap, self._drafting.usual_gap),
-                1e-9 * abs(standing.lower),
+                1e-9 * self._drafting.usual_gap / parameters.FIRST_GAP,
             )
             * self._fineness
         )
+        if not self.layout.links.any():
+            self._efforts[links.periods[0]].trials.best = standing.upper - allowed
         picks = sorted(links.choice.picks, key=lambda pick: -self._efforts[pick.period].work)
         lacks = [self._efforts[pick.period].lack(pick, aim) for pick in picks]
         usual = statistics.median_high([lack for lack in lacks if lack < math.inf] or [0.0])
@@ -115,7 +117,9 @@ class Recursion(Method):
             choice = choice._replace(bound=math.inf, links=links.guide.values[self.layout.links])
         gain, before = self._expected - choice.bound, standing.upper
         enough = max(min(0.3 * standing.gap, standing.gap - allowed), 0.05 * allowed)
-        due = urgent or (self._rounds >= self._due and (self._drafting.is_rough or gain > 0.05 * allowed))
+        due = urgent or (
+            self._rounds >= self._due and (unsure or self._drafting.is_rough or gain > 0.05 * allowed)
+        )
         due |= not (self.layout.links.any() or self._drafting.is_rough)
         if standing.values is None or gain > enough or due:
             self._expected = choice.bound

@@ -22,7 +22,7 @@ class Trials:
         self.latest: Run | None = None
         self.are_rough = False
         """Whether the first was. A rough trial's cost is only a bound, and may be far too low."""
-        self._tried, self._best = self.lowest, math.inf
+        self._tried, self.best = self.lowest, math.inf
         """The latest point, and the least that a trial has cost above the period's first cut."""
 
     def start(self, tolerance: float) -> None:
@@ -42,7 +42,7 @@ class Trials:
 
     def above(self, cost: float, links: Vector) -> float:
         """How far the best trial is above a cost at some links, at the root's prices of the links."""
-        return math.inf if self.are_rough else self._best - self._excess(cost, links)
+        return math.inf if self.are_rough else self.best - self._excess(cost, links)
 
     def make(self, ascent: Ascent, links: Vector, tolerance: float) -> float:
         """A bound on what the period costs at a point, with the rows that are priced at their prices."""
@@ -56,8 +56,8 @@ class Trials:
         self._tried, self._reached = box.lower, np.minimum(self._reached, box.lower)
         excess = self._excess(cost, np.where(roles.is_peak, box.lower, links))
         # Where other periods share a link, a dearer trial may suit them better.
-        if excess < self._best or not np.isfinite(self._first.pricing.budgets).all() or roles.is_limit.any():
-            self.boxes, self._best = [*self.boxes, box], min(self._best, excess)
+        if excess < self.best or not np.isfinite(self._first.pricing.budgets).all() or roles.is_limit.any():
+            self.boxes, self.best = [*self.boxes, box], min(self.best, excess)
         return run.plane.at(links)
 
     def raise_floors(self, peaks: Vector) -> None:
