@@ -56,7 +56,7 @@ class Linear(Method):
         values = self._with_whole_counts(values)
         undecided = relaxation.switches | (layout.model.program.integer & ~layout.links & ~layout.counts)
         point = finishing.with_switches(values, undecided)
-        if finishing.broken_steps(point) > parameters.MOST_WINDOWS:
+        if finishing.broken_steps(point) > parameters.MOST_WINDOWS * max(layout.steps / 8760, 1):
             # One more LP is quicker than so many windows, if the switches alone keep their own rules.
             program = layout.model.program
             if not (programs.broken_rows(program, point) & ~programs.having(program, ~undecided)).any():

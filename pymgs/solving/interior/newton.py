@@ -7,6 +7,7 @@ Each row has a slack variable that carries its limits, so the LP is: minimise c 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pymgs.solving.compiling import compiled, entry_point
 from pymgs.solving.interior.factor import Factor, Places, System, Vector, factorise, substitute
@@ -22,8 +23,8 @@ class Variables(NamedTuple):
     cost: Vector
     lower: Vector
     upper: Vector
-    has_lower: Vector
-    has_upper: Vector
+    has_lower: NDArray[np.float32]
+    has_upper: NDArray[np.float32]
     """1 or 0. A fixed variable has neither, and a bound that is absent is 0."""
     long_column: Places
     long_node: Places
@@ -39,14 +40,13 @@ class Iterate(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room for an iteration: the first six by variable, and the others by node."""
+    """Room for an iteration: the first five by variable, and the others by node."""
 
     weight: Vector
     reduced: Vector
     move: Vector
-    pull_below: Vector
-    pull_above: Vector
-    pull: Vector
+    pull_below: NDArray[np.float32]
+    pull_above: NDArray[np.float32]
     residual: Vector
     dual_move: Vector
     diagonal: Vector
@@ -60,7 +60,7 @@ def iterate(
 ) -> tuple[float, float, float]:
     """Take one step. Returns the new point's cost, its duals' Lagrangian bound, and its largest residual."""
     cost, lower, upper, has_lower, has_upper, long_column, long_node = given
-    (point, below, above, duals), (weight, reduced, move, pull_below, pull_above, _) = now, scratch[:6]
+    (point, below, above, duals), (weight, reduced, move, pull_below, pull_above) = now, scratch[:5]
     columns, total, pairs = len(point) - len(duals), 0.0, 0.0
     for at in range(len(point)):
         low, high = _room(point[at], lower[at], upper[at], has_lower[at], has_upper[at])
@@ -131,16 +131,16 @@ def _direction(
     """Newton's direction, in which each bound's product aims at its pull. Returns the longest two steps."""
     _, lower, upper, has_lower, has_upper, long_column, long_node = given
     (point, below, above, duals), (start, place, value) = now, system.by_column
-    weight, reduced, move, pull_below, pull_above, pull, residual, dual_move = scratch[:8]
+    weight, reduced, move, pull_below, pull_above, residual, dual_move = scratch[:7]
     columns = len(point) - len(duals)
     for at in range(len(point)):
         low, high = _room(point[at], lower[at], upper[at], has_lower[at], has_upper[at])
-        pull[at] = pull_below[at] / low - pull_above[at] / high - reduced[at]
-        move[at] = weight[at] * pull[at]
+        move[at] = weight[at] * (pull_below[at] / low - pull_above[at] / high - reduced[at])
     for node in range(len(duals)):
         dual_move[node] = residual[node] + move[columns + node]
     for number in range(len(long_node)):
-        dual_move[long_node[number]], move[long_column[number]] = -pull[long_column[number]], 0.0
+        long = long_column[number]
+        dual_move[long_node[number]], move[long] = -move[long] / weight[long], 0.0
     for column in range(np.uint32(columns)):
         for entry in range(start[column], start[column + 1]):
             dual_move[place[entry]] -= value[entry] * move[column]

@@ -41,10 +41,16 @@ def solve(
     system, pattern = _system(matrix, row_node, is_long, long_node)
     if (factor := _empty_factor(pattern, parameters.MOST_FILL * matrix.nnz + 10_000)) is None:
         return Solution("failed")
+    del pattern
     given, now = _start(program, matrix, row_node, is_long, long_node)
     nodes = len(system.sign)
     scratch = Scratch._make(
-        [*np.zeros((6, columns + nodes)), *np.zeros((4, nodes)), np.zeros(nodes, np.uint32)]
+        [
+            *np.zeros((3, columns + nodes)),
+            *np.zeros((2, columns + nodes), np.float32),
+            *np.zeros((4, nodes)),
+            np.zeros(nodes, np.uint32),
+        ]
     )
     scratch.reduced[:columns] = program.cost
     scratch.residual[row_node] = now.point[columns + row_node] - matrix @ now.point[:columns]
@@ -92,7 +98,7 @@ def _order(matrix: sparse.csr_array, step: Indices, is_long: np.ndarray) -> tupl
     keys, border = 4000 * last + rank, matrix[:, is_long].tocsc()
     long_keys = np.maximum.reduceat(keys[border.indices], border.indptr[:-1]) if border.nnz else keys[:0]
     order = np.argsort(np.append(keys, long_keys // 4000 * 4000 + 3999), kind="stable")
-    node = np.empty_like(order)
+    node = np.empty(len(order), np.int32)
     node[order] = np.arange(len(order))
     return node[: len(keys)], node[len(keys) :]
 
@@ -115,7 +121,10 @@ def _system(
 
 
 def _lists(matrix: sparse.csr_array) -> Lists:
-    return Lists(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    return Lists(
+        *(places.astype(np.int32, copy=False).view(np.uint32) for places in (matrix.indptr, matrix.indices)),
+        matrix.data,
+    )
 
 
 def _empty_factor(pattern: sparse.csr_array, most: int) -> Factor | None:
@@ -157,5 +166,7 @@ def _start(
     below = has_lower * (product / np.maximum(point - lower, 1e-3) + cost.clip(0))
     above = has_upper * (product / np.maximum(upper - point, 1e-3) + (-cost).clip(0))
     places = np.flatnonzero(is_long).astype(np.uint32), long_node.astype(np.uint32)
-    given = Variables(cost, lower, upper, has_lower.astype(float), has_upper.astype(float), *places)
+    given = Variables(
+        program.cost, lower, upper, has_lower.astype(np.float32), has_upper.astype(np.float32), *places
+    )
     return given, Iterate(point, below, above, np.zeros(nodes))

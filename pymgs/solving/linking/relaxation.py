@@ -41,6 +41,7 @@ class LooseRelaxation:
 
     def __init__(self, layout: Layout, workers: Workers, serves_recursion: bool) -> None:
         self.layout, self.workers, self._serves_recursion = layout, workers, serves_recursion
+        self._made: tuple[Program, Places, Mask] | None = None
 
     @cached_property
     def switches(self) -> Mask:
@@ -97,6 +98,7 @@ class LooseRelaxation:
             price += np.abs(program.cost[self.layout.named("grid/net")]).max(initial=0.0)
             program = programs.elastic(program, np.flatnonzero(soft[rows]), price, 1e3)
         shrunk = shrink(program)
+        del program
         values = self._solve(shrunk.program, shrunk.open, parameters.DISPATCH_GAP, math.inf, False).values
         return None if values is None else shrunk.expand(values)[: len(point)]
 
@@ -112,8 +114,13 @@ class LooseRelaxation:
             )
         return rows | (layout.rows_of("own_supply") & self._serves_recursion)
 
-    @cached_property
+    @property
     def _parts(self) -> tuple[Program, Places, Mask]:
+        """Before Python 3.12, `cached_property` would make one search wait for another's."""
+        self._made = self._made or self._make()
+        return self._made
+
+    def _make(self) -> tuple[Program, Places, Mask]:
         layout, units = self.layout, self.layout.problem.of(Generator)
         program, span = layout.model.program, layout.row_last - layout.row_first
         kept = ~(self._implied | programs.having(program, self.switches))
@@ -145,10 +152,13 @@ class LooseRelaxation:
         if programs.broken_rows(program, program.lower)[~(rows := programs.having(program, free))].any():
             return Optimum(None, None, math.inf)
         offset = float((program.cost * program.lower)[~free].sum())
-        small = replace(programs.restricted(program, free, program.lower), offset=offset)
-        solution, values, duals = self._solve(small, free, gap, cutoff, surely), None, None
+        settled, program = (
+            program.lower,
+            replace(programs.restricted(program, free, program.lower), offset=offset),
+        )
+        solution, values, duals = self._solve(program, free, gap, cutoff, surely), None, None
         if solution.values is not None:
-            values = program.lower.copy()
+            values = settled.copy()
             values[free] = solution.values
         if solution.duals is not None:
             duals = np.zeros(len(self.rows))

@@ -1,6 +1,6 @@
 """Arithmetic on programs: their rows' values, and smaller programs cut from them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from pymgs.engines.contract import Indices, Mask, Model, Program, Vector
 
 TOLERANCE = 2e-6
 """How far a row or an integer may be off. HiGHS allows itself half of this."""
-_BATCH_ROWS = 500_000
+_BATCH_ROWS = 30_000
 
 
 def entry_rows(program: Program) -> Indices:
@@ -24,12 +24,39 @@ def row_sums(program: Program, entries: NDArray) -> Vector:
     return np.where(np.diff(program.row_start) > 0, sums, 0.0)
 
 
+def batches(program: Program) -> Iterator[tuple[slice, Program]]:
+    """The rows, some at a time. A number for each of a year's entries would take far more time and memory."""
+    count = len(program.row_lower)
+    for first in range(0, max(count, 1), _BATCH_ROWS):
+        rows = slice(first, min(first + _BATCH_ROWS, count))
+        yield rows, with_row_range(program, rows)
+
+
+def by_row(program: Program, entries: Callable[[Program], NDArray], join: np.ufunc, empty: float) -> NDArray:
+    """Join a number for each entry, row by row. A row with none gets the `empty`, which changes no other."""
+    joined = []
+    for _, part in batches(program):
+        numbers, starts = entries(part), part.row_start[:-1]
+        neutral = numbers.dtype.type(empty)
+        joined.append(
+            np.where(starts < part.row_start[1:], join.reduceat(np.append(numbers, neutral), starts), neutral)
+        )
+    return np.concatenate(joined)
+
+
 def activity(program: Program, values: Vector) -> Vector:
     """The value of each row at a point."""
-    sums = np.zeros(len(program.row_lower))
-    for rows, part in _batches(program):
-        sums[rows] = row_sums(part, part.entry_value * values[part.entry_column])
-    return sums
+    return by_row(program, lambda part: part.entry_value * values[part.entry_column], np.add, 0.0)
+
+
+def counted(program: Program, columns: Mask) -> NDArray:
+    """How many entries each row has in some columns."""
+    return by_row(program, lambda part: columns[part.entry_column].astype(np.int32), np.add, 0)
+
+
+def having(program: Program, columns: Mask) -> Mask:
+    """The rows that have an entry in any of some columns."""
+    return by_row(program, lambda part: columns[part.entry_column], np.logical_or, False)
 
 
 def broken_rows(program: Program, values: Vector) -> Mask:
@@ -105,8 +132,10 @@ def with_row_range(program: Program, rows: slice) -> Program:
 
 def with_entries_held(program: Program, held: Mask, values: Vector) -> Program:
     """The program with some entries moved into the rows' limits, and without the rows that this empties."""
-    given = row_sums(program, np.where(held, program.entry_value * values[program.entry_column], 0.0))
-    lengths = row_sums(program, ~held).astype(np.int32)
+    entries, count = np.flatnonzero(held), len(program.row_lower)
+    rows = np.searchsorted(program.row_start, entries, "right") - 1
+    given = np.bincount(rows, program.entry_value[entries] * values[program.entry_column[entries]], count)
+    lengths = np.diff(program.row_start) - np.bincount(rows, minlength=count)
     kept = lengths > 0
     return replace(
         program,
@@ -120,7 +149,7 @@ def with_entries_held(program: Program, held: Mask, values: Vector) -> Program:
 
 def restricted(program: Program, free: Mask, values: Vector) -> Program:
     """A restriction: only some columns, with all others held at a point."""
-    part = with_rows(program, row_sums(program, free[program.entry_column]) > 0)
+    part = with_rows(program, having(program, free))
     part = with_entries_held(part, ~free[part.entry_column], values)
     cost, lower, upper, integer = column_fields(program, free)
     entry_column = (np.cumsum(free, dtype=np.int32) - 1)[part.entry_column]
@@ -129,7 +158,7 @@ def restricted(program: Program, free: Mask, values: Vector) -> Program:
 
 def without_columns(program: Program, columns: Mask) -> Program:
     """A relaxation in which some costless columns are zero, and the rows that hold them are gone."""
-    rest = with_rows(program, row_sums(program, columns[program.entry_column]) == 0)
+    rest = with_rows(program, ~having(program, columns))
     return fixed(rest, columns, np.zeros(len(columns)))
 
 
@@ -153,17 +182,11 @@ def without_ramping(model: Model) -> Model:
 def row_prices(program: Program, duals: Vector) -> Vector:
     """What duals on the rows add up to for each column."""
     prices = np.zeros(len(program.cost))
-    for rows, part in _batches(program):
-        weights = np.repeat(duals[rows], np.diff(part.row_start)) * part.entry_value
-        prices += np.bincount(part.entry_column, weights, len(prices))
+    for rows, part in batches(program):
+        np.add.at(
+            prices, part.entry_column, np.repeat(duals[rows], np.diff(part.row_start)) * part.entry_value
+        )
     return prices
-
-
-def _batches(program: Program) -> Iterator[tuple[slice, Program]]:
-    """The rows, some at a time. A number for every entry of ten years would take hundreds of megabytes."""
-    for first in range(0, len(program.row_lower), _BATCH_ROWS):
-        rows = slice(first, first + _BATCH_ROWS)
-        yield rows, with_row_range(program, rows)
 
 
 def stacked(program: Program, more: Program) -> Program:
@@ -176,12 +199,6 @@ def stacked(program: Program, more: Program) -> Program:
         entry_column=np.append(program.entry_column, more.entry_column),
         entry_value=np.append(program.entry_value, more.entry_value),
     )
-
-
-def having(program: Program, columns: Mask) -> Mask:
-    """The rows that have an entry in any of some columns."""
-    found = np.logical_or.reduceat(np.append(columns[program.entry_column], False), program.row_start[:-1])
-    return found & (np.diff(program.row_start) > 0)
 
 
 def elastic(program: Program, rows: NDArray, price: Vector | float, most: Vector | float = np.inf) -> Program:

@@ -43,13 +43,13 @@ def column_steps(model: Model, steps: int) -> tuple[Indices, Indices]:
 
 def row_steps(program: Program, step: Indices, ignored: Mask) -> tuple[Indices, Indices]:
     """The first and the last step of each row's columns. With none that count, they are 0 and -1."""
-    starts, filled = program.row_start[:-1], np.diff(program.row_start) > 0
-    entry_columns = np.append(program.entry_column, np.int32(-1))
     ends = []
-    for neutral, extreme in ((np.iinfo(np.int32).max, np.minimum), (-1, np.maximum)):
-        counted = np.append(np.where(ignored, np.int32(neutral), step), np.int32(neutral))
-        ends.append(extreme.reduceat(counted[entry_columns], starts))
-    last = np.where(filled, ends[1], np.int32(-1))
+    for none, extreme in ((np.iinfo(np.int32).max, np.minimum), (-1, np.maximum)):
+        steps = np.where(ignored, np.int32(none), step)
+        ends.append(
+            programs.by_row(program, lambda part, steps=steps: steps[part.entry_column], extreme, none)
+        )
+    last = ends[1]
     return np.where(last >= 0, ends[0], np.int32(0)), last
 
 

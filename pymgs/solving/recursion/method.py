@@ -132,6 +132,7 @@ class Recursion(Method):
             (self.layout.is_linked or self._drafting.is_rough)
             and allowed < standing.gap < (math.inf if urgent else max(2 * allowed, 10 * self._polish_gain))
             and (urgent or due or self._polished == math.inf)
+            and (urgent or self.outlook(allowed) > len(self.layout.model.program.entry_value))
         ):
             self._polish(allowed)
         return standing.upper < before - 0.01 * aim

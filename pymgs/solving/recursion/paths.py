@@ -94,7 +94,7 @@ def cheapest_path(
                         begin = traced(tables, start.node, at)
                     at = begin
                 visited = np.flatnonzero(steps["visited"])
-                return Path(cheapest[0], visited, steps[visited], taken[visited], work)
+                return Path(cheapest[0], visited, steps.take(visited), taken[visited], work)
             kept = min((node - start.node) // 5, parameters.NODES_KEPT)
             if (saved := _checkpoint(site, tables, node - kept, start)) is None:
                 break

@@ -109,7 +109,7 @@ class Roles:
         self.row_first, self.row_last, self.row_has_link = first[priced], last[priced], with_link[priced]
         # A store has one flow at a time, so a limit on their sum is a bound on each.
         flows = ~programs.having(program, ~is_link & ~self.marked(self.flows))
-        single = np.bincount(programs.entry_rows(program), ~is_link[program.entry_column], len(flows)) == 1
+        single = programs.counted(program, ~is_link) == 1
         self.row_is_bound = (with_link & ~is_sum & (flows | single))[priced]
         """The priced rows that the recursion keeps whole once the links are fixed."""
         self.is_peak, self.is_limit = np.zeros((2, len(self.links)), bool)

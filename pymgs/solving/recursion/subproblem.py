@@ -52,6 +52,11 @@ class Answer(NamedTuple):
     work: int
 
 
+def _taken(records: Records, places: Places) -> Records:
+    """Copying whole records is many times quicker as bytes."""
+    return records.view(f"V{records.itemsize}").take(places, axis=0).view(records.dtype)
+
+
 class Subproblem:
     """All columns of one graph, as a table in which each branch has its own.
 
@@ -96,14 +101,14 @@ class Subproblem:
         )
         if (ceiling < self.lower[self.net] - SLACK).any() or (self.lower > self.upper + SLACK).any():
             return None
-        nodes, machines = self.plant.nodes[steps], self.plant.machines[steps]
+        nodes, machines = _taken(self.plant.nodes, steps), _taken(self.plant.machines, steps)
         nodes["constant"], nodes["bands"] = self.paid, memory.bands[self.graph.step] * (-1 if strict else 1)
         self._add_units(machines[:, :-1], memory)
         opening = self._add_store(nodes, machines[:, -1])
         blocks, order, parts = self._merit_order(nodes, ceiling)
         key = self.plant.free_key if roles.span.start else self.plant.first_key
         path = cheapest_path(Site(nodes, blocks, machines, self.graph.sources), key, opening, tolerance, stop)
-        return path and self._answer(path, nodes[path.node], order[path.node], parts)
+        return path and self._answer(path, _taken(nodes, path.node), order[path.node], parts)
 
     def _at(self, columns: Places) -> Places:
         """Columns that are given by step, as the places of each node's own."""
@@ -243,9 +248,8 @@ class Subproblem:
                 blocks[field][:, start:end] = numbers
         keys = (blocks["price"], blocks["heat"]) if self.plant.keeps_heat else (blocks["price"],)
         order = np.lexsort(keys, axis=1)
-        # Copying whole records is many times quicker as bytes.
         places = order + parts[-1] * np.arange(len(net))[:, None]
-        return blocks.view(f"V{BLOCK.itemsize}").ravel()[places].view(BLOCK), order, parts
+        return _taken(blocks.ravel(), places), order, parts
 
     def _answer(self, path: Path, nodes: Records, order: Places, parts: list[int]) -> Answer:
         roles, values, visited, taken = self.roles, self.values, path.node, np.empty_like(path.taken)

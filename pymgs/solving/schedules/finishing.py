@@ -139,9 +139,7 @@ class Finishing:
 
 def _rows_of_one(program: Program, columns: Mask, unknown: Mask) -> tuple[Program, Mask, np.ndarray, Vector]:
     """The rows with just one of some columns and no `unknown` one, and that column and its coefficient."""
-    chosen = (programs.row_sums(program, columns[program.entry_column]) == 1) & ~programs.having(
-        program, unknown
-    )
+    chosen = (programs.counted(program, columns) == 1) & ~programs.having(program, unknown)
     rows = programs.with_rows(program, chosen)
     own = columns[rows.entry_column]
     return rows, chosen, rows.entry_column[own], rows.entry_value[own]
