@@ -101,7 +101,7 @@ PACE_IN_A_BRANCH, PACE_IN_A_HALF = 0.35, 0.25
 FLOORS_TRIED = (0.002, 1.0)
 """How far below the relaxation's peaks a first floor is sought, as shares of what is near."""
 LACKING, NEARLY_BEST = 0.5, 0.3
-"""A period rests while it could close less than this share of what most could, or of the gap that may stay."""
+"""A period rests while it could close less than this share of what most could, or of its own due."""
 LOSS_OF_SPREAD, FIRST_BRANCHING_GAIN = 0.1, 0.17
 """What a box loses, as a share of what the steps pay more or less for their copies of a peak than one copy
 would; and what branching should add until it has been tried, as a share of the gap that may stay."""

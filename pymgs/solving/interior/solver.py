@@ -12,6 +12,7 @@ from pymgs.solving import parameters
 from pymgs.solving.interior.factor import Factor, Lists, System, count_fill
 from pymgs.solving.interior.newton import Iterate, Scratch, Variables, iterate
 from pymgs.solving.matrix import programs
+from pymgs.solving.memory import release_freed_memory
 
 
 def solve(
@@ -44,6 +45,7 @@ def solve(
     del pattern
     given, now = _start(program, matrix, row_node, is_long, long_node)
     nodes = len(system.sign)
+    release_freed_memory()
     scratch = Scratch._make(
         [
             *np.zeros((3, columns + nodes)),

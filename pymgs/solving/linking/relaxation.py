@@ -20,6 +20,7 @@ from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.layout import Layout
 from pymgs.solving.matrix.presolve import shrink
 from pymgs.solving.matrix.timeline import Places, row_steps
+from pymgs.solving.memory import release_freed_memory
 from pymgs.solving.tasks import StoppedError
 from pymgs.solving.workers import Workers
 
@@ -181,6 +182,7 @@ class LooseRelaxation:
                 for steps in (self.layout.first, self.layout.last)
             )
             solution = workers.run(lambda: solve(program, first, last, gap, cutoff, workers.stop))
+            release_freed_memory()
         if solution.status == "failed" and solution.values is None and (surely or solution.duals is None):
             solution = workers.run(lambda: workers.solve_surely(Task(program)))
         if solution.status == "stopped":

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pymgs.solving.linking.boxes import Period, Plane
 from pymgs.solving.linking.links import Links
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Span, Timeline
+from pymgs.solving.memory import release_freed_memory
 from pymgs.solving.method import Method
 from pymgs.solving.recursion.ascent import Ascent, Pricing, Run
 from pymgs.solving.recursion.effort import Effort
@@ -38,8 +39,8 @@ class Drafting:
         """Whether the latest path was too far from a schedule to be mended by windows alone."""
         layout, program = links.layout, links.relaxation.program
         self.plant = plant = find_plant(layout)
-        self._timeline = Timeline(replace(layout.model, program=program), layout.steps, linking=layout.links)
-        self._roles = roles = Roles(plant, self.relaxation, self._timeline, Span(0, layout.steps))
+        self._roles = roles = Roles(plant, self.relaxation, self._timeline(), Span(0, layout.steps))
+        release_freed_memory()
         self._pricing = Pricing(roles, program.cost, Plane(0.0, np.zeros(len(roles.links))), layout, work)
         self._whole = Ascent(self._pricing, np.zeros(len(program.row_lower)), self.workers)
         self.usual_gap = (
@@ -82,10 +83,21 @@ class Drafting:
             bound = loose.plane.constant if loose else bound
         return bound, point
 
-    def effort(self, period: Period) -> Effort:
-        """The work on a period, from the root's duals and from what the first paths have taught."""
-        links, layout, timeline, pricing = self.links, self.layout, self._timeline, self._pricing
-        if period.span.length < layout.steps or not np.array_equal(period.links, self._roles.links):
+    def efforts(self) -> dict[Period, Effort]:
+        """The work on each period, from the root's duals and from what the first paths have taught."""
+        periods = self.links.periods
+        is_whole = len(periods) == 1 and np.array_equal(periods[0].links, self._roles.links)
+        effort = partial(self._effort, None if is_whole else self._timeline())
+        return dict(zip(periods, self.workers.map(effort, periods), strict=True))
+
+    def _timeline(self) -> Timeline:
+        """Of the relaxation. It is seldom needed, and too large to keep."""
+        layout = self.layout
+        return Timeline(replace(layout.model, program=self.relaxation.program), layout.steps, linking=layout.links)
+
+    def _effort(self, timeline: Timeline | None, period: Period) -> Effort:
+        links, layout, pricing = self.links, self.layout, self._pricing
+        if timeline:
             rows = timeline.rows(period.span)
             own, prices = (
                 programs.with_row_range(timeline.program, rows),

@@ -54,9 +54,7 @@ class Recursion(Method):
                     if links.try_integers(standing.upper) is None:
                         break
                     self.solve_master(allowed)
-            self._efforts = dict(
-                zip(links.periods, self.workers.map(self._drafting.effort, links.periods), strict=True)
-            )
+            self._efforts = self._drafting.efforts()
         elif links.guide:
             links.try_integers(standing.upper)
         # The first rounds need not be as exact as the last.

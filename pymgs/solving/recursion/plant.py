@@ -103,7 +103,7 @@ def find_plant(layout: Layout) -> Plant:
     elif tank:
         nodes["retention"], nodes["gain"] = tank.retention, tank.step_hours
     # A timer that is cut short only loosens the bound.
-    machines["hold"] = machines["hold"].clip(max=2 ** (63 // machines.shape[1] - MODE_BITS) - 1)
+    machines["hold"] = machines["hold"].clip(max=2 ** (min(63 // machines.shape[1], 30) - MODE_BITS) - 1)
     bits = np.array([MODE_BITS + int(hold.max()).bit_length() for hold in machines["hold"][0]])
     machines["shift"], machines["mask"] = np.cumsum(bits) - bits, 2**bits - 1
     return Plant(

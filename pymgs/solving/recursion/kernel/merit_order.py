@@ -24,8 +24,8 @@ def commit(
 ) -> tuple[float, float, float, float, float, float]:
     """Write each block's cap under a commitment.
 
-    Returns the `cost` with the units' own, their power and heat at their minimum, the most that they offer upward and downward,
-    and the width of the contested blocks.
+    Returns the `cost` with the units' own, their power and heat at their minimum, the most that they offer
+    upward and downward, and the width of the contested blocks.
     """
     power = heat = room = footroom = contested = 0.0
     for block in range(len(blocks)):

@@ -28,8 +28,8 @@ SLACK = 1e-7
 
 def _record(floats: str, integers: str = "", **arrays: tuple[type, int]) -> np.dtype:
     fields: list[Any] = [(name, np.float64) for name in floats.split()]
-    fields += [(name, np.int64) for name in integers.split()]
-    return np.dtype(fields + [(name, kind, (size,)) for name, (kind, size) in arrays.items()])
+    fields += [(name, np.int64 if name in ("key", "stamp") else np.int32) for name in integers.split()]
+    return np.dtype(fields + [(name, kind, (size,)) for name, (kind, size) in arrays.items()], align=True)
 
 
 BLOCK = _record("price width power heat", "unit contested")
@@ -39,8 +39,8 @@ is 1 or 0, and `heat`. It is `contested` if its output takes away from the upwar
 MACHINE = _record(
     "on_cost start_cost least heat first_most last_most room standing footroom",
     "memory shift mask",
-    allowed=(np.int64, 3),
-    hold=(np.int64, 3),
+    allowed=(np.int8, 3),
+    hold=(np.int32, 3),
 )
 """`least` and `heat` are what it gives at its minimum. `first_most` and `last_most` limit the output above
 that. It can offer `room` upward and `footroom` downward while it runs, and `standing` while it is off.
