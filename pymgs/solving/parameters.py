@@ -100,6 +100,8 @@ PACE_IN_A_BRANCH, PACE_IN_A_HALF = 0.35, 0.25
 """Inherited multipliers are nearly right, and move at no less than this share of their first pace."""
 FLOORS_TRIED = (0.002, 1.0)
 """How far below the relaxation's peaks a first floor is sought, as shares of what is near."""
+MOST_PARTS = 4
+"""Into which a box is cut at once. With more, a better trial in one would often make the others needless."""
 LACKING, NEARLY_BEST = 0.5, 0.3
 """A period rests while it could close less than this share of what most could, or of its own due."""
 LOSS_OF_SPREAD, FIRST_BRANCHING_GAIN = 0.1, 0.17

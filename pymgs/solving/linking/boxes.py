@@ -5,6 +5,7 @@ while the copies must stay close together, so each period's links are divided in
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -79,21 +80,25 @@ class Period:
         """How far each link of some points is from the centre, on a scale that grows geometrically."""
         return np.arcsinh((np.array(points) - self.centre) / self.scale)
 
-    def split(self, box: Box, link: int, highest: float = np.inf) -> list[Box]:
-        """Cut a box in two, at the middle of its remoteness up to the `highest` value that matters."""
-        centre, scale = self.centre[link], self.scale[link]
-        middle = self.remoteness(box.lower, np.minimum(box.upper, highest))[:, link].mean()
-        return self.cut(box, link, centre + scale * np.sinh(middle))
+    def split(self, box: Box, link: int, highest: float = np.inf, parts: int = 2) -> list[Box]:
+        """Cut a box into parts of equal remoteness, up to the `highest` value that matters."""
+        ends = self.remoteness(box.lower, np.minimum(box.upper, highest))[:, link]
+        return self.cut(box, link, np.linspace(*ends, parts + 1)[1:-1])
 
-    def cut(self, box: Box, link: int, edge: float) -> list[Box]:
-        """Put a box's lower and upper part in its place."""
-        cut = np.arange(len(box.lower)) == link
-        limits = (box.lower, np.where(cut, edge, box.upper)), (np.where(cut, edge, box.lower), box.upper)
-        place = self.boxes.index(box)
-        self.boxes[place : place + 1] = halves = [
-            Box(low, high, list(box.planes), box) for low, high in limits
+    def cut(self, box: Box, link: int, remoteness: Vector) -> list[Box]:
+        """Put a box's parts in its place, in order. A cut that misses the box is left out."""
+        edges, along = (
+            self.centre[link] + self.scale[link] * np.sinh(remoteness),
+            np.arange(len(box.lower)) == link,
+        )
+        edges = edges[(box.lower[link] <= edges) & (edges <= box.upper[link])]
+        parts = [
+            Box(np.where(along, low, box.lower), np.where(along, high, box.upper), list(box.planes), box)
+            for low, high in pairwise([box.lower[link], *edges, box.upper[link]])
         ]
-        return halves
+        place = self.boxes.index(box)
+        self.boxes[place : place + 1] = parts
+        return parts
 
 
 class Pick(NamedTuple):

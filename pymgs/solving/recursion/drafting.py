@@ -93,7 +93,9 @@ class Drafting:
     def _timeline(self) -> Timeline:
         """Of the relaxation. It is seldom needed, and too large to keep."""
         layout = self.layout
-        return Timeline(replace(layout.model, program=self.relaxation.program), layout.steps, linking=layout.links)
+        return Timeline(
+            replace(layout.model, program=self.relaxation.program), layout.steps, linking=layout.links
+        )
 
     def _effort(self, timeline: Timeline | None, period: Period) -> Effort:
         links, layout, pricing = self.links, self.layout, self._pricing

@@ -94,8 +94,10 @@ class Effort:
         if of_width > max((4 if self.trials.are_rough else 2) * reading.rise, 2 * gain, least):
             by_spread = last.losses.any() and not roles.is_limit.any() and self.trials.are_rough
             link = int((last.losses if by_spread else widths * self._prices).argmax())
-            halves = period.split(box, link, box.lower[link] + widths[link])
-            for half in sorted(halves, key=lambda half: half.distance(links))[: 2 - self.trials.are_rough]:
+            halves = period.split(box, link, box.lower[link] + widths[link], self._parts(box, links, last))
+            for half in sorted(halves, key=lambda half: half.distance(links))[
+                : 1 if self.trials.are_rough else None
+            ]:
                 if not half.empty:
                     self._run(half, links.clip(half.lower, half.upper), parameters.RUNS)
             return True
@@ -137,13 +139,8 @@ class Effort:
     def _survey(self, box: Box) -> None:
         """Multipliers are dear to find, so the first are found where they will count."""
         period = self.period
-        for link in np.flatnonzero(self.roles.is_peak & (period.centre > box.lower + 1e-6)).tolist():
-            for remoteness in (-15, -7, -3, -1, 1, 3, 7, 15):
-                edge = period.centre[link] + remoteness * period.scale[link]
-                box = period.boxes[-1]
-                if box.lower[link] < edge < box.upper[link]:
-                    period.cut(box, link, edge)
-            break
+        for link in np.flatnonzero(self.roles.is_peak & (period.centre > box.lower + 1e-6))[:1].tolist():
+            period.cut(box, link, np.arcsinh([-15, -7, -3, -1, 1, 3, 7, 15]))
         first, *others = sorted(period.boxes, key=lambda each: each.distance(period.centre))
         for box, count in ((first, parameters.RUNS_TO_SETTLE), *((other, 2) for other in others)):
             if not box.empty:
@@ -156,8 +153,11 @@ class Effort:
         of_width, of_bands = math.inf if widths.max(initial=0.0) > 1e-9 else 0.0, 0.0
         if not len(links):
             return 0.0, math.inf if last.short.any() and reading.rise < self._fair else 0.0
-        if self.trials.are_rough and not (roles.is_limit.any() or last.short.any()):
-            return last.losses.max(), 0.0
+        if not (roles.is_limit.any() or last.short.any()):
+            if self.trials.are_rough:
+                return last.losses.max(), 0.0
+            if last.is_settled and self._is_open(self.period.bound(box, links), links):
+                return of_width, 0.0
         if (
             np.ptp(self.period.remoteness(box.lower, box.lower + widths), axis=0).max()
             < parameters.WIDEST_TRIED
@@ -170,6 +170,14 @@ class Effort:
                 of_bands = cost - loose if run else 0.0
             of_width = min(of_width, loose - self.period.bound(box, middle))
         return of_width, of_bands
+
+    def _parts(self, box: Box, links: Vector, last: Run) -> int:
+        """A box of one peak loses in proportion to its width, so it is cut at once into enough parts."""
+        if len(links) > 1 or self.trials.are_rough or not self.roles.is_peak.all():
+            return 2
+        dearer = max(-self.trials.above(last.cost_at(last.needs), last.needs), 0.0)
+        lacking = self.trials.above(self.period.bound(box, links), links)
+        return int(np.clip(np.ceil((lacking + dearer) / (self._fair + dearer)), 2, parameters.MOST_PARTS))
 
     def _inherited(self, box: Box | None) -> _Reading | None:
         """A box's own reading, or else that of its nearest ancestor."""
