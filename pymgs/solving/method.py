@@ -88,6 +88,7 @@ class Method(ABC):
         self.work.append(parameters.WORK_OF_A_BOX * sum(len(period.boxes) for period in self.links.periods))
         gap = self.standing.gap if math.isfinite(self.standing.gap) else 0.0
         self.prove(self.links.solve_master(0.2 * max(gap - allowed, 0.05 * allowed), self.standing.values))
+        self.work.append(parameters.WORK_OF_AN_ITERATION * self.links.choice.work)
 
     def prove(self, bound: float) -> None:
         """Raise the search's bound."""

@@ -94,12 +94,16 @@ Before a gap is known it is this share of the demand's cost, and early on this s
 nothing else helps, thinning is cut, down to this share."""
 DUAL_STEP, SHARE_STEP, SHARE_GROWTH = 0.03, 0.15, 0.5
 """A multiplier's first move, as a share of the usual price; and for a peak, as a share of itself too."""
-MOMENTUM, SIZE_MEMORY, FASTER, SLOWER, IDLE, LEAST_PACE, MOST_PACE = 0.0, 0.9, 1.14, 0.57, 0.9, 0.02, 2.0
+SIZE_MEMORY, FASTER, SLOWER, IDLE, LEAST_PACE, MOST_PACE = 0.9, 1.14, 0.57, 0.9, 0.02, 2.0
 """How its pace changes after that, as `pacing` explains."""
 PACE_IN_A_BRANCH, PACE_IN_A_HALF = 0.35, 0.25
 """Inherited multipliers are nearly right, and move at no less than this share of their first pace."""
 FLOORS_TRIED = (0.002, 1.0)
 """How far below the relaxation's peaks a first floor is sought, as shares of what is near."""
+FIRST_EDGES = (-15, -7, -3, -1, 1, 3, 7, 15)
+"""Of the first boxes where paths are rough: how far from the relaxation's peak, in what is near."""
+MOST_SIZES_TRIED, LEAST_FACTOR = 20, 1.1
+"""Before any box is run; and by which a size is then changed."""
 MOST_PARTS = 4
 """Into which a box is cut at once. With more, a better trial in one would often make the others needless."""
 LACKING, NEARLY_BEST = 0.5, 0.3

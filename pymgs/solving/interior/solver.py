@@ -123,10 +123,10 @@ def _system(
 
 
 def _lists(matrix: sparse.csr_array) -> Lists:
-    return Lists(
-        *(places.astype(np.int32, copy=False).view(np.uint32) for places in (matrix.indptr, matrix.indices)),
-        matrix.data,
+    start, place = (
+        each.astype(np.int32, copy=False).view(np.uint32) for each in (matrix.indptr, matrix.indices)
     )
+    return Lists(start, place, matrix.data)
 
 
 def _empty_factor(pattern: sparse.csr_array, most: int) -> Factor | None:

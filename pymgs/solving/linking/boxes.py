@@ -82,8 +82,8 @@ class Period:
 
     def split(self, box: Box, link: int, highest: float = np.inf, parts: int = 2) -> list[Box]:
         """Cut a box into parts of equal remoteness, up to the `highest` value that matters."""
-        ends = self.remoteness(box.lower, np.minimum(box.upper, highest))[:, link]
-        return self.cut(box, link, np.linspace(*ends, parts + 1)[1:-1])
+        low, high = self.remoteness(box.lower, np.minimum(box.upper, highest))[:, link]
+        return self.cut(box, link, np.linspace(low, high, parts + 1)[1:-1])
 
     def cut(self, box: Box, link: int, remoteness: Vector) -> list[Box]:
         """Put a box's parts in its place, in order. A cut that misses the box is left out."""

@@ -24,6 +24,8 @@ class Choice(NamedTuple):
     bound: float
     links: Vector
     picks: list[Pick]
+    work: int = 0
+    """In simplex iterations."""
 
 
 def choose(
@@ -63,7 +65,7 @@ def choose(
     for period, own, columns in zip(periods, boxes, weights, strict=True):
         box = own[int(values[columns].argmax())]
         picks.append(Pick(period, box, links[period.links].clip(box.lower, box.upper)))
-    return Choice(solution.bound, links, picks)
+    return Choice(solution.bound, links, picks, solution.work)
 
 
 class _Builder:

@@ -40,7 +40,7 @@ class _Rows(NamedTuple):
 
     lower: Vector
     upper: Vector
-    row: NDArray[np.int32]
+    row: NDArray[np.signedinteger]
     column: NDArray[np.int32]
     value: Vector
 

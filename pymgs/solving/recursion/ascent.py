@@ -44,7 +44,6 @@ class Run(NamedTuple):
     """The steps in which it holds too little ramping."""
     learnt: int
     """In how many places it broke a unit's own rule, which later runs will keep."""
-    work: int
 
     def cost_at(self, links: Vector) -> float:
         """What the path costs at some links. The plane is lower, by what thinning has lost."""
@@ -139,7 +138,7 @@ class Ascent:
         self.taken, priced = answer.branch, (prices[0] @ matrix)[roles.own :]
         apart = np.abs(answer.copies - np.append(lower if aim is None else aim, 0.0)[roles.hinge_link])
         shares, spread = (
-            np.bincount(roles.hinge_link.ravel() + 1, each.ravel(), len(lower) + 1)[1:]
+            np.bincount(roles.hinge_link.ravel() + 1, each.ravel(), len(lower) + 1)[1:].astype(float)
             for each in (self.shares, self.shares * apart)
         )
         slopes = self.pricing.seams.gradient - priced
@@ -158,8 +157,9 @@ class Ascent:
         )
         cost = float((self.pricing.cost[: roles.own] * answer.values).sum() + (duals * breaches).sum())
         cost += self.pricing.seams.constant + float(priced @ (lower if aim is None else aim))
-        breaches[np.abs(breaches) <= 1e-6] = 0.0
-        broken = np.maximum(least - activity, activity - most) > 1e-6
+        # The limits of a size keep their first prices. Steps would only scatter them, and a split gains more.
+        breaches[(np.abs(breaches) <= 1e-6) | roles.row_is_bound] = 0.0
+        broken = (np.maximum(least - activity, activity - most) > 1e-6) & ~roles.row_is_bound
         learnt = self.memory.learn(roles, answer.values)
         if aim is not None:
             self._move_duals(answer, breaches / self.pricing.row_size)
@@ -176,12 +176,18 @@ class Ascent:
             not breaches.any(),
             answer.short > 1e-6,
             learnt,
-            answer.work,
         )
 
-    def path(self, lower: Vector, upper: Vector, tolerance: float, held: Vector | None = None) -> Run | None:
+    def path(
+        self,
+        lower: Vector,
+        upper: Vector,
+        tolerance: float,
+        held: Vector | None = None,
+        lessons: int = parameters.MOST_LESSONS,
+    ) -> Run | None:
         """A strict path. It is run again for as long as that is quicker than mending it by windows."""
-        for _ in range(parameters.MOST_LESSONS):
+        for _ in range(lessons):
             run = self.run(lower, upper, None, tolerance, True, held)
             if run is None or run.learnt * parameters.WORK_OF_A_WINDOW <= self.last_work:
                 break

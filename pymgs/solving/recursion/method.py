@@ -1,6 +1,7 @@
 """The recursion as a method: which boxes to run, to split or to branch, and when to make a schedule."""
 
 import contextlib
+import itertools
 import math
 import statistics
 
@@ -42,7 +43,8 @@ class Recursion(Method):
 
     def advance(self, allowed: float) -> None:
         """Do one round."""
-        if not self._is_started and self.standing.values is None:
+        # A schedule with the greatest sizes would be of no use, and is slow to find.
+        if not self._is_started and self.standing.values is None and not self.layout.problem.sizes:
             self._is_started = True
             self._plain(allowed, surely=False)
             return
@@ -66,14 +68,17 @@ class Recursion(Method):
             )
             * self._fineness
         )
-        if not self.layout.links.any():
-            self._efforts[links.periods[0]].trials.best = standing.upper - allowed
-        picks = sorted(links.choice.picks, key=lambda pick: -self._efforts[pick.period].work)
-        lacks = [self._efforts[pick.period].lack(pick, aim) for pick in picks]
+        for period, effort in self._efforts.items():
+            effort.trials.due = aim * period.span.length / self.layout.steps
+            effort.trials.best = effort.trials.best if len(period.links) else standing.upper - allowed
+        picks = links.choice.picks
+        lacks = [self._efforts[pick.period].lack(pick) for pick in picks]
         usual = statistics.median_high([lack for lack in lacks if lack < math.inf] or [0.0])
         enough = max(parameters.LACKING * usual, parameters.NEARLY_BEST)
         lacking = [pick for pick, lack in zip(picks, lacks, strict=True) if lack > enough] or picks
-        busy = any(self.workers.map(lambda pick: self._efforts[pick.period].advance(pick), lacking))
+        plans = self.workers.map(lambda pick: self._efforts[pick.period].plan(pick), lacking)
+        self.workers.map(lambda job: job(), itertools.chain(*plans))
+        busy = any(self.workers.map(lambda pick: self._efforts[pick.period].conclude(), lacking))
         if self.layout.links.any():
             self.solve_master(allowed)
         else:
@@ -111,7 +116,7 @@ class Recursion(Method):
         )
         if choice is None:
             return False
-        if unsure and self._rounds == 1:
+        if unsure and self._rounds == 1 and links.guide and links.guide.values is not None:
             choice = choice._replace(bound=math.inf, links=links.guide.values[self.layout.links])
         gain, before = self._expected - choice.bound, standing.upper
         enough = max(min(0.3 * standing.gap, standing.gap - allowed), 0.05 * allowed)

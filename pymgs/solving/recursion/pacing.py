@@ -1,6 +1,6 @@
 """Subgradient steps, in which each multiplier has its own pace.
 
-The direction is smoothed and scaled as in Adam (Kingma and Ba, 2015). The pace grows while the subgradient
+The subgradient is scaled by its recent size, as in Adam (Kingma and Ba, 2015). The pace grows while it
 keeps its sign and shrinks when that turns, as in Rprop (Riedmiller and Braun, 1993).
 """
 
@@ -10,28 +10,27 @@ from numpy.typing import NDArray
 from pymgs.engines.contract import Vector
 from pymgs.solving import parameters
 
-TREND, SIZE, SIGN, PACE = range(4)
+SIZE, SIGN, PACE = range(3)
 
 
 def at_rest(*shape: int) -> NDArray[np.float32]:
-    """The state of some multipliers that have not moved, with a last axis for its four parts.
+    """The state of some multipliers that have not moved, with a last axis for its three parts.
 
     Every box keeps one, and no bound depends on its accuracy, so it is in single precision.
     """
-    state = np.zeros((*shape, 4), np.float32)
+    state = np.zeros((*shape, 3), np.float32)
     state[..., PACE] = 1.0
     return state
 
 
 def step(state: NDArray[np.float32], subgradient: Vector) -> Vector:
     """How far to move, where a first step is 1. Changes the state in place."""
-    trend, size, sign, pace = (state[..., part] for part in (TREND, SIZE, SIGN, PACE))
+    size, sign, pace = (state[..., part] for part in (SIZE, SIGN, PACE))
     first, turn = size == 0, sign * subgradient
-    trend += np.where(first, 1.0, 1 - parameters.MOMENTUM) * (subgradient - trend)
     size += np.where(first, 1.0, 1 - parameters.SIZE_MEMORY) * (subgradient**2 - size)
     pace *= np.where(turn > 0, parameters.FASTER, np.where(turn < 0, parameters.SLOWER, parameters.IDLE))
     pace[:], sign[:] = (
         pace.clip(parameters.LEAST_PACE, parameters.MOST_PACE),
         np.where(subgradient == 0, sign, np.sign(subgradient)),
     )
-    return pace * trend / np.sqrt(size + 1e-6)
+    return pace * subgradient / np.sqrt(size + 1e-6)

@@ -24,17 +24,35 @@ class Trials:
         """Whether the first was. A rough trial's cost is only a bound, and may be far too low."""
         self._tried, self.best = self.lowest, math.inf
         """The latest point, and the least that a trial has cost above the period's first cut."""
+        self.is_flat = np.isfinite(first.pricing.budgets) & self.roles.is_peak
+        """The peaks that have one price, whatever other periods do. Every plane is flat along them."""
+        self.due = 0.0
+        """The period's share of the gap that may stay."""
 
-    def start(self, tolerance: float) -> None:
+    @property
+    def tolerance(self) -> float:
+        """By how much each step may understate its cost."""
+        return self.due / self.period.span.length
+
+    def start(self) -> None:
         """Try the relaxation's links. Its peaks may be too low for whole units, or the least possible."""
-        period = self.period
+        period, roles = self.period, self.roles
         for rise in (0, 0.04, 0.15, 0.5, 2, 8, 1e9):
-            links = np.minimum(period.centre + rise * period.scale * self.roles.is_peak, self._highest)
-            if self.make(self._first, links, tolerance) < math.inf:
+            links = np.minimum(period.centre + rise * period.scale * roles.is_peak, self._highest)
+            if self.make(self._first.copy(0.0) if roles.is_limit.any() else self._first, links) < math.inf:
                 break
-        self.are_rough = self.latest is not None and self.latest.is_rough
+        self.are_rough = self.latest is not None and self.latest.is_rough and not roles.is_limit.any()
         for below in parameters.FLOORS_TRIED:
             self.raise_floors(period.centre - below * period.scale)
+        if roles.is_limit.all() and self.due < self.best < math.inf:
+            before = self.best
+            self._seek_sizes()
+            # Where the relaxation is wrong about the sizes, its prices of their limits are worse than none.
+            self._first.duals[:, roles.row_is_bound] *= self.best > before - self.due
+
+    def is_open(self, cost: float, links: Vector) -> bool:
+        """Whether a cost at some links is well below the best trial's."""
+        return self.above(cost, links) > parameters.NEARLY_BEST * self.due
 
     def path_at(self, links: Vector) -> Run | None:
         """The latest strict path, if it was for these links."""
@@ -44,9 +62,9 @@ class Trials:
         """How far the best trial is above a cost at some links, at the root's prices of the links."""
         return math.inf if self.are_rough else self.best - self._excess(cost, links)
 
-    def make(self, ascent: Ascent, links: Vector, tolerance: float) -> float:
+    def make(self, ascent: Ascent, links: Vector, lessons: int = parameters.MOST_LESSONS) -> float:
         """A bound on what the period costs at a point, with the rows that are priced at their prices."""
-        if (run := ascent.path(links, links, tolerance)) is None:
+        if (run := ascent.path(links, links, self.tolerance, lessons=lessons)) is None:
             return math.inf
         roles, cost, self.latest = self.roles, run.cost_at(links), run
         lower = np.where(roles.is_limit, links, np.where(roles.is_peak, run.needs, self.lowest))
@@ -71,6 +89,24 @@ class Trials:
             for box in self.period.boxes:
                 box.empty |= bool(box.upper[link] <= peaks[link])
                 box.lower = np.maximum(box.lower, np.minimum(self.lowest, box.upper))
+
+    def _seek_sizes(self) -> None:
+        """A compass search. The relaxation runs parts of units, and so sees little of what a store is for."""
+        period, count = self.period, len(self.lowest)
+        ways, factor, made = [np.ones(count), *np.eye(count), *-np.eye(count)], 2.0, 0
+        while factor > parameters.LEAST_FACTOR and made < parameters.MOST_SIZES_TRIED:
+            before = self.best
+            for way in ways:
+                links = np.where(way > 0, np.maximum(period.centre, 0.03 * self._highest), period.centre)
+                links = (links * factor**way).clip(self.lowest, self._highest)
+                if not any(np.allclose(box.lower, links) for box in self.boxes):
+                    self.make(self._first.copy(0.0), links, lessons=1)
+                    made += 1
+                if self.best < before:
+                    period.centre = links
+                    ways.sort(key=lambda other: other is not way)
+                    break
+            factor **= 1.0 if self.best < before - 0.1 * self.due else 0.5
 
     def _excess(self, cost: float, links: Vector) -> float:
         return cost - self.period.cuts[0].at(links) if len(links) else cost

@@ -67,7 +67,7 @@ def test_the_planes_of_any_boxes_hold_throughout_them(seed, portable_workers):
         held = programs.fixed(steps, layout.links & ~steps.integer, values)
         found = portable_workers.solve_surely(Task(held, QUICK_OPTIONS | {"mip_rel_gap": 0.0}))
         truths.append(np.inf if found.values is None else (steps.cost * found.values)[~layout.links].sum())
-    ascents = [drafting.effort(period).ascent_near(period.centre) for period in links.periods]
+    ascents = [effort.ascent_near(period.centre) for period, effort in drafting.efforts().items()]
     for number in range(24):
         bounds = np.zeros(3)
         for period, ascent in zip(links.periods, ascents, strict=True):
@@ -155,7 +155,7 @@ def test_where_the_master_fails_the_pieces_go_on(monkeypatch):
     assert result.lower_bound - 1e-3 <= 2 * (8640 + 4080) <= result.objective + 1e-3
 
 
-@pytest.mark.parametrize("stopped_in", ["plain", "effort"])
+@pytest.mark.parametrize("stopped_in", ["plain", "efforts"])
 def test_a_stop_at_any_stage_leaves_a_schedule(stopped_in, monkeypatch):
     cancel, real = threading.Event(), getattr(Drafting, stopped_in)
 

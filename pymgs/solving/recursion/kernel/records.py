@@ -22,8 +22,9 @@ ANY = 5
 MODE_BITS, MODE_MASK = 3, 7
 NOTHING, MODE, TIMER = range(3)
 """What a node remembers of a machine. Its mode prices a start, and its timer keeps its minimum times."""
-SLACK = 1e-7
-"""Every limit is wider by this, so that rounding errors cannot cut off a schedule."""
+SLACK = 2e-8
+"""Every limit is wider by this, so that rounding errors cannot cut off a schedule. It is well within HiGHS's
+tolerance, or a window that ends on a path at its limit would be infeasible."""
 
 
 def _record(floats: str, integers: str = "", **arrays: tuple[type, int]) -> np.dtype:
