@@ -102,8 +102,8 @@ FLOORS_TRIED = (0.002, 1.0)
 """How far below the relaxation's peaks a first floor is sought, as shares of what is near."""
 FIRST_EDGES = (-15, -7, -3, -1, 1, 3, 7, 15)
 """Of the first boxes where paths are rough: how far from the relaxation's peak, in what is near."""
-MOST_SIZES_TRIED, LEAST_FACTOR = 20, 1.1
-"""Before any box is run; and by which a size is then changed."""
+FIRST_SIZES, LEAST_FACTOR, MOST_SIZES_TRIED = (0.1, 0.3), 1.1, 24
+"""Before any box is run, sizes are tried at these shares of their range, and then changed by ever less."""
 MOST_PARTS = 4
 """Into which a box is cut at once. With more, a better trial in one would often make the others needless."""
 LACKING, NEARLY_BEST = 0.5, 0.3

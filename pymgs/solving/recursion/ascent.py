@@ -124,11 +124,7 @@ class Ascent:
         """
         roles, (matrix, least, most) = self.roles, self.roles.priced
         prices = self.duals
-        if (
-            aim is None
-            and roles.is_limit.any()
-            and np.array_equal(lower[roles.is_limit], upper[roles.is_limit])
-        ):
+        if aim is None and (not strict or np.array_equal(lower[roles.is_limit], upper[roles.is_limit])):
             # A price on a row that is kept would reward its slack, and make a size look too good.
             prices = prices * ~roles.row_is_bound
         if (answer := self._solve(lower, upper, prices, tolerance, strict, held)) is None:

@@ -31,6 +31,10 @@ class Reading:
         links = links.clip(box.lower, box.upper)
         aim, self.tolerance = self._aim(links), trials.tolerance
         levels = ascent.memory.levels.copy()
+        # The relaxation's prices of a size's limits suit only the sizes near its own, so none are tried too.
+        is_priced = not self.runs and ascent.duals[:, ascent.roles.row_is_bound].any()
+        if is_priced and (unpriced := ascent.run(box.lower, box.upper, None, trials.tolerance)):
+            box.add(unpriced.plane)
         while not runs or (len(runs) < count and self._needs_more(runs[-1])):
             if (run := ascent.run(box.lower, box.upper, aim, trials.tolerance)) is None:
                 box.empty = True

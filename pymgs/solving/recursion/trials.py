@@ -93,20 +93,19 @@ class Trials:
     def _seek_sizes(self) -> None:
         """A compass search. The relaxation runs parts of units, and so sees little of what a store is for."""
         period, count = self.period, len(self.lowest)
-        ways, factor, made = [np.ones(count), *np.eye(count), *-np.eye(count)], 2.0, 0
-        while factor > parameters.LEAST_FACTOR and made < parameters.MOST_SIZES_TRIED:
-            before = self.best
-            for way in ways:
-                links = np.where(way > 0, np.maximum(period.centre, 0.03 * self._highest), period.centre)
-                links = (links * factor**way).clip(self.lowest, self._highest)
-                if not any(np.allclose(box.lower, links) for box in self.boxes):
-                    self.make(self._first.copy(0.0), links, lessons=1)
-                    made += 1
-                if self.best < before:
-                    period.centre = links
-                    ways.sort(key=lambda other: other is not way)
-                    break
-            factor **= 1.0 if self.best < before - 0.1 * self.due else 0.5
+
+        def is_better(sizes: Vector) -> bool:
+            before, sizes = self.best, sizes.clip(self.lowest, self._highest)
+            if not any(np.allclose(box.lower, sizes) for box in self.boxes):
+                self.make(self._first.copy(0.0), sizes, lessons=1)
+            period.centre = sizes if self.best < before else period.centre
+            return self.best < before - 0.1 * self.due
+
+        for share in parameters.FIRST_SIZES:
+            is_better(np.maximum(period.centre, share * self._highest))
+        ways, factor = np.vstack([np.ones(count), np.eye(count), -np.eye(count)]), 2.0
+        while factor > parameters.LEAST_FACTOR and len(self.boxes) < parameters.MOST_SIZES_TRIED:
+            factor **= 1.0 if any(is_better(period.centre * factor**way) for way in ways) else 0.5
 
     def _excess(self, cost: float, links: Vector) -> float:
         return cost - self.period.cuts[0].at(links) if len(links) else cost
