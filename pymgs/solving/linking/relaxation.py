@@ -20,7 +20,7 @@ from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.layout import Layout
 from pymgs.solving.matrix.presolve import shrink
 from pymgs.solving.matrix.timeline import Places, row_steps
-from pymgs.solving.memory import release_freed_memory
+from pymgs.solving.memory import kept, release_freed_memory
 from pymgs.solving.tasks import StoppedError
 from pymgs.solving.workers import Workers
 
@@ -42,7 +42,6 @@ class LooseRelaxation:
 
     def __init__(self, layout: Layout, workers: Workers, serves_recursion: bool) -> None:
         self.layout, self.workers, self._serves_recursion = layout, workers, serves_recursion
-        self._made: tuple[Program, Places, Mask] | None = None
 
     @cached_property
     def switches(self) -> Mask:
@@ -115,29 +114,24 @@ class LooseRelaxation:
             )
         return rows | (layout.rows_of("own_supply") & self._serves_recursion)
 
-    @property
+    @kept
     def _parts(self) -> tuple[Program, Places, Mask]:
-        """Before Python 3.12, `cached_property` would make one search wait for another's."""
-        self._made = self._made or self._make()
-        return self._made
-
-    def _make(self) -> tuple[Program, Places, Mask]:
         layout, units = self.layout, self.layout.problem.of(Generator)
         program, span = layout.model.program, layout.row_last - layout.row_first
-        kept = ~(self._implied | programs.having(program, self.switches))
-        ramps, caps = np.zeros(len(kept), bool), programs.with_row_range(program, slice(0, 0))
+        stays = ~(self._implied | programs.having(program, self.switches))
+        ramps, caps = np.zeros(len(stays), bool), programs.with_row_range(program, slice(0, 0))
         if units:
             of_units = layout.rows_of(*(unit.key for unit in units))
             blocks = layout.named(
                 *(f"{unit.key}/block{n}" for unit in units for n in range(len(unit.blocks)))
             )
             first, last = row_steps(program, layout.last, ~blocks)
-            kept &= ~(of_units & (last < 0) & (span > 1))
+            stays &= ~(of_units & (last < 0) & (span > 1))
             if self._serves_recursion:
                 ramps, caps = of_units & (first < last), _output_caps(layout)
-                kept &= ~(of_units & (first == last) & (span > 0))
-        loose = programs.stacked(programs.with_rows(program, kept), caps)
-        rows, shrunk = np.append(np.flatnonzero(kept), np.full(len(caps.row_lower), -1)), shrink(loose)
+                stays &= ~(of_units & (first == last) & (span > 0))
+        loose = programs.stacked(programs.with_rows(program, stays), caps)
+        rows, shrunk = np.append(np.flatnonzero(stays), np.full(len(caps.row_lower), -1)), shrink(loose)
         in_lp = np.zeros(len(rows), bool)
         in_lp[shrunk.rows] = True
         lower, upper = shrunk.expand(shrunk.program.lower), shrunk.expand(shrunk.program.upper)

@@ -12,6 +12,7 @@ from pymgs.problem import Problem
 from pymgs.solving import parameters
 from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.timeline import Places, Span, Timeline, column_steps, row_steps
+from pymgs.solving.memory import kept
 
 
 class Layout:
@@ -56,7 +57,7 @@ class Layout:
         among = programs.with_rows(self.model.program, self.master_rows)
         return programs.restricted(among, self.links, np.zeros(len(self.links)))
 
-    @cached_property
+    @kept
     def timeline(self) -> Timeline:
         """The steps' own rows and costs, from which windows are cut."""
         whole = self.model.program

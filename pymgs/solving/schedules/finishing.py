@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from pymgs.solving.matrix import programs
 from pymgs.solving.matrix.layout import Layout
 from pymgs.solving.matrix.presolve import shrink
 from pymgs.solving.matrix.timeline import Timeline
+from pymgs.solving.memory import kept
 from pymgs.solving.schedules.rounding import Rounding
 from pymgs.solving.tasks import QUICK_OPTIONS
 from pymgs.solving.workers import Workers
@@ -24,7 +25,7 @@ class Finishing:
         self.layout, self.workers, self.program = layout, workers, layout.model.program
         self.prices = np.zeros(len(layout.sums)) if prices is None else prices * layout.sums
 
-    @cached_property
+    @kept
     def timeline(self) -> Timeline:
         """The layout's, at those prices."""
         timeline = self.layout.timeline
