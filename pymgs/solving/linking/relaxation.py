@@ -93,9 +93,9 @@ class LooseRelaxation:
         rows &= programs.having(program, ~held)
         program = programs.fixed(programs.with_rows(program, rows), held, point)
         if soft is not None:
-            # A miss that is cheaper than a spike of the grid's price would be sold.
+            # A miss must cost more than it could save, whether at a spike of the price or at a peak.
             price = parameters.MISS_PRICES * self.layout.usual_price
-            price += np.abs(program.cost[self.layout.named("grid/net")]).max(initial=0.0)
+            price += np.abs(program.cost[self.layout.named("grid/net") | self.layout.links & ~held]).max(initial=0.0) * 2
             program = programs.elastic(program, np.flatnonzero(soft[rows]), price, 1e3)
         shrunk = shrink(program)
         del program

@@ -140,7 +140,7 @@ class Drafting:
             point, self.is_rough = self.dispatched(method, point, links_too=True), True
             if again := ascent.path(own, upper, tolerance, self._held(point)):
                 point = point_of(again)
-        passed = (point[layout.links] > links + 1e-3).any()
+        passed = layout.master.cost @ (point[layout.links] - links) > aim
         if (
             (self.is_rough and layout.is_linked)
             or passed
