@@ -86,13 +86,14 @@ MOST_STATES, MOST_LESSONS = 6000, 8
 """A step gets no more timers than could give it this many states, and a path no more runs to learn them."""
 LEARNING_HOURS = 2.0
 """A path that may not break a rule at one time would break it nearby, so that much more is remembered."""
-FIRST_BANDS, MOST_BANDS = 4, 64
-"""Into which the store's energy is cut, where it limits the ramping that the store can offer."""
+FIRST_BANDS, USUAL_BANDS, MOST_BANDS = 4, 6, 64
+"""Into which the store's energy is cut, where it limits the ramping that the store can offer: at the least,
+where that has the usual price, and at the most."""
 FIRST_GAP, EARLY_GAP, FINEST = 3e-3, 0.06, 1e-3
 """Functions are thinned by as much, over all steps, as may stay of the gap, and lose about a tenth of that.
 Before a gap is known it is this share of the demand's cost, and early on this share of the gap. Where
 nothing else helps, thinning is cut, down to this share."""
-DUAL_STEP, SHARE_STEP, SHARE_GROWTH = 0.03, 0.15, 0.5
+DUAL_STEP, SHARE_STEP, SHARE_GROWTH = 0.03, 0.03, 0.15
 """A multiplier's first move, as a share of the usual price; and for a peak, as a share of itself too."""
 SIZE_MEMORY, FASTER, SLOWER, IDLE, LEAST_PACE, MOST_PACE = 0.9, 1.14, 0.57, 0.9, 0.02, 2.0
 """How its pace changes after that, as `pacing` explains."""

@@ -82,7 +82,7 @@ class Ascent:
         # An interior point gives every row a dual, however slack it is.
         duals = np.append(np.where(np.abs(duals) > 1e-4 * pricing.usual_price, duals, 0.0), 0.0)
         self.shares = np.abs(duals[np.append(roles.rows, -1)[roles.hinges.rows]]) * (roles.hinge_link >= 0)
-        self.duals, self.memory = duals[roles.priced_rows][None], Memory(roles)
+        self.duals, self.memory = duals[roles.priced_rows][None], Memory(roles, duals / pricing.usual_price)
         self._share_pacing, self._pacing = (
             pacing.at_rest(*self.shares.shape),
             pacing.at_rest(*self.duals.shape),
@@ -90,10 +90,8 @@ class Ascent:
         self.held = np.full((1, *roles.switches.shape), -1, np.int8)
         """The value to which a branch holds each switch, or -1."""
         self.branches = np.ones(pricing.day[-1] + 1, np.intp)
-        self.taken = np.zeros(roles.span.length, np.intp)
+        self.taken = np.zeros(roles.span.length, np.int8)
         """By step, the branch that the latest path took."""
-        self._share_step = parameters.SHARE_STEP / 2
-        self._before: tuple[float, Vector] | None = None
         self.moves_shares, self.last_work = True, 0
         self._traces: deque[Trace] = deque(maxlen=parameters.PATHS_COMPARED)
 
@@ -101,12 +99,8 @@ class Ascent:
         """The same, for another box. Its multipliers move at no less than a share of their first pace."""
         shared = {id(each): each for each in (self.pricing, self.roles, self._workers)}
         other = copy.deepcopy(self, shared | {id(self._traces): deque(maxlen=parameters.PATHS_COMPARED)})
-        other._before = None
-        for state, least in (
-            (other._pacing, pace),
-            (other._share_pacing, 1.0 if np.isfinite(self.pricing.budgets).any() else pace),
-        ):
-            state[..., pacing.PACE] = state[..., pacing.PACE].clip(min=least)
+        for state in (other._pacing, other._share_pacing):
+            state[..., pacing.PACE] = state[..., pacing.PACE].clip(min=pace)
         return other
 
     def run(
@@ -131,7 +125,7 @@ class Ascent:
             return None
         self.last_work = parameters.WORK_OF_A_RUN + 3 * len(answer.branch) + answer.work // 7
         self.pricing.work.append(self.last_work)
-        self.taken, priced = answer.branch, (prices[0] @ matrix)[roles.own :]
+        self.taken, priced = answer.branch.astype(np.int8), (prices[0] @ matrix)[roles.own :]
         apart = np.abs(answer.copies - np.append(lower if aim is None else aim, 0.0)[roles.hinge_link])
         shares, spread = (
             np.bincount(roles.hinge_link.ravel() + 1, each.ravel(), len(lower) + 1)[1:].astype(float)
@@ -160,7 +154,7 @@ class Ascent:
         if aim is not None:
             self._move_duals(answer, breaches / self.pricing.row_size)
         if aim is not None and self.moves_shares:
-            self._move_shares(answer.copies, lower, upper, aim, plane.at(aim))
+            self._move_shares(answer.copies, lower, upper, aim)
         return Run(
             plane,
             cost,
@@ -268,26 +262,15 @@ class Ascent:
         switches = np.append(answer.values, 0.0)[roles.switches] > 0.5
         self._traces.append(Trace(of_day, switches, breaches.clip(-1e4, 1e4).astype(np.float16)))
 
-    def _move_shares(self, copies: Vector, lower: Vector, upper: Vector, aim: Vector, bound: float) -> None:
-        """A step that wants a higher peak than the aim pays more for it.
-
-        The moves of thousands of steps add up. Where they lowered the bound, half is taken back.
-        """
-        if self._before and self._before[0] > bound and np.isfinite(self.pricing.budgets).any():
-            self.shares, self._share_step = (self.shares + self._before[1]) / 2, self._share_step / 2
-            return
-        fixed = np.isfinite(self.pricing.budgets).any()
-        self._share_step = min(1.25 * self._share_step, parameters.SHARE_STEP * (2 if fixed else 0.2))
-        self._before = bound, self.shares.copy()
+    def _move_shares(self, copies: Vector, lower: Vector, upper: Vector, aim: Vector) -> None:
+        """A step that wants a higher peak than the aim pays more for it."""
         for link in np.flatnonzero((upper > lower) & self.roles.is_peak).tolist():
             own = self.roles.hinge_link == link
             wanted, state = (copies[own] - aim[link]) / (upper[link] - lower[link]), self._share_pacing[own]
             # A step that pays nothing cannot pay less, so its pace must not grow.
             moves = pacing.step(state, ((self.shares[own] > 0) | (wanted > 0)) * wanted)
-            scaled = self.shares[own] * np.exp(
-                fixed * parameters.SHARE_GROWTH * self._share_step / parameters.SHARE_STEP * moves
-            )
-            self.shares[own] = (scaled + self._share_step * self.pricing.usual_price * moves).clip(0)
+            scaled = self.shares[own] * np.exp(parameters.SHARE_GROWTH * moves)
+            self.shares[own] = (scaled + parameters.SHARE_STEP * self.pricing.usual_price * moves).clip(0)
             self._share_pacing[own] = state
         self.spend_budgets()
 

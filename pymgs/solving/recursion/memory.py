@@ -17,9 +17,14 @@ from pymgs.solving.recursion.roles import Roles
 class Memory:
     """By step: how much of each unit is a part of the state, and the bands of the store's offer."""
 
-    def __init__(self, roles: Roles) -> None:
+    def __init__(self, roles: Roles, duals: Vector) -> None:
+        """A band loses its width times the ramping's price, so the relaxation's `duals` set how many there are."""
         self.levels = roles.plant.machines["memory"][slice(*roles.span), :-1].astype(np.int8)
-        self.bands = np.full(roles.span.length, parameters.FIRST_BANDS, np.int8)
+        prices = np.zeros(roles.span.length + 2)
+        for shift in range(3):
+            np.maximum.at(prices, roles.banded_steps + shift, np.abs(duals[roles.banded_rows]))
+        bands = parameters.USUAL_BANDS * np.sqrt(prices[1:-1])
+        self.bands = bands.clip(parameters.FIRST_BANDS, parameters.MOST_BANDS).astype(np.int8)
 
     def learn(self, roles: Roles, values: Vector) -> int:
         """Remember more around each step where a path broke a rule. Returns how many gained a timer."""
@@ -49,7 +54,7 @@ class Memory:
     def refine(self, roles: Roles, short: Mask) -> bool:
         """Halve the bands around each step where a path held too little ramping. False if none can be."""
         finer = _widened(short, _around(roles)) & (self.bands < parameters.MOST_BANDS)
-        self.bands[finer] *= 2
+        self.bands[finer] = np.minimum(2 * self.bands[finer], parameters.MOST_BANDS)
         return bool(finer.any())
 
 

@@ -100,6 +100,9 @@ class Roles:
         kept |= rows_of(*(unit.key for unit in units)) & ~is_ramp & ~with_link
         kept |= rows_of(key) & (~with_link | (program.row_lower == program.row_upper))
         kept[self.hinges.rows[self.hinges.rows >= 0]] = True
+        of_ramping = rows_of("ramping") & plant.has_bands
+        self.banded_rows, self.banded_steps = self.rows[of_ramping], last[of_ramping]
+        """The rows that the bands stand in for, and their steps."""
         self.limiting = programs.with_rows(program, with_link & ~kept & ~is_sum)
         """The rows through which a box of the links limits the steps' columns."""
         # Presolve turns some rows into bounds, which the recursion keeps, but for a block's lower one.
