@@ -45,6 +45,14 @@ def choose(
     if not len(master.cost):
         picks = [Pick(period, own[0], master.cost) for period, own in zip(periods, boxes, strict=True)]
         return Choice(sum(period.bound(box, links) for period, box, links in picks), master.cost, picks)
+    uses = np.bincount(
+        np.concatenate([master.entry_column, *(each.links for each in periods)]), minlength=len(master.cost)
+    )
+    is_own = (uses == 1) & ~master.integer & (not joint_cuts)
+    boxes = [
+        _contenders(period, own, master.cost[period.links]) if is_own[period.links].all() else own
+        for period, own in zip(periods, boxes, strict=True)
+    ]
     builder = _Builder(master, periods)
     weights = [builder.add_period(period, own) for period, own in zip(periods, boxes, strict=True)]
     program = builder.program(joint_cuts)
@@ -66,6 +74,20 @@ def choose(
         box = own[int(values[columns].argmax())]
         picks.append(Pick(period, box, links[period.links].clip(box.lower, box.upper)))
     return Choice(solution.bound, links, picks, solution.work)
+
+
+def _contenders(period: Period, boxes: Sequence[Box], prices: Vector) -> list[Box]:
+    """The boxes that may be a period's cheapest, where nothing else depends on its links."""
+    least, reached = [], []
+    for box in boxes:
+        planes = [*box.planes, *period.cuts]
+        corners = [np.where(plane.gradient + prices > 0, box.lower, box.upper) for plane in planes]
+        lowest = [plane.at(corner) + prices @ corner for plane, corner in zip(planes, corners, strict=True)]
+        corner = corners[int(np.argmax(lowest))]
+        least.append(max(lowest))
+        reached.append(period.bound(box, corner) + prices @ corner)
+    cheapest = min(reached)
+    return [box for box, bound in zip(boxes, least, strict=True) if bound <= cheapest]
 
 
 class _Builder:

@@ -18,7 +18,7 @@ class Memory:
     """By step: how much of each unit is a part of the state, and the bands of the store's offer."""
 
     def __init__(self, roles: Roles, duals: Vector) -> None:
-        """A band loses its width times the ramping's price, so the relaxation's `duals` set how many there are."""
+        """A band loses its width times the ramping's price, so the relaxation's `duals` set their number."""
         self.levels = roles.plant.machines["memory"][slice(*roles.span), :-1].astype(np.int8)
         prices = np.zeros(roles.span.length + 2)
         for shift in range(3):

@@ -43,8 +43,9 @@ class Recursion(Method):
 
     def advance(self, allowed: float) -> None:
         """Do one round."""
-        # A schedule with the greatest sizes would be of no use, and is slow to find.
-        if not self._is_started and self.standing.values is None and not self.layout.problem.sizes:
+        # A schedule with the greatest sizes is poor and slow to find, so it comes only if others fail.
+        is_due = self._rounds or not self.layout.problem.sizes
+        if is_due and not self._is_started and self.standing.values is None:
             self._is_started = True
             self._plain(allowed, surely=False)
             return
@@ -91,7 +92,7 @@ class Recursion(Method):
             self._fineness /= 8
         elif not busy:
             self._fineness /= 2
-        if standing.values is None and self._rounds > 3 * parameters.ROUNDS_BETWEEN_SCHEDULES:
+        if standing.values is None and self._rounds > parameters.ROUNDS_BETWEEN_SCHEDULES:
             raise UndecidedError
 
     def _plain(self, allowed: float, surely: bool) -> None:

@@ -35,10 +35,12 @@ class Trials:
         return self.due / self.period.span.length
 
     def start(self) -> None:
-        """Try the relaxation's links. Its peaks may be too low for whole units, or the least possible."""
+        """Try the relaxation's links. They may be too low for whole units, or the least possible."""
         period, roles = self.period, self.roles
         for rise in (0, 0.04, 0.15, 0.5, 2, 8, 1e9):
-            links = np.minimum(period.centre + rise * period.scale * roles.is_peak, self._highest)
+            links = np.minimum(
+                period.centre + rise * period.scale * (roles.is_peak | roles.is_limit), self._highest
+            )
             if self.make(self._first.copy(0.0) if roles.is_limit.any() else self._first, links) < math.inf:
                 break
         self.are_rough = self.latest is not None and self.latest.is_rough and not roles.is_limit.any()

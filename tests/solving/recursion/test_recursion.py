@@ -5,19 +5,24 @@ import threading
 
 import numpy as np
 import pytest
-from long_searches import feasible, hold_to, long_search, slack
+from long_searches import METHODS, feasible, hold_to, long_search, slack
 from random_cases import random_case
 from random_plants import random_kept_plant, random_plant
 from random_sites import random_site
+from textbook import textbook_schedule
 
 import pymgs
+from benchmarks.sites import ordinary_site
 from pymgs.engines.contract import Task
+from pymgs.problem import make_problem
 from pymgs.solving import parameters
 from pymgs.solving.linking.links import Links
 from pymgs.solving.matrix import programs
 from pymgs.solving.recursion import paths
 from pymgs.solving.recursion.drafting import Drafting
+from pymgs.solving.searches.choice import choose_search
 from pymgs.solving.tasks import QUICK_OPTIONS, StoppedError, UndecidedError
+from pymgs.studies.sizing.levelising import levelised_case
 
 SEEDS = int(os.environ.get("PYMGS_SEEDS", "1"))
 
@@ -179,3 +184,42 @@ def test_the_result_does_not_depend_on_the_workers():
     one, two = (pymgs.schedule(case, gap=0.002, workers=count) for count in (1, 2))
     assert (one.status, one.violations) == ("optimal", ())
     assert (one.lower_bound, one.objective) == (two.lower_bound, two.objective)
+
+
+def test_a_peak_that_is_best_at_the_least_possible_is_proven(monkeypatch):
+    # The units give 8 MW and must hold 2, so no peak is below 1 MW. It takes both all day. Above the grid's
+    # price they cost 2 × 10 + 20 in each of a month's 80 low hours, and 4 × 10 + 2 × 20 in its 16 high ones.
+    monkeypatch.setattr("pymgs.solving.milp.method.Pieces.advance", None)
+    result = pymgs.schedule(campus(tariff={"demand_charges": [{"name": "peak", "price": 8000}]}), gap=1e-5)
+    assert (result.status, result.violations) == ("optimal", ())
+    assert (result.lower_bound, result.objective) == pytest.approx((2 * (8640 + 4480 + 8000),) * 2, abs=0.5)
+
+
+def test_the_pieces_go_on_after_the_recursion_has_had_a_turn(portable_workers):
+    pump = {"name": "pump", "energy": 2, "max_power": 1, "window": ["06:00", "14:00"]}
+    search = long_search(campus(tariff=None, flexible_loads=[pump]), portable_workers)
+    pieces, recursion = (METHODS[name](search, search.links) for name in ("pieces", "recursion"))
+    for method in (pieces, pieces, recursion, pieces, pieces):
+        method.advance(0.0)
+    # The pump's 16 MWh come from the grid, and the first unit runs at its least for the headroom.
+    assert (search.lower, search.upper) == pytest.approx((2 * 8640 + 16 * 20 + 192 * 10,) * 2)
+
+
+def test_a_month_of_one_day_keeps_its_peak_low(monkeypatch):
+    # So short a peak is no link, and a path only pays its price.
+    monkeypatch.setattr("pymgs.solving.milp.method.Pieces.advance", None)
+    pump = {"name": "pump", "energy": 8, "max_power": 2, "window": ["06:00", "18:00"]}
+    case = campus(time={"start": "2025-01-25"}, flexible_loads=[pump], ramping=None)
+    result, truth = pymgs.schedule(case, gap=1e-3), textbook_schedule(case)
+    assert (result.status, result.violations) == ("optimal", ())
+    assert result.lower_bound - slack(truth.objective) <= truth.objective <= result.objective + 0.01
+
+
+@pytest.mark.parametrize("seed", [1, 6])
+def test_the_first_sizes_already_save(seed, portable_workers):
+    size = {"power": {"max": 800, "annual_cost": 45}, "energy": {"max": 3000, "annual_cost": 10}}
+    site = ordinary_site(seed, 7).replace({"ramping": None, "storage": []})
+    problem = make_problem(levelised_case(site.replace({"storage": [{"name": "battery", "size": size}]})))
+    search = choose_search(problem, portable_workers.build(problem), portable_workers)
+    search.advance(0.01)
+    assert search.upper * problem.money_base < pymgs.schedule(site, gap=1e-3).lower_bound
