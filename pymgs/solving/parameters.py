@@ -122,6 +122,8 @@ ROUGH = 0.003
 """A path that breaks more priced rows than this for each step is far from a schedule."""
 ROUNDS_BETWEEN_SCHEDULES = 10
 """Unless the trials promise much, since a schedule takes as long as a few rounds."""
+ROUNDS_TO_A_SCHEDULE = 8
+"""With none by then, as under a tight budget, the pieces take over."""
 PATHS_FOLLOWED, FOLLOWING_GAPS = 4, 30
 """Where rows are priced, each path has its few poor days, so a schedule takes the best of several.
 That is dear, and waits until the gap is within so many times what may stay."""

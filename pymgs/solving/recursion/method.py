@@ -92,7 +92,7 @@ class Recursion(Method):
             self._fineness /= 8
         elif not busy:
             self._fineness /= 2
-        if standing.values is None and self._rounds > parameters.ROUNDS_BETWEEN_SCHEDULES:
+        if standing.values is None and self._rounds >= parameters.ROUNDS_TO_A_SCHEDULE:
             raise UndecidedError
 
     def _plain(self, allowed: float, surely: bool) -> None:
@@ -109,7 +109,7 @@ class Recursion(Method):
         links, standing, efforts = self.links, self.standing, list(self._efforts.values())
         # Where paths are rough, later multipliers give a better schedule even at the same links.
         unsure = any(effort.trials.are_rough for effort in efforts)
-        if unsure and self._rounds < self._due and not urgent:
+        if unsure and self._rounds < self._due and not urgent and standing.values is not None:
             return False
         program = links.master if links.guide else self.layout.master
         choice = master.choose(
