@@ -68,20 +68,27 @@ class Drafting:
         """So many take about as long as one more path, or an LP, through the whole horizon."""
         return max(parameters.MOST_WINDOWS, self._whole.last_work / parameters.WORK_OF_A_WINDOW)
 
+    @property
+    def is_blind(self) -> bool:
+        """Whether a path ignores rows that may bind, even with the followers held."""
+        rows = self._roles.priced_rows
+        others = programs.having(self.relaxation.program, ~self._followers)
+        return bool((others & self.relaxation.in_lp)[rows].any())
+
+    def path(self, followers: Vector | None) -> tuple[Run | None, Vector | None]:
+        """A strict path with no prices, the greatest links and the followers as given. Also its point."""
+        top = self._highest[self._roles.links]
+        run = self._whole.path(top, top, self.usual_gap / self.layout.steps, self._held(followers))
+        return run, run and self._point(run, self._highest)
+
     def plain(self) -> tuple[float, Vector | None]:
-        """A bound and a path with no prices, the links at their greatest, and the followers held."""
-        layout, top, tolerance = (
-            self.layout,
-            self._highest[self._roles.links],
-            self.usual_gap / self.layout.steps,
-        )
-        spread = self._spread() if self._followers.any() else None
-        run = self._whole.path(top, top, tolerance, self._held(spread))
-        point, bound = run and self._point(run, self._highest), -math.inf
-        if run and spread is None and not layout.links.any():
-            loose = self._whole.run(top, top, None, tolerance) if self.plant.has_bands else run
-            bound = loose.plane.constant if loose else bound
-        return bound, point
+        """Such a path with the followers spread, and a bound where there are no followers and no links."""
+        (run, point), none = self.path(self._spread() if self._followers.any() else None), np.zeros(0)
+        if run is None or self._followers.any() or self.layout.links.any():
+            return -math.inf, point
+        if self.plant.has_bands:
+            run = self._whole.run(none, none, None, self.usual_gap / self.layout.steps)
+        return run.plane.constant if run else -math.inf, point
 
     def efforts(self) -> dict[Period, Effort]:
         """The work on each period, from the root's duals and from what the first paths have taught."""

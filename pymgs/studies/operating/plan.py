@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pymgs.case import Case
 from pymgs.engines.contract import Indices, Model, Program, Vector
 from pymgs.problem import Problem, make_problem
+from pymgs.problem.components.generators import Generator
 from pymgs.problem.components.supplies import Supply
 from pymgs.problem.frame import Floats
 from pymgs.problem.protocol import Column, Component, Table
@@ -17,7 +18,8 @@ from pymgs.problem.protocol.tables import ALWAYS, DISPATCH
 from pymgs.results.operation import UNHELD
 from pymgs.solving.matrix import programs
 from pymgs.solving.schedules.windows import branch_and_cut, dive
-from pymgs.solving.tasks import Effort, linear_task
+from pymgs.solving.searches.committing import commitment, suits_recursion
+from pymgs.solving.tasks import Effort, StoppedError, linear_task
 from pymgs.solving.workers import Workers
 from pymgs.studies.tables.reading import Reading, unit_of
 
@@ -26,6 +28,8 @@ FIRST_DIVE = Effort(nodes=1, absolute_gap=0.0, relative_gap=1e-3)
 _BRANCH_AND_CUT = Effort(nodes=5000, absolute_gap=0.0, relative_gap=1e-4)
 _FEW_CUTS = Effort(nodes=100, absolute_gap=0.0, relative_gap=1e-3)
 _SAME_PEAK = 1e-6
+_RISES = (1e-6, 0.03, 0.1, 0.25)
+"""By how much the peaks are tried above the relaxation's, as shares of the highest."""
 LAST_RESORT = 100.0
 """How many times a model's dearest price it costs to miss a rule, for each unit of the rule's firmness."""
 NO_LIMIT = 1e15
@@ -129,8 +133,11 @@ class Plan:
 def solve_under_peaks(workers: Workers, built: Built, program: Program) -> Vector | None:
     """As `solve`, but a peak above the relaxation's is kept only if a harder search finds nothing cheaper.
 
-    A dive that ends early may round a unit off at the price of a peak, which the whole period then pays.
+    A dive that ends early may round a unit off at the price of a peak, which the whole period then pays. So
+    where it can, the recursion chooses the units.
     """
+    if (values := _committed(workers, built, program)) is not None:
+        return values
     values, peaks = solve(workers, program), built.lasting_peaks
     if values is None or not (values[peaks] > program.lower[peaks] + _SAME_PEAK).any():
         return values
@@ -144,6 +151,35 @@ def solve_under_peaks(workers: Workers, built: Built, program: Program) -> Vecto
     if (values[peaks] > upper[peaks] + _SAME_PEAK).any():
         values = _cheaper(program, values, _with_cuts(workers, program, _FEW_CUTS, values))
     return values
+
+
+def _committed(workers: Workers, built: Built, program: Program) -> Vector | None:
+    """The cheapest point with the units as the recursion runs them, under higher peaks while that pays."""
+    if not suits_recursion(built.problem, built.model):
+        return None
+    if (relaxed := workers.solve(linear_task(program)).values) is None:
+        return None
+    best, count = None, len(built.program.cost)
+    names = [f"{unit.key}/on" for unit in built.problem.of(Generator)]
+    charges = built.case.tariff.demand_charges if built.case.tariff else ()
+    running = np.isin(np.arange(len(relaxed)), [built.model.variables[name] for name in names])
+    peaks = np.isin(np.arange(len(relaxed)), [built.peak_columns(place) for place in range(len(charges))])
+    for rise in _RISES[: None if peaks.any() else 1]:
+        held = programs.fixed(
+            program, peaks, (relaxed + rise * relaxed[peaks].max(initial=1.0)).clip(max=program.upper)
+        )
+        cost, lower, upper, _ = programs.column_fields(held, slice(count))
+        model = replace(built.model, program=replace(built.program, cost=cost, lower=lower, upper=upper))
+        try:
+            path = commitment(built.problem, model, workers, relaxed[:count])
+        except StoppedError:
+            raise InterruptedError from None
+        if path is not None:
+            values = _dived(workers, programs.fixed(program, running, np.resize(path, len(running))))[0]
+            if best is not None and _cheaper(program, best, values) is best:
+                break
+            best = values
+    return best
 
 
 def _cheaper(program: Program, values: Vector, other: Vector | None) -> Vector:
