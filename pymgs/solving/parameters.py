@@ -89,7 +89,7 @@ LEARNING_HOURS = 2.0
 FIRST_BANDS, USUAL_BANDS, MOST_BANDS = 4, 6, 64
 """Into which the store's energy is cut, where it limits the ramping that the store can offer: at the least,
 where that has the usual price, and at the most."""
-FIRST_GAP, EARLY_GAP, FINEST = 3e-3, 0.06, 1e-3
+FIRST_GAP, EARLY_GAP, FINEST = 3e-3, 0.2, 1e-3
 """Functions are thinned by as much, over all steps, as may stay of the gap, and lose about a tenth of that.
 Before a gap is known it is this share of the demand's cost, and early on this share of the gap. Where
 nothing else helps, thinning is cut, down to this share."""
@@ -120,9 +120,11 @@ PATHS_COMPARED, DAYS_BRANCHED, MOST_BRANCHES = 10, 0.4, 8
 """To choose branches; the share of the days that get one at a time; and the most for one day."""
 ROUGH = 0.003
 """A path that breaks more priced rows than this for each step is far from a schedule."""
-ROUNDS_BETWEEN_SCHEDULES = 10
-"""Unless the trials promise much, since a schedule takes as long as a few rounds."""
-ROUNDS_TO_A_SCHEDULE = 8
+ROUND_GROWTH = 1.15
+"""A round goes on until the work so far has grown by this factor."""
+TURNS_BETWEEN_SCHEDULES = 10
+"""Unless the trials promise much, since a schedule takes as long as a few turns."""
+TURNS_TO_A_SCHEDULE = 8
 """With none by then, as under a tight budget, the pieces take over."""
 PATHS_FOLLOWED, FOLLOWING_GAPS = 4, 30
 """Where rows are priced, each path has its few poor days, so a schedule takes the best of several.
