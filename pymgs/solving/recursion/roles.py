@@ -39,8 +39,12 @@ class Roles:
         self.columns = timeline.column_order[own]
         """Its own columns, which come before the links, as the model counts them."""
         self.links = timeline.links(span) - timeline.first_link
-        self._variables, self._place = layout.model.variables, np.full(len(layout.links) + 1, -1, np.int32)
-        self._place[timeline.column_order[timeline.columns_and_links(span)]] = np.arange(len(program.cost))
+        self._variables, columns = (
+            layout.model.variables,
+            timeline.column_order[timeline.columns_and_links(span)],
+        )
+        self._places = np.argsort(columns).astype(np.int32)
+        self._sorted = columns[self._places].astype(np.int32)
 
         units, store = plant.units, plant.battery or plant.tank
         key, blocks = (
@@ -123,7 +127,9 @@ class Roles:
         """By step, the columns of some variables."""
         steps, absent = slice(*self.span), np.full((1, self.span.end), -1)
         found = [self._variables.get(name, absent)[0, steps] for name in names]
-        return self._place[np.array(found, np.intp).reshape(len(names), self.span.length).T].astype(np.intp)
+        columns = np.array(found, np.intp).reshape(len(names), self.span.length).T
+        places = np.searchsorted(self._sorted, columns).clip(max=len(self._sorted) - 1)
+        return np.where(self._sorted[places] == columns, self._places[places], -1).astype(np.intp)
 
     def marked(self, *columns: Places) -> Mask:
         """Some columns, as a mask."""
