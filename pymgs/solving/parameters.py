@@ -121,14 +121,14 @@ PATHS_COMPARED, DAYS_BRANCHED, MOST_BRANCHES = 10, 0.4, 8
 ROUGH = 0.003
 """A path that breaks more priced rows than this for each step is far from a schedule."""
 ROUND_GROWTH = 1.15
-"""A round goes on until the work so far has grown by this factor."""
+"""A round takes turns at the master's point until the work so far has grown by this factor."""
 TURNS_BETWEEN_SCHEDULES = 10
 """Unless the trials promise much, since a schedule takes as long as a few turns."""
 TURNS_TO_A_SCHEDULE = 8
 """With none by then, as under a tight budget, the pieces take over."""
-PATHS_FOLLOWED, FOLLOWING_GAPS = 4, 30
+PATHS_FOLLOWED, FOLLOWING_GAPS, LINKED_FOLLOWING_GAPS = 4, 30, 3
 """Where rows are priced, each path has its few poor days, so a schedule takes the best of several.
-That is dear, and waits until the gap is within so many times what may stay."""
+That is dear, and waits until the gap is within so many times what may stay. Links must settle first."""
 
 # Windows of a schedule.
 NEARLY_WHOLE = 0.01

@@ -156,10 +156,8 @@ class Drafting:
             point = self.dispatched(method, point, links_too=False)
         values = finishing.schedule(point, 0.1 * allowed)
         standing.offer(values)
-        if values is None or not (
-            self.is_rough
-            and allowed < standing.gap < (3 if layout.links.any() else parameters.FOLLOWING_GAPS) * allowed
-        ):
+        near = parameters.LINKED_FOLLOWING_GAPS if layout.links.any() else parameters.FOLLOWING_GAPS
+        if values is None or not (self.is_rough and allowed < standing.gap < near * allowed):
             return
         # Each stretch of the best schedule so far, and of some more paths, is taken where it is cheaper.
         timeline, order = finishing.timeline, finishing.timeline.column_order
