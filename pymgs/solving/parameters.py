@@ -126,7 +126,7 @@ TURNS_BETWEEN_SCHEDULES = 10
 """Unless the trials promise much, since a schedule takes as long as a few turns."""
 TURNS_TO_A_SCHEDULE = 8
 """With none by then, as under a tight budget, the pieces take over."""
-PATHS_FOLLOWED, FOLLOWING_GAPS, LINKED_FOLLOWING_GAPS = 4, 30, 3
+PATHS_FOLLOWED, FOLLOWING_GAPS, LINKED_FOLLOWING_GAPS = 4, 30, 2.5
 """Where rows are priced, each path has its few poor days, so a schedule takes the best of several.
 That is dear, and waits until the gap is within so many times what may stay. Links must settle first."""
 

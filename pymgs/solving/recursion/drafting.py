@@ -171,7 +171,10 @@ class Drafting:
         for other in (standing.values, *(path and point_of(path) for path in paths)):
             if other is not None:
                 self._work.append(parameters.WORK_OF_A_WINDOW * following.follow(point, other[order]))
-        standing.offer(finishing.balanced(timeline.unsorted(point), allowed))
+        standing.offer(finishing.balanced(point := timeline.unsorted(point), allowed))
+        if layout.links.any() and standing.gap > allowed:
+            # The windows could not move the peaks, and a schedule that is not yet the best may be after that.
+            standing.offer(finishing.schedule(self.dispatched(method, point, links_too=False), 0.1 * allowed))
 
     def dispatched(self, method: Method, point: Vector, links_too: bool) -> Vector:
         """The cheapest dispatch for a point's commitment. If the links are held too, it may miss rows."""

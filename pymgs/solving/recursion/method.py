@@ -23,7 +23,7 @@ class Recursion(Method):
         self._drafting = Drafting(links, self.work)
         self._efforts: dict[Period, Effort] = {}
         self._is_started, self._fineness, self._turns, self._due = False, 1.0, 0, 0
-        self._polished, self._polish_gain, self._wait = math.inf, 0.0, 0
+        self._polished, self._polish_gain = math.inf, 0.0
         self._expected = math.inf
         """What the latest schedule was expected to cost."""
 
@@ -135,8 +135,9 @@ class Recursion(Method):
             with contextlib.suppress(UndecidedError):
                 self._drafting.schedule(self, efforts, choice.links, allowed, aim)
             paid = before - standing.upper > 0.2 * standing.gap
-            self._wait = 3 if paid else max(2 * self._wait, parameters.TURNS_BETWEEN_SCHEDULES)
-            self._due = self._turns + self._wait
+            self._due = self._turns + (
+                3 if paid else max(self._turns // 2, parameters.TURNS_BETWEEN_SCHEDULES)
+            )
         # An LP of the whole horizon is dear, and waits until the gap is small and slow to close.
         is_near = standing.gap < max(2 * allowed, 10 * self._polish_gain) and (
             due or self._polished == math.inf
