@@ -87,7 +87,7 @@ class Method(ABC):
         """Any point of the master that is below the goal must be raised, not only the very cheapest."""
         self.work.append(parameters.WORK_OF_A_BOX * sum(len(period.boxes) for period in self.links.periods))
         gap = self.standing.gap if math.isfinite(self.standing.gap) else 0.0
-        self.prove(self.links.solve_master(0.2 * max(gap - allowed, 0.05 * allowed), self.standing.values))
+        self.prove(self.links.solve_master(0.2 * max(gap - allowed, 0.1 * allowed), self.standing.values))
         self.work.append(parameters.WORK_OF_AN_ITERATION * self.links.choice.work)
 
     def prove(self, bound: float) -> None:

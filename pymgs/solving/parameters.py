@@ -72,7 +72,7 @@ MISS_PRICES, EXCESS_PRICES = 30.0, 1000.0
 # Boxes and the master.
 NEAR_SHARE = 0.03
 """The share of a link's value within which it is near. Beyond that, boxes grow geometrically."""
-BOX_PLANES, MASTER_PROBES = 4, 3000
+BOX_PLANES, MASTER_PROBES = 2, 3000
 """More planes or more LPs make the master slower, and seldom raise its bound."""
 MOST_WHOLE_CHOICES = 8
 """Of tiers and modules, that the relaxation tries before a method starts. Later ones come as they are due."""
@@ -80,7 +80,7 @@ MOST_WHOLE_CHOICES = 8
 # The recursion.
 LEAST_RETENTION = 0.5
 """A store that keeps less of its energy over a step squeezes its functions into rounding error."""
-STATES_OF_A_STEP, POOL_SEGMENTS, NODES_KEPT = 4096, 1_000_000, 300
+STATES_OF_A_STEP, POOL_SEGMENTS, NODES_KEPT = 4096, 750_000, 300
 """The room of a run, in which a segment takes 32 bytes. Paths mostly join within the nodes that are kept."""
 MOST_STATES, MOST_LESSONS = 6000, 8
 """A step gets no more timers than could give it this many states, and a path no more runs to learn them."""

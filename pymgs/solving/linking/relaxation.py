@@ -140,6 +140,8 @@ class LooseRelaxation:
         in_lp = np.zeros(len(rows), bool)
         in_lp[shrunk.rows] = True
         lower, upper = shrunk.expand(shrunk.program.lower), shrunk.expand(shrunk.program.upper)
+        del shrunk
+        release_freed_memory()
         return replace(loose, lower=lower, upper=upper), rows, in_lp & ~np.append(ramps, False)[rows]
 
     def _with_bounds(self, program: Program, gap: float, cutoff: float, surely: bool = False) -> Optimum:

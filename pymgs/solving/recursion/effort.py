@@ -82,7 +82,9 @@ class Effort:
                 (last.losses if trials.are_rough and last.losses.any() else widths * self._prices).argmax()
             )
             parts = period.split(box, link, box.lower[link] + widths[link], self._parts(pick, last))
-            parts = [min(parts, key=lambda part: part.distance(links))] if trials.are_rough else parts
+            if trials.are_rough and last.losses.max() > trials.due:
+                # So wide a box's other part may never be picked, and a rough run is dear.
+                parts = [min(parts, key=lambda part: part.distance(links))]
             return [self._job(part, links, parameters.RUNS) for part in parts]
         if (donor := self._most_branched(box)) is not ascent:
             reading.ascent, reading.runs = donor.copy(parameters.PACE_IN_A_HALF), 0
