@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pymgs.engines.contract import Mask, Program, Vector
 from pymgs.solving import parameters
@@ -48,16 +49,17 @@ class Links:
         if root.duals is None or root.values is None:
             raise UndecidedError
         first, last = (layout.period_of(step) for step in row_steps(program, layout.last, layout.links))
+        self._row_period, self._crosses = last.astype(np.int32), first < last
         self.duals = programs.signed(program, root.duals) * (last >= 0)
-        self.crossing = self.duals * (first < last)
+        self.crossing = self.duals * self._crosses
         self.master = replace(
             layout.master, lower=program.lower[layout.links], upper=program.upper[layout.links]
         )
+        _, link, row = _link_entries(layout, program)
+        period = last[row]
         centre, periods = root.values[layout.links], []
-        for number, (constant, gradient) in enumerate(period_planes(layout, program, self.duals)):
-            own = np.zeros(len(layout.links), bool)
-            own[programs.with_rows(program, last == number).entry_column] = True
-            links = np.flatnonzero(own[layout.links])
+        for number, (constant, gradient) in enumerate(period_planes(layout, program, last, self.duals)):
+            links = np.unique(link[period == number])
             box, cut = (
                 Box(self.master.lower[links], self.master.upper[links]),
                 Plane(constant, gradient[links]),
@@ -112,10 +114,12 @@ class Links:
         layout, program = self.layout, self.relaxation.program
         found = self.relaxation.with_links(held, self.choice.links, parameters.DISPATCH_GAP, cutoff)
         if found.duals is not None:
-            constants, gradients = zip(*period_planes(layout, program, found.duals), strict=True)
+            constants, gradients = zip(
+                *period_planes(layout, program, self._row_period, found.duals), strict=True
+            )
             self._joint_cuts.append(Plane(sum(constants), np.sum(gradients, axis=0)))
-            first, last = (layout.period_of(step) for step in row_steps(program, layout.last, layout.links))
-            cuts = period_planes(layout, program, np.where(first < last, self.crossing, found.duals))
+            duals = np.where(self._crosses, self.crossing, found.duals)
+            cuts = period_planes(layout, program, self._row_period, duals)
             for period, (constant, gradient) in zip(self.periods, cuts, strict=True):
                 period.cuts.append(Plane(constant, gradient[period.links]))
         return found
@@ -129,18 +133,20 @@ class Links:
         return duals[:-1]
 
 
-def period_planes(layout: Layout, program: Program, duals: Vector) -> list[Plane]:
-    """Each period's Lagrangian bound, by all the master's columns. A row counts where it ends."""
-    of_row, count = layout.period_of(row_steps(program, layout.last, layout.links)[1]), len(layout.periods)
+def period_planes(layout: Layout, program: Program, of_row: NDArray, duals: Vector) -> list[Plane]:
+    """Each period's Lagrangian bound, by all the master's columns. A row counts in the period `of_row`."""
+    count = len(layout.periods)
     duals, _, of_rows, of_columns = programs.dual_terms(program, duals * (of_row >= 0))
     constants = np.bincount(layout.period_of(layout.last), np.where(layout.links, 0.0, of_columns), count)
     constants += np.bincount(of_row.clip(0), of_rows, count)
-    entries = np.flatnonzero(layout.links[program.entry_column])
-    row, link = np.searchsorted(program.row_start, entries, "right") - 1, np.cumsum(layout.links) - 1
+    value, link, row = _link_entries(layout, program)
     gradients = np.zeros((count, int(layout.links.sum())))
-    np.add.at(
-        gradients,
-        (of_row[row], link[program.entry_column[entries]]),
-        -duals[row] * program.entry_value[entries],
-    )
+    np.add.at(gradients, (of_row[row], link), -duals[row] * value)
     return list(map(Plane, constants.tolist(), gradients))
+
+
+def _link_entries(layout: Layout, program: Program) -> tuple[Vector, NDArray, NDArray]:
+    """Each entry in a link's column: its value, its link and its row."""
+    entries = np.flatnonzero(layout.links[program.entry_column])
+    link = np.searchsorted(np.flatnonzero(layout.links), program.entry_column[entries])
+    return program.entry_value[entries], link, np.searchsorted(program.row_start, entries, "right") - 1

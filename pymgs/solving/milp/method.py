@@ -141,7 +141,7 @@ class Pieces(Method):
         if layout.is_linked:
             of_model = self.finishing.prices.copy()
             of_model[~(layout.sums | layout.master_rows)] = timeline.unsorted_rows(duals)
-            planes = period_planes(layout, layout.model.program, of_model)
+            planes = period_planes(layout, layout.model.program, layout.period_of(layout.row_last), of_model)
         for period, (constant, gradient) in zip(self.links.periods, planes, strict=True):
             self._floors[period] = Plane(constant, gradient[period.links])
             period.cuts.append(self._floors[period])

@@ -57,8 +57,9 @@ class Trials:
         return self.above(cost, links) > parameters.NEARLY_BEST * self.due
 
     def path_at(self, links: Vector) -> Run | None:
-        """The latest strict path, if it was for these links."""
-        return self.latest if np.allclose(self._tried, links, 0, 1e-5) else None
+        """The latest strict path, if it was for these links and broke few minimum times."""
+        is_sure = self.latest is not None and self.latest.learnt <= parameters.MOST_WINDOWS / 4
+        return self.latest if is_sure and np.allclose(self._tried, links, 0, 1e-5) else None
 
     def above(self, cost: float, links: Vector) -> float:
         """How far the best trial is above a cost at some links, at the root's prices of the links."""
