@@ -70,11 +70,11 @@ class Method(ABC):
         if self.exhausted:
             return math.inf
         work, gap = sum(self.work), self.standing.upper - self.lower
-        earlier = [entry for entry in self._history[:-2] if entry[0] <= 0.5 * work]
+        earlier = [entry for entry in self._history[:-2] if 0 < entry[0] <= 0.5 * work]
         if not earlier or gap <= allowed:
             return 0.0
         then, wider = earlier[-1]
-        power = math.log(max(wider / gap, 1.001)) / math.log(work / max(then, 1))
+        power = math.log(max(wider / gap, 1.001)) / math.log(work / then)
         return work * math.expm1(min(math.log(gap / max(allowed, 1e-3 * gap)) / power, 50.0))
 
     def price_links(self) -> None:

@@ -7,6 +7,7 @@ import sys
 import textwrap
 
 import pytest
+from long_searches import METHODS, long_search
 from support import CASES
 
 import pymgs
@@ -100,3 +101,13 @@ def test_without_a_compiler_the_pieces_prove_it(missing, tmp_path):
     printed, warned = python(code, tmp_path, NUMBA_DISABLE_JIT="1")
     assert printed == f"optimal {50 * 3 * (20 + 30)}"
     assert "Numba cannot be used" in warned
+
+
+def test_rounds_that_only_inherit_are_no_guide_to_the_work_ahead(portable_workers):
+    # A level of a bid curve takes over the base's proof, round after round, with no work of its own.
+    search = long_search(pymgs.example_case(days=2), portable_workers)
+    method, search.upper = METHODS["pieces"](search, search.links), 100.0
+    for lower in (10.0, 20.0, 30.0, 40.0):
+        method.lower = lower
+        method.note_progress()
+    assert method.outlook(1.0) == 0
