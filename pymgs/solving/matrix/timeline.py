@@ -43,14 +43,13 @@ def column_steps(model: Model, steps: int) -> tuple[Indices, Indices]:
 
 def row_steps(program: Program, step: Indices, ignored: Mask) -> tuple[Indices, Indices]:
     """The first and the last step of each row's columns. With none that count, they are 0 and -1."""
-    ends = []
-    for none, extreme in ((np.iinfo(np.int32).max, np.minimum), (-1, np.maximum)):
+
+    def extreme(join: np.ufunc, none: int) -> Indices:
         steps = np.where(ignored, np.int32(none), step)
-        ends.append(
-            programs.by_row(program, lambda part, steps=steps: steps[part.entry_column], extreme, none)
-        )
-    last = ends[1]
-    return np.where(last >= 0, ends[0], np.int32(0)), last
+        return programs.by_row(program, lambda part: steps[part.entry_column], join, none)
+
+    first, last = extreme(np.minimum, np.iinfo(np.int32).max), extreme(np.maximum, -1)
+    return np.where(last >= 0, first, np.int32(0)), last
 
 
 class Timeline:
