@@ -62,10 +62,7 @@ def find_conflict(rules: Rules, span: Span, workers: Workers) -> Conflict:
             first + int(at): bool(reduced[at] < 0) for at in np.flatnonzero(abs(reduced[:size]) > _SMALL)
         }
         # A limit that is multiplied by a binary at 0 holds its power at nothing, whatever its size.
-        counts = (
-            programs.row_sums(elastic, kind[elastic.entry_column]) for kind in (wanted, elastic.integer)
-        )
-        off, binaries = counts
+        off, binaries = (programs.counted(elastic, kind) for kind in (wanted, elastic.integer))
         named = also | ((np.abs(duals) > _SMALL) & ((off == 0) | (off < binaries)))
         misses = {row: miss for row, miss in misses.items() if abs(miss) > _SMALL}
         return Conflict(misses, rows[named].tolist(), bounds), wanted & (elastic.upper > 0)

@@ -95,12 +95,8 @@ class LooseRelaxation:
         if soft is not None:
             # A miss must cost more than it could save, whether at a spike of the price or at a peak.
             price = parameters.MISS_PRICES * self.layout.usual_price
-            price += (
-                np.abs(program.cost[self.layout.named("grid/net") | self.layout.links & ~held]).max(
-                    initial=0.0
-                )
-                * 2
-            )
+            saved = self.layout.named("grid/net") | self.layout.links & ~held
+            price += 2 * np.abs(program.cost[saved]).max(initial=0.0)
             program = programs.elastic(program, np.flatnonzero(soft[rows]), price, 1e3)
         shrunk = shrink(program)
         del program

@@ -112,7 +112,7 @@ class ScenarioSearch(WholeSearch):
         # A penalty keeps its scenario's probability, which the small model cannot hold beside the weight.
         if problem.risk is None or any("/shortfall_" in name for name in self.model.variables):
             return None
-        rows = np.flatnonzero(programs.row_sums(program, self._risk[program.entry_column]))
+        rows = np.flatnonzero(programs.having(program, self._risk))
         weights = (1 - problem.risk.weight) * problem.probability - duals[rows[: len(self._weights)], None]
         return weights.clip(min=0) if weights.min() > -1e-9 else None
 

@@ -67,7 +67,7 @@ class Planner:
         """A good point of a program whose past is fixed. The rows of the past alone are not judged again."""
         is_open = program.upper > program.lower
         rest = programs.restricted(program, is_open, program.lower)
-        settled = programs.row_sums(program, is_open[program.entry_column] * 1) == 0
+        settled = ~programs.having(program, is_open)
         if (programs.broken_rows(program, program.lower) & settled).any():
             return None
         if (values := solve(self.workers, rest, effort)) is None:

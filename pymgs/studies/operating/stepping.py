@@ -235,7 +235,7 @@ def _lone_binaries(program: Program, steps: NDArray[np.intp], count: int, apart:
     alone[columns[(first < last)[rows]]] = False
     lower, upper, weight = program.row_lower[rows], program.row_upper[rows], program.entry_value
     allows_no_flow = (lower <= weight.clip(max=0)) & (weight.clip(min=0) <= upper)
-    is_pair = (np.diff(program.row_start) == 2) & (programs.row_sums(program, alone[columns] * 1) == 1)
+    is_pair = (np.diff(program.row_start) == 2) & (programs.counted(program, alone) == 1)
     is_gate = is_pair[rows] & allows_no_flow & (np.isfinite(lower) | np.isfinite(upper))
     switches = alone.copy()
     switches[columns[~is_gate]] = False

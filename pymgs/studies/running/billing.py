@@ -31,7 +31,7 @@ def with_least_bill(reading: Reading, values: Vector, workers: Workers) -> Vecto
         held[columns] = not name.startswith(("tariff/", "grid/excess"))
     program = programs.fixed(model.program, held[:-1], values)
     # Rows that the dispatch alone fills hold already, to a tolerance that the solver need not test again.
-    program = programs.with_rows(program, programs.row_sums(program, ~held[program.entry_column]) > 0)
+    program = programs.with_rows(program, programs.having(program, ~held))
     least = workers.run(lambda: workers.finish(Task(program, {"mip_rel_gap": 0.0}))).values
     cheaper = least is not None and programs.objective(program, least) < programs.objective(program, values)
     return least if least is not None and cheaper else values
